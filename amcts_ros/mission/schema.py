@@ -1,0 +1,194 @@
+"""What the user asks for, fully resolved: local metres (x east, y north) and no file references.
+
+`Mission.model_dump_json()` is self-contained, and is what results and bags store.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, ValidationError, model_validator
+
+from amcts_ros.mission.errors import InputError, explain
+from amcts_ros.mission.settings import LinkSettings, Model, NonNegative, PlannerSettings, Positive
+
+MISSION_FORMAT = 1
+MAX_SENSORS = 20_000
+MAX_VEHICLES = 1000
+MAX_LEGS = 1000
+DEFAULT_RISK = 0.3
+
+Metres = Annotated[float, Field(ge=-2e7, le=2e7)]
+Point = tuple[Metres, Metres]
+Ring = Annotated[tuple[Point, ...], Field(min_length=3)]
+# A vehicle's name becomes its ROS namespace.
+VehicleName = Annotated[str, Field(pattern=r"^[A-Za-z](_?[A-Za-z0-9])*$", max_length=64)]
+
+
+class Origin(Model):
+    """Where x = y = 0 lies on the WGS 84 ellipsoid."""
+
+    latitude: Annotated[float, Field(ge=-90, le=90)]
+    longitude: Annotated[float, Field(ge=-180, le=180)]
+
+
+class Region(Model):
+    """A polygon, with holes if it has any."""
+
+    name: str = ""
+    outline: Ring
+    holes: tuple[Ring, ...] = ()
+
+
+class Sensor(Model):
+    """Something to read. One with a dwell time is read only by stopping at it for that long."""
+
+    id: Annotated[str, Field(min_length=1)]
+    x: Metres
+    y: Metres
+    value: NonNegative = 1.0
+    radius_m: NonNegative = 50.0
+    depth_m: NonNegative | None = None
+    dwell_s: NonNegative = 0.0
+
+
+class Budget(Model):
+    """How far a vehicle may go. `reserve` is the share of distance or endurance left unplanned."""
+
+    legs: Annotated[int, Field(ge=1, le=MAX_LEGS)] | None = None
+    distance_m: Positive | None = None
+    endurance_s: Positive | None = None
+    reserve: Annotated[float, Field(ge=0, lt=1)] = 0.0
+
+    @model_validator(mode="after")
+    def _is_bounded(self) -> "Budget":
+        if self.distance_m and self.endurance_s:
+            raise ValueError("give distance_m or endurance_s, not both")
+        if not (self.legs or self.distance_m or self.endurance_s):
+            raise ValueError("give legs, distance_m or endurance_s")
+        return self
+
+
+class Vehicle(Model):
+    """One AUV. `heading_deg` is a compass heading at the start; without it, any will do."""
+
+    id: VehicleName
+    start: Point
+    heading_deg: Annotated[float, Field(ge=-360, le=360)] | None = None
+    recovery: Point | None = None
+    speed_m_s: Positive = 1.5
+    turn_radius_m: NonNegative = 20.0
+    depth_m: NonNegative | None = None
+    budget: Budget
+    risk: Annotated[float, Field(ge=0, lt=1)] = DEFAULT_RISK
+
+
+class RoadmapSettings(Model):
+    """How to sample the roadmap; or, with `points` and perhaps `legs`, the roadmap itself."""
+
+    waypoints: Annotated[int, Field(ge=1, le=100_000)] | None = None
+    neighbours: Annotated[int, Field(ge=1, le=100_000)] | None = None
+    headings: Annotated[int, Field(ge=1, le=32)] | None = None
+    clearance_m: NonNegative = 5.0
+    seed: Annotated[int, Field(ge=0)] = 0
+    points: tuple[Point, ...] | None = None
+    legs: tuple[tuple[int, int], ...] | None = None
+
+    @model_validator(mode="after")
+    def _legs_join_points(self) -> "RoadmapSettings":
+        count = len(self.points or ())
+        for first, second in self.legs or ():
+            if not (0 <= first < count and 0 <= second < count):
+                raise ValueError(f"leg {first},{second} names a point outside the {count} given")
+        return self
+
+
+class Mission(Model):
+    """A field of sensors and the fleet that is to read them."""
+
+    format: Literal[1] = 1
+    name: str = "mission"
+    origin: Origin | None = None
+    area: tuple[Region, ...] = ()
+    keep_outs: tuple[Region, ...] = ()
+    sensors: Annotated[tuple[Sensor, ...], Field(min_length=1, max_length=MAX_SENSORS)]
+    vehicles: Annotated[tuple[Vehicle, ...], Field(min_length=1, max_length=MAX_VEHICLES)]
+    fleet_size: Annotated[int, Field(ge=1, le=MAX_VEHICLES)] | None = None
+    data: Literal["carried", "relayed"] = "carried"
+    reading: Literal["in_range", "in_slant_range", "at_waypoints"] = "in_range"
+    leg_duration_s: Positive | None = None
+    cruise_depth_m: NonNegative = 10.0
+    depth_separation_m: NonNegative = 2.0
+    roadmap: RoadmapSettings = RoadmapSettings()
+    planner: PlannerSettings = PlannerSettings()
+    link: LinkSettings = LinkSettings()
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> "Mission":
+        _refuse_repeats("sensor", (sensor.id for sensor in self.sensors))
+        _refuse_repeats("vehicle", (vehicle.id for vehicle in self.fleet))
+        if not any(sensor.value for sensor in self.sensors):
+            raise ValueError("every sensor has value 0, so there is nothing to collect")
+        if self.leg_duration_s and any(v.budget.endurance_s for v in self.vehicles):
+            raise ValueError("leg_duration_s fixes every leg's time: give legs, not endurance_s")
+        return self
+
+    @property
+    def fleet(self) -> tuple[Vehicle, ...]:
+        """The vehicles that fly, each with its depth: the first `fleet_size`, copied if too few."""
+        return self.first_vehicles(self.fleet_size or len(self.vehicles))
+
+    def first_vehicles(self, count: int) -> tuple[Vehicle, ...]:
+        """The fleet that `fleet_size=count` would give."""
+        return tuple(self._vehicle(index) for index in range(count))
+
+    def _vehicle(self, index: int) -> Vehicle:
+        listed = self.vehicles[index % len(self.vehicles)]
+        depth = self.cruise_depth_m + index * self.depth_separation_m
+        if index >= len(self.vehicles):
+            return listed.model_copy(update={"id": f"auv_{index}", "depth_m": depth})
+        return listed.model_copy(update={"depth_m": depth}) if listed.depth_m is None else listed
+
+    def with_settings(self, settings: Mapping[str, Any]) -> "Mission":
+        """A validated copy with settings changed by dotted name, such as `link.drop`.
+
+        A name under `vehicles` or `sensors`, such as `vehicles.budget.legs`, changes all of them.
+        """
+        if not settings:
+            return self
+        document = self.model_dump()
+        for name, value in settings.items():
+            _assign(document, name.split("."), value, name)
+        return validate_mission(document, f"mission {self.name!r} as changed")
+
+
+def validate_mission(document: Mapping[str, Any], source: str) -> Mission:
+    """Make a mission from plain data, or raise `InputError` that begins with `source`."""
+    version = document.get("format", MISSION_FORMAT)
+    if isinstance(version, int) and version > MISSION_FORMAT:
+        raise InputError(
+            f"{source}: mission format {version} is newer than this release reads "
+            f"({MISSION_FORMAT}). Upgrade amcts_ros."
+        )
+    try:
+        return Mission.model_validate(document)
+    except ValidationError as error:
+        raise explain(error, Mission, source) from None
+
+
+def _assign(node: Any, keys: list[str], value: Any, name: str) -> None:
+    if isinstance(node, tuple):
+        for item in node:
+            _assign(item, keys, value, name)
+    elif not isinstance(node, dict):
+        raise InputError(f"{name!r} is not a mission setting")
+    elif len(keys) > 1 and keys[0] in node:
+        _assign(node[keys[0]], keys[1:], value, name)
+    else:
+        node[keys[0]] = value
+
+
+def _refuse_repeats(kind: str, names: Iterable[str]) -> None:
+    name, count = Counter(names).most_common(1)[0]
+    if count > 1:
+        raise ValueError(f"{count} {kind}s are named {name!r}; give each its own id")
