@@ -1,0 +1,53 @@
+# make setup   put the package, ROS 2 and the tools in .venv
+# make test    run the tests; ARGS="test/planning -x" picks some
+# make lint    ruff, mypy and the import layers
+# make demo    fly a ROS 2 fleet that loses two vehicles
+
+PYTHON ?= python3
+VENV ?= .venv
+OUT ?= out
+
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/uv pip install --quiet --system-certs --python $(BIN)/python
+
+# A sourced ROS, or another environment's ROS wheels, must not leak into this one.
+unexport PYTHONPATH AMENT_PREFIX_PATH _ROS_WHEELS_BOOTSTRAP_COMPLETE
+
+# Stamps are named by content, so that switching branches rebuilds only after a real change.
+stamp = $(VENV)/.$(1)-$(firstword $(shell cksum $(sort $(wildcard $(2))) | cksum))
+LIBRARIES := $(call stamp,libraries,pyproject.toml)
+MESSAGES := $(call stamp,messages,CMakeLists.txt setup.py cmake/* msg/* srv/*)
+
+.PHONY: setup test lint demo
+
+# The .pth file puts the checkout ahead of the installed copy, which still supplies the messages.
+setup: $(LIBRARIES) $(MESSAGES)
+	@for site in $(VENV)/lib/python*/site-packages; do \
+	  echo 'import sys; sys.path.insert(0, "$(CURDIR)")' > "$$site/amcts_ros_checkout.pth"; done
+	@mkdir -p $(VENV)/share/amcts_ros $(VENV)/lib/amcts_ros
+	@for folder in $(wildcard config launch); do cp -Rf $$folder $(VENV)/share/amcts_ros; done
+	@for script in $(wildcard scripts/*); do cp -Rf $$script $(VENV)/lib/amcts_ros; done
+
+$(BIN)/uv:
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet uv
+
+$(LIBRARIES): | $(BIN)/uv
+	$(INSTALL) --requirements pyproject.toml --extra dev --extra dask
+	@rm -f $(VENV)/.libraries-* && touch $@
+
+$(MESSAGES): | $(LIBRARIES)
+	$(INSTALL) --no-deps --reinstall-package amcts_ros .
+	@rm -f $(VENV)/.messages-* && touch $@
+
+test: setup
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+demo: setup
+	$(BIN)/amcts fleet demo --fail auv_1@2,auv_4@3 --out $(OUT)/demo
