@@ -1,0 +1,1 @@
+"""The operator's own files: sensors from tables and map layers, and polygons from map layers."""
