@@ -59,7 +59,7 @@ def _read_file(content: Content, vehicles: int | None) -> Mission:
         return resolve_mission(document, path)
     from amcts_ros.mission.defaults import default_mission, state_defaults
 
-    stations = readers.stations_in(content)
+    stations = readers.read_stations(content)
     mission = default_mission(stations, path.stem, str(path), vehicles)
     state_defaults(mission, stations, str(path))
     return mission
@@ -68,7 +68,7 @@ def _read_file(content: Content, vehicles: int | None) -> Mission:
 def _mission_document(content: Content) -> Mapping[str, Any] | None:
     """The keys of a mission file; None for any other kind."""
     if content.kind == "json":
-        document = content.json()
+        document = content.json
         return document if isinstance(document, dict) and "type" not in document else None
     if content.kind != "text":
         return None

@@ -10,6 +10,7 @@ from amcts_ros.mission.entries import Entry
 from amcts_ros.mission.errors import InputError
 from amcts_ros.mission.places import Position, Projector, Shape, Station, origin_among
 from amcts_ros.mission.random_field import random_sensors
+from amcts_ros.mission.readers.content import open_content
 from amcts_ros.mission.readers.stations import name_unnamed, refuse_strays
 from amcts_ros.mission.schema import (
     MAX_SENSORS,
@@ -141,7 +142,7 @@ def _stations(field: Entry) -> list[Station]:
     chosen = {role: columns[role].text() for role in columns.mapping(readers.COLUMN_ROLES)}
     sheet = field["sheet"].text() if "sheet" in field else None
     path = (field["file"] if field.is_mapping else field).path()
-    return readers.read_stations(path, columns=chosen, sheet=sheet)
+    return readers.read_stations(open_content(path), columns=chosen, sheet=sheet)
 
 
 def _listed_stations(listing: Entry) -> list[Station]:

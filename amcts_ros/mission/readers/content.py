@@ -55,11 +55,8 @@ class Content:
             return ""
         return decode(self.data, str(self.path))
 
-    def json(self) -> Any:
-        return self._json
-
     @cached_property
-    def _json(self) -> Any:
+    def json(self) -> Any:
         too_deep = f"{self.path}: nested more deeply than the limit of {limits.MAX_NESTING} levels"
         try:
             document = json.loads(self.text, object_pairs_hook=self._without_repeats)
