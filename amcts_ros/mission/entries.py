@@ -66,7 +66,9 @@ class Entry:
         name = self.text().replace("\\", "/")
         path = Path.home() / name[2:] if name.startswith("~/") else self.file.parent / name
         if not is_present(path):
-            raise self.fault(f"there is no file {path}. Paths count from the mission file's folder.")
+            raise self.fault(
+                f"there is no file {path}. Paths count from the mission file's folder."
+            )
         return path
 
     def number(self, least: float = -math.inf) -> float:

@@ -39,7 +39,9 @@ def read_shapes(path: Path) -> list[Shape]:
     """The polygons in a GeoJSON, KML or KMZ file."""
     content = open_content(path)
     if content.kind == "text" or _is_workbook(content):
-        raise InputError(f"{path}: polygons are read from GeoJSON, KML and KMZ; this is none of them")
+        raise InputError(
+            f"{path}: polygons are read from GeoJSON, KML and KMZ; this is none of them"
+        )
     return _layer(content).polygons()
 
 

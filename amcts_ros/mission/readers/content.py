@@ -126,7 +126,9 @@ def open_content(path: Path) -> Content:
     if not data.removeprefix(codecs.BOM_UTF8).strip():
         raise InputError(f"{path}: the file is empty")
     if data.startswith(_OLD_OFFICE):
-        raise InputError(f"{path}: an old or password-protected Excel file. Save it as xlsx or CSV.")
+        raise InputError(
+            f"{path}: an old or password-protected Excel file. Save it as xlsx or CSV."
+        )
     return Content(path, data)
 
 

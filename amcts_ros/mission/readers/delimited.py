@@ -56,7 +56,7 @@ def _best_heading(lines: list[str], chosen: Mapping[str, str]) -> tuple[Heading,
 
 def _first_rows(lines: list[str], separator: str) -> list[Row]:
     rows = islice(_split(lines, separator), grid.HEADING_WITHIN_ROWS)
-    return [Row(row.place, row.cells[: MAX_COLUMNS]) for row, _ in rows]
+    return [Row(row.place, row.cells[:MAX_COLUMNS]) for row, _ in rows]
 
 
 def _split(lines: list[str], separator: str) -> Iterator[tuple[Row, bool]]:

@@ -16,7 +16,9 @@ _SINGLE_KINDS = ("point", "linestring", "polygon")
 def geojson_layer(document: Any, source: str) -> Layer:
     features = document
     if isinstance(document, dict):
-        features = document.get("features") if _kind(document) == "featurecollection" else [document]
+        features = (
+            document.get("features") if _kind(document) == "featurecollection" else [document]
+        )
     if not isinstance(features, list) or not all(map(_kind, features)):
         raise InputError(f"{source}: JSON, but not GeoJSON: expected features, each with a type")
     reader = _Reader(Layer(source), _transformer(document, source))
@@ -60,7 +62,9 @@ class _Reader:
 
     def _list(self, value: Any, place: str) -> list[Any]:
         if not isinstance(value, list) or not value:
-            raise self.layer.fault(place, f"expected a list of coordinates, but found {value!r:.40}")
+            raise self.layer.fault(
+                place, f"expected a list of coordinates, but found {value!r:.40}"
+            )
         return value
 
     def _in_degrees(self, points: Any, place: str) -> list[Any]:

@@ -109,7 +109,9 @@ def no_heading(rows: Sequence[Row], chosen: Mapping[str, str], source: str) -> I
     partners = {"latitude": "longitude", "longitude": "latitude", "x": "y", "y": "x"}
     lacking = next((partners[role] for role in partners if role in roles), "position")
     labels = few(repr(cell[:40]) for cell in row.cells if cell)
-    return InputError(f"{source}, {row.place}: the header ({labels}) has no {lacking} column. {remedy}")
+    return InputError(
+        f"{source}, {row.place}: the header ({labels}) has no {lacking} column. {remedy}"
+    )
 
 
 def table_below(

@@ -39,7 +39,9 @@ class Layer:
         altitude = self._numbers(place, numbers[2:3] or [0])[0] if None not in numbers else 0.0
         self.marks.append(Mark(place, position, altitude, properties))
         if len(self.marks) > MAX_ROWS:
-            raise self.fault(place, f"over the limit of {MAX_ROWS:,} points. Save only the sensors.")
+            raise self.fault(
+                place, f"over the limit of {MAX_ROWS:,} points. Save only the sensors."
+            )
 
     def add_polygon(self, place: str, name: str, rings: Sequence[Sequence[Any]]) -> None:
         corners = [[self._position(place, numbers) for numbers in ring] for ring in rings]
@@ -56,10 +58,14 @@ class Layer:
         polygons = [f"a polygon ({s.where.removeprefix(self.source + ', ')})" for s in self.shapes]
         self._account_for(self.marks, "points", self.others + polygons)
         if polygons:
-            _log.warning("to use polygons, name the file under `area:` or `keep_outs:` in a mission")
+            _log.warning(
+                "to use polygons, name the file under `area:` or `keep_outs:` in a mission"
+            )
         labels = list({label: None for mark in self.marks for label in mark.properties})
         if len(labels) > MAX_COLUMNS or len(labels) * len(self.marks) > MAX_CELLS:
-            raise InputError(f"{self.source}: {len(labels):,} different properties is over the limit")
+            raise InputError(
+                f"{self.source}: {len(labels):,} different properties is over the limit"
+            )
         rows = [Row(m.place, [m.properties.get(label, "") for label in labels]) for m in self.marks]
         table = Table(self.source, [Column(*pair) for pair in enumerate(labels)], rows, chosen)
         stations = TableReader(table).stations([mark.position for mark in self.marks])
@@ -97,6 +103,8 @@ class Layer:
             raise self.fault(place, f"expected longitude, latitude, but found {numbers!r:.60}")
         east, north = self._numbers(place, numbers[:2])
         try:
-            return Position(checked_angle(east, "longitude"), checked_angle(north, "latitude"), True)
+            return Position(
+                checked_angle(east, "longitude"), checked_angle(north, "latitude"), True
+            )
         except ValueError as error:
             raise self.fault(place, str(error)) from None

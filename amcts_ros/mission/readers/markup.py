@@ -94,7 +94,9 @@ def _read_gpx(root: Element, layer: Layer) -> None:
         properties = {leaf.tag: _text(leaf, ".") for leaf in extensions if len(leaf) == 0}
         numbers = [point.get("lon", ""), point.get("lat", ""), _text(point, "ele") or "0"]
         if not all(numbers):
-            raise layer.fault(_place(point), "lat or lon is missing. Fill it in, or delete the point.")
+            raise layer.fault(
+                _place(point), "lat or lon is missing. Fill it in, or delete the point."
+            )
         numbers = [number.replace(",", ".") for number in numbers]
         layer.add_point(_place(point), numbers, properties | {"id": _text(point, "name")})
     kinds = {"rte": "route", "trk": "track"}

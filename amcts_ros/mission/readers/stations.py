@@ -91,7 +91,9 @@ def _merge_repeats(listed: list[Station], source: str) -> list[Station]:
 
 def _refuse_too_many(stations: list[Station], source: str) -> None:
     if len(stations) > MAX_SENSORS:
-        raise InputError(f"{source}: more sensors than the limit of {MAX_SENSORS:,}. Split the field.")
+        raise InputError(
+            f"{source}: more sensors than the limit of {MAX_SENSORS:,}. Split the field."
+        )
 
 
 def _part_namesakes(stations: list[Station], source: str) -> None:
@@ -153,5 +155,7 @@ def _slip(stray: Position, middle: Position, near_m: float) -> str:
         (-east, -north): "Both seem to have the wrong sign: south and west need a minus sign.",
         (north, east): "Latitude and longitude seem to be swapped. Change them round.",
     }
-    fits = (cause for at, cause in repairs.items() if middle.distance_m(Position(*at, True)) < near_m)
+    fits = (
+        cause for at, cause in repairs.items() if middle.distance_m(Position(*at, True)) < near_m
+    )
     return next(fits, "")

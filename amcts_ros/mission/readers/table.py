@@ -17,7 +17,9 @@ _TRAITS = ("value", "radius_m", "depth_m", "dwell_s")
 _FILL_VALUES = (-999, -999.9, -9999, -99999)
 _MINUTES, _SECONDS = {"min", "mins", "minute", "minutes", "m", "mm"}, {"sec", "seconds", "s", "ss"}
 _SIDES = {"latitude": ("north", "south"), "longitude": ("east", "west")}
-_SAYS_SIGNED = re.compile(r"neg|minus|\bve\b|[-−] ?(=|for)? ?[SW]\b|\b[SW] ?=? ?[-−]", re.IGNORECASE)
+_SAYS_SIGNED = re.compile(
+    r"neg|minus|\bve\b|[-−] ?(=|for)? ?[SW]\b|\b[SW] ?=? ?[-−]", re.IGNORECASE
+)
 
 
 def table_stations(table: Table) -> list[Station]:
@@ -40,7 +42,9 @@ class TableReader:
         table = self._table
         pair = position_roles(table.roles, table.chosen)
         for row in table.rows:
-            lacking = [r for r in pair[::-1] if all(is_missing(row.cell(c)) for c in table.roles[r])]
+            lacking = [
+                r for r in pair[::-1] if all(is_missing(row.cell(c)) for c in table.roles[r])
+            ]
             if lacking:
                 raise self._fault(
                     row, f"no {' and no '.join(lacking)} is given. Fill it in, or delete the row."
@@ -107,7 +111,9 @@ class TableReader:
         for row in self._table.rows:
             cell = row.cell(column)
             try:
-                numbers.append(None if is_missing(cell) else parse_quantity(cell, marks, units, scale))
+                numbers.append(
+                    None if is_missing(cell) else parse_quantity(cell, marks, units, scale)
+                )
             except ValueError as error:
                 raise self._fault(row, f"{column.label} {error}") from None
         return numbers
@@ -142,7 +148,9 @@ class TableReader:
             lacking = (row.place for row, n in zip(table.rows, numbers, strict=True) if n is None)
             _log.info("%s: no %s is given in %s", table.source, role, few(lacking))
         if role == "depth_m" and given and min(given) < 0 and max(given) <= 0:
-            _log.warning("%s: %r is negative; read as below the surface", table.source, column.label)
+            _log.warning(
+                "%s: %r is negative; read as below the surface", table.source, column.label
+            )
             return [None if number is None else abs(number) for number in numbers]
         for row, number in zip(table.rows, numbers, strict=True):
             if number is not None and number < 0:

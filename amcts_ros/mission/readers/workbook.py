@@ -96,7 +96,9 @@ def _rows(values: Any, formulas: Any, source: str) -> list[Row]:
     for number, cells in enumerate(values.iter_rows(), 1):
         cell_count += len(cells)
         if cell_count > MAX_CELLS or number > _EXCEL_ROWS:
-            raise InputError(f"{source}: over the limit of {MAX_CELLS:,} cells. Save only the sensors.")
+            raise InputError(
+                f"{source}: over the limit of {MAX_CELLS:,} cells. Save only the sensors."
+            )
         typed = next(written) if written else (None,) * len(cells)
         texts = [_text(cell, formula) for cell, formula in zip(cells, typed, strict=True)]
         while texts and not texts[-1]:
