@@ -60,7 +60,7 @@ class Heartbeat(Envelope):
     plan: Ints
     legs_fixed: int  # flown or being flown
     legs_flown: int
-    spent: float  # of its distance or endurance, over the legs flown
+    allowance: float  # the most that a whole path of its own may cost on the roadmap
     collected: Mask
     orders: tuple[Order, ...] = ()
 

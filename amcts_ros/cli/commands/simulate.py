@@ -1,0 +1,41 @@
+"""`amcts simulate`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from amcts_ros.cli.options import MISSION_HELP, failure_options, json_option, mission_options
+from amcts_ros.cli.summary import print_result, save_result
+
+if TYPE_CHECKING:
+    from amcts_ros.sim.options import MissionOptions
+
+
+@click.command("simulate", epilog=MISSION_HELP)
+@mission_options
+@failure_options
+@click.option(
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="Save result.json, which amcts export reads, and map.png here.",
+)
+@json_option
+def command(
+    *, options: MissionOptions, seed: int, fail: str, attrition: float, out: Path | None, as_json: bool
+) -> None:
+    """Fly the fleet in one process, as fast as it can."""
+    from amcts_ros.sim.failures import plan_failures
+    from amcts_ros.sim.run import run_mission
+
+    problem = options.problem()
+    failures = plan_failures(problem, fail, attrition, seed)
+    if out:
+        out.mkdir(parents=True, exist_ok=True)
+    result = run_mission(problem, failures, seed)
+    print_result(result, as_json=as_json)
+    if out:
+        save_result(result, out)

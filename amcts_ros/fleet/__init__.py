@@ -1,0 +1,1 @@
+"""One vehicle among its peers: the agent, its messages and its heartbeat monitor."""

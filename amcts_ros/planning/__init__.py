@@ -1,0 +1,1 @@
+"""The search, regret matching and the algorithms built from them."""

@@ -1,0 +1,122 @@
+"""A-MCTS: search against the joint best response, and improve that by regret matching."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from amcts_ros.planning.bits import Stream
+from amcts_ros.planning.coverage import Objective, Worth, make_objective, worth_after
+from amcts_ros.planning.planner import Offer, Planner
+from amcts_ros.planning.regret import TIE, Game, best_response_sweeps, regret_matching
+from amcts_ros.planning.roster import fill_game, note_offers, settle, trace
+from amcts_ros.planning.search import grow
+from amcts_ros.planning.tree import best_paths, rescore
+from amcts_ros.planning.view import FleetView
+from amcts_ros.roadmap.arrays import Floats, Ints
+
+
+class AMcts(Planner):
+    """Algorithms 1 and 2 of the paper, with the departures that docs/planner.md lists."""
+
+    def __init__(self, view: FleetView, stream: Stream) -> None:
+        super().__init__(view, stream)
+        self.joint, self._trial = view.blank_joint(), view.blank_joint()
+        self.objective = self._objective()
+        vehicles, actions = len(view.roster.alive), self.settings.paths + 1
+        self.game = Game(
+            np.zeros(vehicles, np.int32),
+            np.full((vehicles, actions, len(view.plan)), -1, np.int32),
+            np.zeros((vehicles, actions, self.joint.masks.shape[1]), np.uint64),
+        )
+        self._proposal: Ints | None = None
+        self._left: tuple[Worth, float] | None = None
+
+    def risks(self) -> Floats:
+        """The chance that each vehicle loses what it reads. The paper plans as if none will."""
+        return np.zeros(len(self.view.roster.alive))
+
+    def adopt(self, proposals: Mapping[int, Ints]) -> None:
+        """Take the payoff-dominant proposal. Ties go to the lowest sender, on every vehicle."""
+        view = self.view
+        self.objective = self._objective()
+        highest = self._settle() - 2 * TIE  # a proposal wins a tie with the plan held so far
+        if self._proposal is not None:
+            proposals, self._proposal = {**proposals, view.me: self._proposal}, None
+        for sender in sorted(proposals):
+            total = settle(view.legs, view.roster, self.objective, proposals[sender], self._trial)
+            if total > highest + TIE:
+                highest, self.joint, self._trial = total, self._trial, self.joint
+        view.plan[:] = self.joint.paths[view.me]
+
+    def advance(self) -> None:
+        """Keep the subtree, and bring this vehicle's row of the joint plan up to date."""
+        super().advance()
+        self.joint.paths[self.view.me] = self.view.plan
+        self._settle()
+
+    def search(self, iterations: int) -> None:
+        """Grow the tree against the other vehicles' paths in the joint plan."""
+        view, (worth, others) = self.view, self.worth_left()
+        survival = 1 - self.objective.risk[view.me]
+        grow(
+            self.tree,
+            view.course,
+            self.bandit,
+            view.plan,
+            worth,
+            others,
+            survival,
+            iterations,
+            self.stream,
+        )
+
+    def offer(self) -> Offer:
+        """Compress the search into a path set, and propose an equilibrium of all the sets."""
+        view = self.view
+        paths = self.path_set()
+        weights = np.full(len(paths), 1 / len(paths))
+        note_offers(view.roster, view.me, paths, weights)
+        fill_game(view.legs, view.roster, self.joint, self.game)
+        profile, total = self.coordinate()
+        self._proposal = self.game.paths[np.arange(len(profile)), profile]
+        self._proposal[~view.roster.alive] = -1
+        return Offer(paths, weights, self._proposal, total)
+
+    def path_set(self) -> Ints:
+        """The current plan and the best other rollouts: M paths in all, or for M = 1 the best."""
+        paths = np.empty_like(self.view.roster.offered[0])
+        paths[0] = self.view.plan
+        return paths[: max(best_paths(self.tree, paths, int(len(paths) > 1)), 1)]
+
+    def coordinate(self) -> tuple[Ints, float]:
+        """An equilibrium of `game` and its utility, never worse than the joint plan held."""
+        held = np.zeros_like(self.game.count)
+        held_utility = best_response_sweeps(self.objective, self.game, held)
+        found = regret_matching(self.objective, self.game, self.regret_rounds(), self.stream)
+        found_utility = best_response_sweeps(self.objective, self.game, found)
+        return (found, found_utility) if found_utility > held_utility + TIE else (held, held_utility)
+
+    def regret_rounds(self) -> int:
+        """How many rounds of self-play each exchange gets."""
+        return self.settings.regret_rounds
+
+    def worth_left(self) -> tuple[Worth, float]:
+        """What the legs not yet fixed can still gain from each sensor, and the utility without."""
+        if self._left is None:
+            view, me = self.view, self.view.me
+            masks = self.joint.masks.copy()
+            trace(view.legs, view.roster, me, view.plan[: view.legs_fixed + 1], masks[me])
+            worth, others = worth_after(self.objective, masks, view.roster.alive)
+            worth.open[:] &= ~masks[me]  # a vehicle gains nothing by reading a sensor twice
+            rescore(self.tree, worth)
+            self._left = worth, others
+        return self._left
+
+    def _objective(self) -> Objective:
+        return make_objective(self.view.open_values(), self.risks())
+
+    def _settle(self) -> float:
+        """Mend the joint plan with the latest news, and return its utility."""
+        self._left = None
+        view = self.view
+        return settle(view.legs, view.roster, self.objective, self.joint.paths, self.joint)

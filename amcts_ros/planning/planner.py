@@ -1,0 +1,60 @@
+"""What every algorithm has in common: a tree over one vehicle's paths, and the agent's calls."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import ClassVar, NamedTuple
+
+from amcts_ros.planning.bits import Stream
+from amcts_ros.planning.search import Bandit
+from amcts_ros.planning.tree import new_tree, replant
+from amcts_ros.planning.view import FleetView
+from amcts_ros.roadmap.arrays import Floats, Ints
+
+_MOST_NODES = 20_000
+
+
+class Offer(NamedTuple):
+    """What a planner has to tell its peers after a tick's search."""
+
+    paths: Ints
+    weights: Floats
+    proposal: Ints | None = None
+    utility: float = 0.0
+
+
+class Planner(ABC):
+    """In each step the agent calls `adopt`; in a tick it goes on to `search` and `offer`."""
+
+    detects_losses: ClassVar[bool] = True
+
+    def __init__(self, view: FleetView, stream: Stream) -> None:
+        self.view = view
+        self.stream = stream  # the agent seeds it afresh for each step
+        self.settings = view.problem.mission.planner
+        self.bandit = Bandit(self.settings.discount, self.settings.exploration)
+        capacity = min(4 * self.settings.iterations, _MOST_NODES) + 1
+        self.tree = new_tree(capacity, len(view.plan), view.roster.collected.shape[1])
+        self._replant()
+
+    @abstractmethod
+    def adopt(self, proposals: Mapping[int, Ints]) -> None:
+        """Choose `view.plan`, given the proposals heard since the last step, by sender."""
+
+    @abstractmethod
+    def search(self, iterations: int) -> None:
+        """Search further. A tick with a budget of seconds calls this several times."""
+
+    @abstractmethod
+    def offer(self) -> Offer:
+        """Sum up the tick's search."""
+
+    def advance(self) -> None:
+        """The vehicle has begun another leg, or its allowance has changed."""
+        self._replant()
+
+    def fleet_changed(self) -> None:  # noqa: B027 - most algorithms need not know
+        """A peer was declared lost or taken back."""
+
+    def _replant(self) -> None:
+        view, fixed = self.view, self.view.legs_fixed
+        replant(self.tree, view.course, int(view.plan[fixed]), fixed, view.cost_of(fixed))

@@ -1,0 +1,149 @@
+"""Regret matching by self-play on the game of the fleet's path sets (Algorithm 2, lines 2 to 8).
+
+A profile gives each vehicle's action. Payoffs are marginal gains: they differ from the global
+utility by what the others reach alone, which cancels in every regret.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from amcts_ros.planning.bits import Stream, below, copy_into, count_bits, uniform
+from amcts_ros.planning.coverage import (
+    Objective,
+    Worth,
+    add_reader,
+    full_worth,
+    gain,
+    remove_reader,
+)
+from amcts_ros.roadmap.arrays import Floats, Ints, Mask, inline_kernel, kernel
+
+TIE = 1e-12  # utilities closer than this differ only by rounding
+
+
+class Game(NamedTuple):
+    """Each vehicle's actions. Action 0 is its path in the joint plan; a lost one has none."""
+
+    count: Ints  # [vehicles]
+    paths: Ints  # [vehicles, actions, path width]
+    masks: Mask  # [vehicles, actions, words]
+
+
+@kernel
+def worth_left(objective: Objective, game: Game, profile: Ints) -> tuple[Worth, float]:
+    """The worth that `profile` leaves, and its utility."""
+    worth, total = full_worth(objective), 0.0
+    for player in range(len(profile)):
+        if game.count[player]:
+            mask, risk = game.masks[player, profile[player]], objective.risk[player]
+            total += (1 - risk) * gain(worth, mask)
+            add_reader(worth, mask, risk)
+    return worth, total
+
+
+@inline_kernel
+def _player_payoffs(
+    objective: Objective, game: Game, worth: Worth, player: int, payoffs: Floats
+) -> None:
+    for action in range(game.count[player]):
+        payoffs[action] = (1 - objective.risk[player]) * gain(worth, game.masks[player, action])
+
+
+@kernel
+def _weighted_payoffs(objective: Objective, game: Game, profile: Ints, payoffs: Floats) -> float:
+    worth, total = worth_left(objective, game, profile)
+    for player in range(len(profile)):
+        if game.count[player] > 1:
+            mask, risk = game.masks[player, profile[player]], objective.risk[player]
+            remove_reader(worth, mask, risk)
+            _player_payoffs(objective, game, worth, player, payoffs[player])
+            add_reader(worth, mask, risk)
+    return total
+
+
+@inline_kernel
+def _counted_payoffs(objective: Objective, game: Game, profile: Ints, payoffs: Floats) -> float:
+    """The fast path. A player gains what nobody reads, and what it alone reads now."""
+    covered = 0
+    for index in range(game.masks.shape[2]):
+        once = twice = np.uint64(0)
+        for player in range(len(profile)):
+            if game.count[player]:
+                twice |= once & game.masks[player, profile[player], index]
+                once |= game.masks[player, profile[player], index]
+        covered += count_bits(once & objective.valued[index])
+        for player in range(len(profile)):
+            alone = game.masks[player, profile[player], index] & ~twice
+            free = (~once | alone) & objective.valued[index]
+            for action in range(game.count[player]):
+                gained = objective.unit * count_bits(game.masks[player, action, index] & free)
+                payoffs[player, action] = gained + (payoffs[player, action] if index else 0.0)
+    return covered * objective.unit
+
+
+@inline_kernel
+def sample_profile(count: Ints, regrets: Floats, profile: Ints, stream: Stream) -> None:
+    """Draw each action in proportion to its positive regret, or evenly if there is none."""
+    for player in range(len(count)):
+        total = 0.0
+        for action in range(count[player]):
+            total += max(regrets[player, action], 0.0)
+        if total <= TIE:
+            profile[player] = below(stream, count[player])
+            continue
+        draw, chosen = uniform(stream) * total, 0
+        for action in range(count[player] - 1):
+            draw -= max(regrets[player, action], 0.0)
+            chosen += draw >= 0
+        profile[player] = chosen
+
+
+@inline_kernel
+def add_regrets(count: Ints, regrets: Floats, profile: Ints, payoffs: Floats) -> None:
+    """R(n, m) += U(m, the others' actions) - U(profile)."""
+    for player in range(len(count)):
+        for action in range(count[player]):
+            regrets[player, action] += payoffs[player, action] - payoffs[player, profile[player]]
+
+
+@kernel
+def regret_matching(objective: Objective, game: Game, rounds: int, stream: Stream) -> Ints:
+    """The best profile sampled in `rounds` rounds. It need not be an equilibrium."""
+    regrets, payoffs = np.zeros(game.masks.shape[:2]), np.zeros(game.masks.shape[:2])
+    profile, best = np.zeros_like(game.count), np.zeros_like(game.count)
+    highest = -1.0
+    for _ in range(rounds):
+        sample_profile(game.count, regrets, profile, stream)
+        if objective.unit > 0:
+            total = _counted_payoffs(objective, game, profile, payoffs)
+        else:
+            total = _weighted_payoffs(objective, game, profile, payoffs)
+        add_regrets(game.count, regrets, profile, payoffs)
+        if total > highest:
+            highest = total
+            copy_into(best, profile)
+    return best
+
+
+@kernel
+def best_response_sweeps(objective: Objective, game: Game, profile: Ints) -> float:
+    """Let players switch in turn until none gains, which makes `profile` a pure equilibrium.
+
+    Returns its utility. Every switch raises the utility, so this ends.
+    """
+    worth, total = worth_left(objective, game, profile)
+    payoffs = np.empty(game.masks.shape[1])
+    player = settled = 0
+    while settled < len(profile):
+        settled += 1
+        if game.count[player] > 1:
+            remove_reader(worth, game.masks[player, profile[player]], objective.risk[player])
+            _player_payoffs(objective, game, worth, player, payoffs)
+            for action in range(game.count[player]):
+                if payoffs[action] > payoffs[profile[player]] + TIE:
+                    total += payoffs[action] - payoffs[profile[player]]
+                    profile[player], settled = action, 1
+            add_reader(worth, game.masks[player, profile[player]], objective.risk[player])
+        player = (player + 1) % len(profile)
+    return total

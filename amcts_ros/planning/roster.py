@@ -1,0 +1,186 @@
+"""What one vehicle believes of each member of the fleet, and kernels that read paths against it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from amcts_ros.planning.bits import are_equal, bit, copy_into
+from amcts_ros.planning.course import SLACK, path_legs
+from amcts_ros.planning.coverage import Objective, utility
+from amcts_ros.planning.regret import Game
+from amcts_ros.roadmap.arrays import Bools, Floats, Ints, Mask, inline_kernel, kernel
+from amcts_ros.roadmap.legs import Legs, find_leg
+
+MEMBER = np.dtype(
+    [
+        # From the mission:
+        ("profile", np.int32),
+        ("start", np.int32),
+        ("goal", np.int32),
+        ("max_legs", np.int32),
+        ("per_metre", np.float64),
+        ("per_dwell", np.float64),
+        # From its messages:
+        ("allowance", np.float64),
+        ("legs_fixed", np.int32),
+        ("legs_flown", np.int32),
+        ("offers", np.int32),  # rows of `Roster.offered` in use
+    ],
+    align=True,
+)
+
+
+class Roster(NamedTuple):
+    """One row for each vehicle, the believer's own included."""
+
+    members: np.ndarray  # [vehicles] of MEMBER
+    alive: Bools
+    plans: Ints  # [vehicles, path width]: the plan that each announced
+    collected: Mask  # [vehicles, words]
+    offered: Ints  # [vehicles, paths, path width]
+    weights: Floats  # [vehicles, paths]
+
+
+class Joint(NamedTuple):
+    """A path for each vehicle, and all that it would have read at the path's end."""
+
+    paths: Ints
+    masks: Mask
+
+
+@inline_kernel
+def _is_flyable(legs: Legs, member: np.record, path: Ints) -> bool:
+    count = path_legs(path)
+    if count > member.max_legs or (count >= 0 and path[0] != member.start):
+        return False
+    for step in range(count):
+        leg = find_leg(legs.first, legs.target, path[step], path[step + 1])
+        if leg < 0 or legs.length[member.profile, leg] == math.inf:
+            return False
+    for step in range(count + 1, len(path)):  # noqa: SIM110 - numba has no generator expressions
+        if path[step] != -1:
+            return False
+    return True
+
+
+@kernel
+def are_flyable(legs: Legs, members: np.ndarray, paths: Ints, owner: int) -> bool:
+    """Whether each row is empty or a path of vehicle `owner`; of vehicle `row` if that is -1."""
+    for row in range(len(paths)):
+        if not _is_flyable(legs, members[row if owner < 0 else owner], paths[row]):
+            return False
+    return True
+
+
+@inline_kernel
+def _leg_cost(legs: Legs, member: np.record, leg: int) -> float:
+    under_way = legs.length[member.profile, leg] * member.per_metre
+    return float(under_way + legs.dwell[legs.target[leg]] * member.per_dwell)
+
+
+@kernel
+def prefix_cost(legs: Legs, members: np.ndarray, vehicle: int, path: Ints, count: int) -> float:
+    """The cost of the first `count` legs of a flyable path."""
+    cost = 0.0
+    for step in range(count):
+        leg = find_leg(legs.first, legs.target, path[step], path[step + 1])
+        cost += _leg_cost(legs, members[vehicle], leg)
+    return cost
+
+
+@inline_kernel
+def trace(legs: Legs, roster: Roster, vehicle: int, path: Ints, mask: Mask) -> float:
+    """Set `mask` to what `vehicle` has read and would read on a flyable `path`; return its cost."""
+    member, cost = roster.members[vehicle], 0.0
+    copy_into(mask, roster.collected[vehicle])
+    for step in range(path_legs(path)):
+        leg = find_leg(legs.first, legs.target, path[step], path[step + 1])
+        cost += _leg_cost(legs, member, leg)
+        if step >= member.legs_flown:
+            start = legs.read_start[member.profile]
+            for index in range(start[leg], start[leg + 1]):
+                mask[legs.read_sensor[index] >> 6] |= bit(legs.read_sensor[index])
+    return cost
+
+
+@inline_kernel
+def is_open_to(legs: Legs, roster: Roster, vehicle: int, path: Ints, mask: Mask) -> bool:
+    """Whether `vehicle` could still fly a flyable `path` to its end. If so, `mask` is traced."""
+    member, count = roster.members[vehicle], path_legs(path)
+    if count < max(member.legs_fixed, 1) or (member.goal >= 0 and path[count] != member.goal):
+        return False
+    if not are_equal(path[: member.legs_fixed + 1], roster.plans[vehicle]):
+        return False
+    return bool(trace(legs, roster, vehicle, path, mask) <= member.allowance + 2 * SLACK)
+
+
+@inline_kernel
+def put_path(row: Ints, path: Ints) -> None:
+    """Copy a path into a row of another width that has room for it."""
+    for index in range(len(row)):
+        row[index] = path[index] if index < len(path) else -1
+
+
+@kernel
+def settle(legs: Legs, roster: Roster, objective: Objective, paths: Ints, joint: Joint) -> float:
+    """Fill `joint` from `paths` and return its utility.
+
+    A vehicle that can no longer fly its row, or has none, keeps the plan that it announced.
+    """
+    for vehicle in range(len(paths)):
+        path, mask = joint.paths[vehicle], joint.masks[vehicle]
+        if not roster.alive[vehicle]:
+            put_path(path, path[:0])
+        elif is_open_to(legs, roster, vehicle, paths[vehicle], mask):
+            put_path(path, paths[vehicle])
+        else:
+            put_path(path, roster.plans[vehicle])
+            trace(legs, roster, vehicle, path, mask)
+    return utility(objective, joint.masks, roster.alive)
+
+
+@kernel
+def fill_game(legs: Legs, roster: Roster, joint: Joint, game: Game) -> None:
+    """Give each live vehicle its path in `joint`, then those of its offers still open to it."""
+    for vehicle in range(len(game.count)):
+        count = 0
+        if roster.alive[vehicle]:
+            copy_into(game.paths[vehicle, 0], joint.paths[vehicle])
+            copy_into(game.masks[vehicle, 0], joint.masks[vehicle])
+            count = 1
+            for offer in range(roster.members[vehicle].offers):
+                path = roster.offered[vehicle, offer]
+                if not are_equal(path, joint.paths[vehicle]) and is_open_to(
+                    legs, roster, vehicle, path, game.masks[vehicle, count]
+                ):
+                    copy_into(game.paths[vehicle, count], path)
+                    count += 1
+        game.count[vehicle] = count
+
+
+@kernel
+def note_plan(
+    roster: Roster,
+    vehicle: int,
+    plan: Ints,
+    legs_fixed: int,
+    legs_flown: int,
+    allowance: float,
+    collected: Mask,
+) -> None:
+    """Record a vehicle's own account of itself."""
+    member = roster.members[vehicle]
+    member.legs_fixed, member.legs_flown, member.allowance = legs_fixed, legs_flown, allowance
+    put_path(roster.plans[vehicle], plan)
+    copy_into(roster.collected[vehicle], collected)
+
+
+@kernel
+def note_offers(roster: Roster, vehicle: int, paths: Ints, weights: Floats) -> None:
+    """Record a vehicle's path set, or as much of it as there is room for."""
+    count = min(len(paths), roster.offered.shape[1])
+    roster.members[vehicle].offers = count
+    for row in range(count):
+        put_path(roster.offered[vehicle, row], paths[row])
+        roster.weights[vehicle, row] = weights[row]

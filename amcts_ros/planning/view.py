@@ -1,0 +1,71 @@
+"""One vehicle's picture of the mission: all that its planner may know."""
+
+import numpy as np
+
+from amcts_ros.planning.bits import empty_mask, from_mask
+from amcts_ros.planning.course import Course
+from amcts_ros.planning.problem import Problem
+from amcts_ros.planning.roster import MEMBER, Joint, Roster, prefix_cost
+from amcts_ros.roadmap.arrays import Floats, Ints
+
+
+class FleetView:
+    """The agent fills this from its own progress and from messages; the planner chooses `plan`."""
+
+    def __init__(self, problem: Problem, me: int) -> None:
+        self.problem = problem
+        self.me = me
+        self.legs = problem.roadmap.legs
+        self.course: Course = problem.course(me)
+        self.values = problem.values.copy()  # an operator may change them
+        self.roster = _blank_roster(problem)
+
+    @property
+    def plan(self) -> Ints:
+        """This vehicle's padded path. Its first `legs_fixed` legs must never change."""
+        plan: Ints = self.roster.plans[self.me]
+        return plan
+
+    @property
+    def legs_fixed(self) -> int:
+        """The legs that this vehicle has flown or is flying."""
+        return int(self.roster.members["legs_fixed"][self.me])
+
+    def cost_of(self, legs: int, vehicle: int | None = None) -> float:
+        """The roadmap's cost for the first `legs` legs of a vehicle's plan, by default our own."""
+        vehicle = self.me if vehicle is None else vehicle
+        return prefix_cost(self.legs, self.roster.members, vehicle, self.roster.plans[vehicle], legs)
+
+    def open_values(self) -> Floats:
+        """Each sensor's share of the total value; 0 once its data has been relayed ashore."""
+        values = self.values / (self.values.sum() or 1.0)
+        if self.problem.mission.data == "relayed":
+            values[from_mask(np.bitwise_or.reduce(self.roster.collected), len(values))] = 0
+        return values
+
+    def blank_joint(self) -> Joint:
+        """A joint plan with every row empty."""
+        return Joint(np.full_like(self.roster.plans, -1), np.zeros_like(self.roster.collected))
+
+
+def _blank_roster(problem: Problem) -> Roster:
+    roadmap, count = problem.roadmap, len(problem.fleet)
+    members = np.zeros(count, MEMBER)
+    members["profile"] = roadmap.profile_of[:count]
+    members["start"] = roadmap.start_of[:count]
+    members["goal"] = roadmap.goal_of[:count]
+    members["max_legs"] = [problem.max_legs(vehicle) for vehicle in range(count)]
+    members["allowance"] = [problem.allowance(vehicle) for vehicle in range(count)]
+    members["per_metre"] = problem.per_metre
+    members["per_dwell"] = problem.timed
+    plans = np.full((count, problem.path_width), -1, np.int32)
+    plans[:, 0] = members["start"]
+    paths = problem.mission.planner.paths
+    return Roster(
+        members=members,
+        alive=np.ones(count, bool),
+        plans=plans,
+        collected=np.tile(empty_mask(len(problem.values)), (count, 1)),
+        offered=np.full((count, paths, problem.path_width), -1, np.int32),
+        weights=np.zeros((count, paths)),
+    )

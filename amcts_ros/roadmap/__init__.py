@@ -1,0 +1,1 @@
+"""Where a vehicle can go: Dubins curves, the roadmap, and the sensors that each leg reads."""

@@ -1,0 +1,181 @@
+"""Build a mission's roadmap. The same mission gives the same roadmap on every vehicle."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from amcts_ros.mission.errors import InputError
+from amcts_ros.mission.schema import Mission, Sensor, Vehicle
+from amcts_ros.roadmap.arrays import Bools, Floats, Ints
+from amcts_ros.roadmap.graph import Profile, Roadmap
+from amcts_ros.roadmap.legs import Field, Legs, measure_legs
+from amcts_ros.roadmap.links import link_waypoints
+from amcts_ros.roadmap.water import free_water, placement_faults, walls
+from amcts_ros.roadmap.waypoints import Waypoints, given_waypoints, heading_count, sampled_waypoints
+
+
+def build_roadmap(mission: Mission) -> Roadmap:
+    """The roadmap that `mission` gives or describes; `InputError` if a vehicle is misplaced."""
+    if faults := placement_faults(mission):
+        raise InputError("\n".join(faults))
+    water = free_water(mission)
+    if mission.roadmap.points:
+        return _assemble(mission, given_waypoints(mission), walls(water))
+    waypoints = sampled_waypoints(mission, water)
+    roadmap = _assemble(mission, waypoints, walls(water))
+    reached = connected_sensors(mission, roadmap)
+    if missed := {sensor for sensor in waypoints.of_sensor if not reached[sensor]}:
+        denser = _assemble(mission, sampled_waypoints(mission, water, missed), walls(water))
+        if connected_sensors(mission, denser).sum() > reached.sum():
+            return denser
+    return roadmap
+
+
+def connected_sensors(mission: Mission, roadmap: Roadmap) -> Bools:
+    """The sensors that some listed vehicle could read and get home from, given budget enough."""
+    starts = defaultdict(list)
+    for vehicle in range(len(mission.vehicles)):
+        starts[roadmap.profile_of[vehicle], roadmap.goal_of[vehicle]].append(vehicle)
+    read = np.zeros(len(mission.sensors), bool)
+    for (profile, _), vehicles in starts.items():
+        usable = cheapest_through(roadmap, vehicles, roadmap.legs.length[profile]) < math.inf
+        read[sensors_on(roadmap, profile, usable)] = True
+    return read
+
+
+def cheapest_through(roadmap: Roadmap, vehicles: list[int], cost: Floats) -> Floats:
+    """For each leg, the least cost of a path that flies it, for `vehicles` with one goal."""
+    legs, size = roadmap.legs, len(roadmap.poses)
+    graph = csr_array((cost, legs.target, legs.first), shape=(size, size))
+    out = dijkstra(graph, indices=roadmap.start_of[vehicles], min_only=True)
+    goal = roadmap.goal_of[vehicles[0]]
+    back = dijkstra(graph.T, indices=goal) if goal >= 0 else np.zeros(size)
+    total: Floats = out[roadmap.sources] + cost + back[legs.target]
+    return total
+
+
+def sensors_on(roadmap: Roadmap, profile: int, chosen: Bools) -> Ints:
+    """The sensors that the chosen legs read, with repeats."""
+    start = roadmap.legs.read_start[profile]
+    return roadmap.legs.read_sensor[start[0] : start[-1]][np.repeat(chosen, np.diff(start))]
+
+
+def horizontal_range(mission: Mission, sensor: Sensor, depth_m: float) -> float:
+    """How far off a vehicle at `depth_m` may pass and read `sensor`; below 0 if it never can."""
+    if mission.reading != "in_slant_range" or sensor.depth_m is None:
+        return sensor.radius_m
+    gap = abs(sensor.depth_m - depth_m)
+    return math.sqrt(sensor.radius_m**2 - gap**2) if gap <= sensor.radius_m else -1.0
+
+
+class _Vertices:
+    """Numbers each heading of each waypoint, then the vehicles' starts and recovery points."""
+
+    def __init__(self, waypoints: Waypoints, vehicles: tuple[Vehicle, ...]) -> None:
+        through = [(n, yaw) for n, yaws in enumerate(waypoints.headings) for yaw in yaws]
+        starts = [(waypoints.starts[v.start], _start_yaw(v)) for v in vehicles]
+        goals = [(waypoints.recoveries[v.recovery], None) if v.recovery else None for v in vehicles]
+        own_starts, own_goals = list(dict.fromkeys(starts)), list(dict.fromkeys(filter(None, goals)))
+        every = [*through, *own_starts, *own_goals]
+        first_goal = len(through) + len(own_starts)
+        self.waypoint = np.array([number for number, _ in every], np.int32)
+        self.poses = np.array([(*waypoints.points[n], yaw) for n, yaw in every], float)
+        self.start_of = np.array([len(through) + own_starts.index(s) for s in starts], np.int32)
+        self.goal_of = np.array(
+            [first_goal + own_goals.index(goal) if goal else -1 for goal in goals], np.int32
+        )
+        number = np.arange(len(every))
+        self._leaving = number[:first_goal]
+        self._entering = number[(number < len(through)) | (number >= first_goal)]
+        self._waypoint_count = len(waypoints.points)
+
+    def join(self, links: Ints) -> Ints:
+        """Rows of (source, target), sorted, for every pair of headings of linked waypoints."""
+        count = self._waypoint_count
+        linked = csr_array((np.ones(len(links), bool), links.T), shape=(count, count))
+        joined = (self._at(self._leaving) @ linked @ self._at(self._entering).T).tocsr()
+        joined.sort_indices()
+        return np.column_stack(joined.nonzero()).astype(np.int32)
+
+    def _at(self, vertices: np.ndarray) -> csr_array:
+        entries = (np.ones(len(vertices), bool), (vertices, self.waypoint[vertices]))
+        return csr_array(entries, shape=(len(self.poses), self._waypoint_count))
+
+
+def _start_yaw(vehicle: Vehicle) -> float | None:
+    return None if vehicle.heading_deg is None else math.radians(90 - vehicle.heading_deg)
+
+
+def _assemble(mission: Mission, waypoints: Waypoints, boundary: Floats) -> Roadmap:
+    vehicles = mission.first_vehicles(max(len(mission.vehicles), mission.fleet_size or 0))
+    vertices = _Vertices(waypoints, vehicles)
+    ends = vertices.join(link_waypoints(mission, waypoints))
+
+    slant = mission.reading == "in_slant_range"
+    kinds = [(v.turn_radius_m, (v.depth_m or 0.0) * slant) for v in vehicles]
+    distinct = list(dict.fromkeys(kinds))
+    profiles = tuple(
+        Profile(radius, _field(mission, waypoints, vertices, boundary, depth))
+        for radius, depth in distinct
+    )
+    measured = [measure_legs(p.field, p.turn_radius_m, ends) for p in profiles]
+    length = np.array([lengths for lengths, _, _ in measured])
+    flyable = (length < math.inf).any(axis=0)
+    read_start = np.array([starts[np.append(flyable, True)] for _, starts, _ in measured])
+    read_start += (np.cumsum(read_start[:, -1]) - read_start[:, -1]).astype(np.int32)[:, None]
+    dwell = np.zeros(len(waypoints.points))
+    for sensor, waypoint in waypoints.of_sensor.items():
+        dwell[waypoint] += mission.sensors[sensor].dwell_s
+    legs = Legs(
+        first=_offsets(ends[flyable, 0], len(vertices.poses)),
+        target=ends[flyable, 1].copy(),
+        length=np.ascontiguousarray(length[:, flyable]),
+        read_start=read_start,
+        read_sensor=np.concatenate([sensors for _, _, sensors in measured]),
+        dwell=dwell[vertices.waypoint],
+    )
+    profile_of = np.array([distinct.index(kind) for kind in kinds], np.int32)
+    return Roadmap(
+        vertices.poses,
+        vertices.waypoint,
+        legs,
+        profiles,
+        profile_of,
+        vertices.start_of,
+        vertices.goal_of,
+    )
+
+
+def _field(
+    mission: Mission, waypoints: Waypoints, vertices: _Vertices, boundary: Floats, depth_m: float
+) -> Field:
+    discs, at_waypoint = [], defaultdict(list)
+    for index, sensor in enumerate(mission.sensors):
+        reach = horizontal_range(mission, sensor, depth_m)
+        if mission.reading != "at_waypoints" and not sensor.dwell_s:
+            discs.append((sensor.x, sensor.y, reach, index))
+        elif (waypoint := waypoints.of_sensor.get(index)) is not None and (
+            math.dist(waypoints.points[waypoint], (sensor.x, sensor.y)) <= reach
+        ):
+            at_waypoint[waypoint].append(index)
+    table = np.array(sorted(discs), float).reshape(-1, 4)
+    stops = [(v, s) for v, waypoint in enumerate(vertices.waypoint) for s in at_waypoint[waypoint]]
+    stop_vertex, stop_sensor = np.array(stops, np.int32).reshape(-1, 2).T
+    # A mission that states its headings is held to them at the ends too.
+    free_headings = heading_count(mission) if (mission.roadmap.headings or 0) > 1 else 16
+    return Field(
+        poses=vertices.poses,
+        walls=boundary,
+        free_headings=free_headings,
+        discs=table[:, :3].copy(),
+        disc_sensor=table[:, 3].astype(np.int32),
+        stop_start=_offsets(stop_vertex, len(vertices.poses)),
+        stop_sensor=stop_sensor.copy(),
+    )
+
+
+def _offsets(ascending: Ints, count: int) -> Ints:
+    return np.searchsorted(ascending, np.arange(count + 1)).astype(np.int32)

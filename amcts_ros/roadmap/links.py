@@ -1,0 +1,75 @@
+"""Choose which waypoints to join by legs."""
+
+import numpy as np
+from scipy.spatial import Delaunay, KDTree, QhullError
+
+from amcts_ros.mission.errors import InputError
+from amcts_ros.mission.schema import Mission
+from amcts_ros.roadmap.arrays import Floats, Ints
+from amcts_ros.roadmap.waypoints import Waypoints, heading_count, is_metered
+
+_MOST_LEGS = 20_000_000
+
+
+def link_waypoints(mission: Mission, waypoints: Waypoints) -> Ints:
+    """Rows of (from, to), some perhaps repeated: the mission's own, or near neighbours."""
+    settings = mission.roadmap
+    if settings.legs is not None:
+        return _pairs(settings.legs)
+    points = np.array(waypoints.points)
+    passable = np.flatnonzero([bool(headings) for headings in waypoints.headings])
+    headings = heading_count(mission)
+    usual = len(points) if settings.points else 46 if headings == 1 else 24
+    neighbours = min(settings.neighbours or usual, len(passable))
+    if len(points) * neighbours * headings**2 > _MOST_LEGS:
+        raise InputError(
+            f"{len(points)} waypoints with {headings} headings and {neighbours} neighbours make "
+            f"over {_MOST_LEGS:,} legs. Lower roadmap.headings or roadmap.neighbours."
+        )
+    near = _nearest(points, passable, neighbours)
+    starts, homes = list(waypoints.starts.values()), list(waypoints.recoveries.values())
+    # Short links alone would leave distant clusters apart; a triangulation joins them.
+    both_ways = np.vstack([_pairs(waypoints.shore_links), _triangulation(points, passable)])
+    links = [near, both_ways, both_ways[:, ::-1], _all_pairs(starts, homes)]
+    if is_metered(mission):
+        # A long leg is paid for in full, so the ends may be joined to everything.
+        links += [_all_pairs(starts, list(passable)), _all_pairs(list(passable), homes)]
+    else:
+        links.append(near[np.isin(near[:, 0], homes)][:, ::-1])
+    return np.vstack(links)
+
+
+def _pairs(rows: object) -> Ints:
+    return np.array(rows, np.int32).reshape(-1, 2)
+
+
+def _all_pairs(sources: list[int], targets: list[int]) -> Ints:
+    return _pairs([(source, target) for source in sources for target in targets])
+
+
+def _nearest(points: Floats, candidates: np.ndarray, count: int) -> Ints:
+    links = []
+    for source, point in enumerate(points):
+        others = candidates[candidates != source]
+        # Whole millimetres and a stable sort break ties alike on every machine.
+        distances = np.rint(1000 * np.hypot(*(points[others] - point).T))
+        if len(others) > count:
+            close = distances <= np.partition(distances, count - 1)[count - 1]
+            others = others[close][np.argsort(distances[close], kind="stable")[:count]]
+        links.append(np.column_stack([np.full(len(others), source), others]))
+    return _pairs(np.vstack(links))
+
+
+def _triangulation(points: Floats, candidates: np.ndarray) -> Ints:
+    """The Gabriel graph: unlike Delaunay's, it has no choice to make on a regular grid."""
+    at, first_there = np.unique(points[candidates], axis=0, return_index=True)
+    candidates = candidates[first_there]
+    try:
+        corners = Delaunay(at).simplices
+    except (QhullError, ValueError):  # all on one line, or too few
+        return _pairs(np.column_stack([candidates[:-1], candidates[1:]]))
+    sides = np.vstack([corners[:, [0, 1]], corners[:, [1, 2]], corners[:, [2, 0]]])
+    first, second = at[sides[:, 0]], at[sides[:, 1]]
+    third_nearest = KDTree(at).query((first + second) / 2, k=3)[0][:, 2]
+    empty = third_nearest > np.hypot(*(first - second).T) / 2 + 1e-6
+    return _pairs(candidates[sides[empty]])

@@ -1,0 +1,198 @@
+"""Choose the roadmap's waypoints, and the headings at which each may be passed."""
+
+import math
+import random
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+import shapely
+
+from amcts_ros.mission.schema import Mission, Point, Sensor
+from amcts_ros.roadmap.arrays import Floats
+from amcts_ros.roadmap.dubins import TAU
+from amcts_ros.roadmap.water import rings
+
+_MOST_CORNERS = 400
+_RETRY_HEADINGS = 16
+_RETRY_POINTS = 300
+_TIGHT_MARGIN_M = 0.5
+
+
+@dataclass
+class Waypoints:
+    """Numbered points. One with no headings is only a start or a recovery point."""
+
+    points: list[Point] = field(default_factory=list)
+    headings: list[list[float]] = field(default_factory=list)
+    starts: dict[Point, int] = field(default_factory=dict)
+    recoveries: dict[Point, int] = field(default_factory=dict)
+    of_sensor: dict[int, int] = field(default_factory=dict)
+    shore_links: list[tuple[int, int]] = field(default_factory=list)
+
+    def add(self, point: Point, headings: list[float]) -> int:
+        """Append a waypoint and return its number."""
+        self.points.append(point)
+        self.headings.append(headings)
+        return len(self.points) - 1
+
+
+def is_metered(mission: Mission) -> bool:
+    """Whether any vehicle pays for distance or time, and not only for legs."""
+    return any(v.budget.distance_m or v.budget.endurance_s for v in mission.vehicles)
+
+
+def heading_count(mission: Mission) -> int:
+    """The headings at each waypoint. Several pay only where a needless turn costs something."""
+    if not any(vehicle.turn_radius_m for vehicle in mission.vehicles):
+        return 1
+    return mission.roadmap.headings or (4 if is_metered(mission) else 1)
+
+
+def given_waypoints(mission: Mission) -> Waypoints:
+    """The mission's own points, under their own numbers."""
+    points, legs = mission.roadmap.points or (), mission.roadmap.legs or ()
+    found = Waypoints(list(points), [_even_headings(heading_count(mission)) for _ in points])
+    at: defaultdict[Point, list[int]] = defaultdict(list)
+    for number, point in enumerate(points):
+        at[point].append(number)
+    entered, left = {leg[1] for leg in legs}, {leg[0] for leg in legs}
+    for vehicle in mission.vehicles:
+        for end in filter(None, (vehicle.start, vehicle.recovery)):
+            at[end] = at[end] or [found.add(end, [])]
+        found.starts[vehicle.start] = at[vehicle.start][0]
+        if vehicle.recovery:
+            found.recoveries[vehicle.recovery] = at[vehicle.recovery][-1]
+    ends = (set(found.starts.values()) - entered) | (set(found.recoveries.values()) - left)
+    for number in ends:
+        found.headings[number] = []
+
+    positions = np.array(found.points)
+    for index, sensor in enumerate(mission.sensors):
+        # Sensors that share a position take that position's points in turn.
+        same = [number for number in at[sensor.x, sensor.y] if number not in ends]
+        distances = np.hypot(*(positions - (sensor.x, sensor.y)).T)
+        if same:
+            found.of_sensor[index] = same[0]
+            at[sensor.x, sensor.y] = same[1:] or same
+        elif distances.min() <= sensor.radius_m:
+            found.of_sensor[index] = int(distances.argmin())
+    return found
+
+
+def sampled_waypoints(
+    mission: Mission, water: shapely.Geometry, missed: Collection[int] = ()
+) -> Waypoints:
+    """Starts, recovery points, sensors, corners to steer round, and random points in `water`.
+
+    `missed` are sensors that an earlier sample did not reach; they get more ways in.
+    """
+    # Python promises the same stream from random() in every version; numpy does not.
+    stream = random.Random(mission.roadmap.seed)
+    count = heading_count(mission)
+
+    def headings() -> list[float]:
+        return _even_headings(count) if count > 1 else [round(TAU * stream.random(), 6)]
+
+    radius = max(vehicle.turn_radius_m for vehicle in mission.vehicles)
+    # In roomy water a vehicle can turn away from the shore whatever its heading.
+    roomy, tight = (
+        water.buffer(-margin, join_style="mitre")
+        for margin in (1.1 * radius + _TIGHT_MARGIN_M, _TIGHT_MARGIN_M)
+    )
+    shapely.prepare([roomy, tight])
+    found = Waypoints()
+    for vehicle in mission.vehicles:
+        if vehicle.start not in found.starts:
+            found.starts[vehicle.start] = found.add(vehicle.start, [])
+    for home in dict.fromkeys(v.recovery for v in mission.vehicles if v.recovery):
+        found.recoveries[home] = found.starts[home] if home in found.starts else found.add(home, [])
+
+    for index, sensor in enumerate(mission.sensors):
+        more = _even_headings(_RETRY_HEADINGS) if radius and index in missed else []
+        if point := _reading_point(sensor, roomy):
+            found.of_sensor[index] = found.add(point, more or headings())
+        elif point := _reading_point(sensor, tight):
+            along = _along_shore(point, water) if radius else []
+            found.of_sensor[index] = found.add(point, along + (more or headings()))
+    for shore in (roomy, tight) if radius and missed else (roomy,):
+        _add_corners(found, shore, turning=radius > 0)
+
+    usual = 20 * bool(rings(water)) if is_metered(mission) else max(len(mission.sensors), 50)
+    wanted = mission.roadmap.waypoints
+    extra = (usual if wanted is None else wanted - len(found.points)) + _RETRY_POINTS * bool(missed)
+    for point in _random_points(extra, _bounds(mission, found), roomy, stream):
+        found.add(point, headings())
+    return found
+
+
+def _even_headings(count: int) -> list[float]:
+    return [TAU * k / count for k in range(count)]
+
+
+def _millimetres(x: float, y: float) -> Point:
+    return round(float(x), 3), round(float(y), 3)
+
+
+def _reading_point(sensor: Sensor, water: shapely.Geometry) -> Point | None:
+    """The point of `water` nearest to `sensor`, if that is in range."""
+    if shapely.contains_xy(water, sensor.x, sensor.y):
+        return sensor.x, sensor.y
+    line = shapely.shortest_line(water, shapely.Point(sensor.x, sensor.y))
+    if line is None or line.length > sensor.radius_m - 0.01:
+        return None
+    return _millimetres(*line.coords[0])
+
+
+def _along_shore(point: Point, water: shapely.Geometry) -> list[float]:
+    shore_x, shore_y = shapely.shortest_line(water.boundary, shapely.Point(point)).coords[0]
+    return _both_ways(math.atan2(shore_y - point[1], shore_x - point[0]) + math.pi / 2)
+
+
+def _both_ways(yaw: float) -> list[float]:
+    return [round(yaw % TAU, 6), round((yaw + math.pi) % TAU, 6)]
+
+
+def _add_corners(found: Waypoints, water: shapely.Geometry, *, turning: bool) -> None:
+    """Shortest ways bend only where land juts into the water, so put waypoints there."""
+    tolerance = _TIGHT_MARGIN_M / 2
+    while True:
+        shores = [_headlands(ring) for ring in rings(water.simplify(tolerance))]
+        if sum(map(len, shores)) <= _MOST_CORNERS + 3 * len(shores) or tolerance > 1e4:
+            break
+        tolerance *= 2
+    for shore in shores:
+        numbers = [
+            found.add(_millimetres(x, y), _both_ways(yaw) if turning else [0.0])
+            for x, y, yaw in shore
+        ]
+        found.shore_links += zip(numbers, numbers[1:] + numbers[:1], strict=True)
+
+
+def _headlands(ring: Floats) -> Floats:
+    """Rows of (x, y, yaw) for each right-hand bend of a ring that has water on its left."""
+    out = np.diff(ring, axis=0)
+    out /= np.hypot(*out.T)[:, None]
+    into = np.roll(out, 1, axis=0)
+    juts = into[:, 0] * out[:, 1] - into[:, 1] * out[:, 0] < -1e-9
+    yaw = np.arctan2(*(into + out).T[::-1])
+    return np.column_stack([ring[:-1], yaw])[juts]
+
+
+def _bounds(mission: Mission, found: Waypoints) -> tuple[Floats, Floats]:
+    points = np.array([p for region in mission.area for p in region.outline] or found.points)
+    return points.min(axis=0), points.max(axis=0)
+
+
+def _random_points(
+    count: int, bounds: tuple[Floats, Floats], water: shapely.Geometry, stream: random.Random
+) -> Iterator[Point]:
+    low, high = bounds
+    for _ in range(100 * count):
+        point = _millimetres(*(low + (high - low) * (stream.random(), stream.random())))
+        if count and shapely.contains_xy(water, *point):
+            count -= 1
+            yield point
+        if not count:
+            return

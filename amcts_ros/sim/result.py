@@ -1,0 +1,152 @@
+"""What the world saw a fleet do, and the versioned file that keeps it."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import ValidationError
+
+from amcts_ros.mission.errors import InputError, explain
+from amcts_ros.mission.schema import Mission
+from amcts_ros.mission.settings import Model
+from amcts_ros.roadmap.dubins import Curve, Pose
+
+RESULT_FORMAT = 1
+RESULT_FILE = "result.json"
+
+
+class FlownLeg(Model):
+    """A finished leg: three segments from `start`, each turning left (1), right (-1) or not."""
+
+    start: Pose
+    turn_radius_m: float
+    turns: tuple[int, int, int]
+    lengths_m: tuple[float, float, float]
+    start_s: float
+    end_s: float
+
+    @property
+    def curve(self) -> Curve:
+        """The leg's shape, for `roadmap.dubins.sample_curve`."""
+        return Curve(self.start, self.turn_radius_m, self.turns, self.lengths_m)
+
+
+class VehicleResult(Model):
+    """One vehicle's mission. Poses are (x, y, yaw): metres, and radians anticlockwise from east."""
+
+    id: str
+    lost: bool
+    route: tuple[int, ...]  # the waypoints reached, start first
+    length_m: float
+    lost_at_s: float | None
+    poses: tuple[Pose, ...]  # at each waypoint of the route
+    last_pose: Pose  # differs from the last of `poses` if it was lost during a leg
+    legs: tuple[FlownLeg, ...]
+    read: dict[str, float]  # when it first read each sensor, by sensor id
+
+
+class Declaration(Model):
+    """One vehicle declared another lost. It was `wrong` if the other had not failed by then."""
+
+    by: str
+    of: str
+    at_s: float
+    wrong: bool
+    taken_back_s: float | None = None
+
+
+class LinkTraffic(Model):
+    """The messages that vehicles sent, each counted once however many received it."""
+
+    messages: int
+    largest_message_bytes: int
+
+
+class Result(Model):
+    """The outcome of one mission. `score` is the value of the sensors whose data came home."""
+
+    format: Literal[1] = 1
+    algorithm: str
+    seed: int
+    coverage: float
+    score: float
+    cpu_s: float
+    vehicles: tuple[VehicleResult, ...]
+    losses_declared: tuple[Declaration, ...]
+    link: LinkTraffic
+    duration_s: float
+    mission_hash: str
+    mission: Mission
+
+    def summary(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        summary = self.model_dump(
+            mode="json",
+            exclude={
+                "mission": True,
+                "vehicles": {"__all__": {"poses", "last_pose", "legs", "read"}},
+            },
+        )
+        return summary | {"score": int(self.score) if self.score.is_integer() else self.score}
+
+    def collected(self, at_s: float = float("inf")) -> set[str]:
+        """The ids of the sensors whose data was ashore, or on a vehicle not yet lost, at `at_s`."""
+        return collected_sensors(self.mission, self.vehicles, at_s)
+
+    def coverage_at(self, at_s: float) -> float:
+        """The paper's instantaneous reward coverage."""
+        return value_of(self.mission, self.collected(at_s)) / value_of(self.mission)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the whole result as JSON. A file already there survives a failure to write."""
+        partial = Path(f"{path}.partial")
+        try:
+            partial.write_text(self.model_dump_json() + "\n", encoding="utf-8")
+            partial.replace(path)
+        except OSError as error:
+            raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def load_result(path: str | os.PathLike[str]) -> Result:
+    """Read a saved result: its file, or the folder given as `--out`."""
+    file = Path(path, RESULT_FILE) if Path(path).is_dir() else Path(path)
+    try:
+        document = json.loads(file.read_bytes())
+    except OSError as error:
+        raise InputError(f"{file}: {error.strerror}") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{file} is not a saved result: it is not JSON ({error})") from None
+    version = document.get("format") if isinstance(document, dict) else None
+    if isinstance(version, int) and version > RESULT_FORMAT:
+        raise InputError(
+            f"{file}: result format {version} is newer than this release reads "
+            f"({RESULT_FORMAT}). Upgrade amcts_ros."
+        )
+    if version is None or "mission" not in document:
+        raise InputError(
+            f"{file} is not a saved result. `amcts simulate --out DIR` writes one; the object "
+            "that --json prints holds no mission or poses."
+        )
+    try:
+        return Result.model_validate(document)
+    except ValidationError as error:
+        raise explain(error, Result, str(file)) from None
+
+
+def collected_sensors(
+    mission: Mission, vehicles: tuple[VehicleResult, ...], at_s: float = float("inf")
+) -> set[str]:
+    """The ids of the sensors that count at `at_s`."""
+    return {
+        sensor
+        for vehicle in vehicles
+        if mission.data == "relayed" or vehicle.lost_at_s is None or vehicle.lost_at_s > at_s
+        for sensor, read_s in vehicle.read.items()
+        if read_s <= at_s
+    }
+
+
+def value_of(mission: Mission, ids: set[str] | None = None) -> float:
+    """The value of the sensors named, or of all."""
+    return float(sum(s.value for s in mission.sensors if ids is None or s.id in ids))
