@@ -37,13 +37,20 @@ def small_mission():
     document = {
         "name": "small",
         "area": [{"outline": [(0, 0), (1400, 0), (1400, 1200), (0, 1200)]}],
-        "keep_outs": [{"name": "rock", "outline": [(620, 450), (820, 450), (820, 720), (620, 720)]}],
+        "keep_outs": [
+            {"name": "rock", "outline": [(620, 450), (820, 450), (820, 720), (620, 720)]}
+        ],
         "sensors": [
             {"id": f"s{n}", "x": x + 7 * (n % 5), "y": y + 11 * (n % 3), "radius_m": 40}
             for n, (x, y) in enumerate(water)
         ],
         "vehicles": [
-            {"id": f"auv_{n}", "start": (40, 200 + 250 * n), "heading_deg": 90, "budget": {"legs": 4}}
+            {
+                "id": f"auv_{n}",
+                "start": (40, 200 + 250 * n),
+                "heading_deg": 90,
+                "budget": {"legs": 4},
+            }
             for n in range(4)
         ],
         "leg_duration_s": 600,

@@ -78,9 +78,7 @@ class Voyage:
         now, plan = self.progress, self._view.plan
         if now.finished or now.legs_flown < now.legs_fixed:
             return None
-        if now.recalled and not now.started:
-            self.progress = replace(now, finished=True)
-        elif now.started and now.legs_fixed == path_legs(plan):
+        if (now.recalled and not now.started) or (now.started and now.legs_fixed == path_legs(plan)):
             self.progress = replace(now, finished=True)
         elif now.started and not now.paused:
             self.progress = replace(now, legs_fixed=now.legs_fixed + 1)
@@ -117,7 +115,9 @@ class Voyage:
         view, now = self._view, self.progress
         if now.finished:
             return fixed_cost
-        way_home = fixed_cost + home_cost(view.course, int(view.plan[now.legs_fixed]), now.legs_fixed)
+        way_home = fixed_cost + home_cost(
+            view.course, int(view.plan[now.legs_fixed]), now.legs_fixed
+        )
         usable = view.problem.allowance(view.me)
         if now.recalled:
             return way_home

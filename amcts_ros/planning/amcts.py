@@ -94,7 +94,9 @@ class AMcts(Planner):
         held_utility = best_response_sweeps(self.objective, self.game, held)
         found = regret_matching(self.objective, self.game, self.regret_rounds(), self.stream)
         found_utility = best_response_sweeps(self.objective, self.game, found)
-        return (found, found_utility) if found_utility > held_utility + TIE else (held, held_utility)
+        return (
+            (found, found_utility) if found_utility > held_utility + TIE else (held, held_utility)
+        )
 
     def regret_rounds(self) -> int:
         """How many rounds of self-play each exchange gets."""

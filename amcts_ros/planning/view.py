@@ -34,7 +34,9 @@ class FleetView:
     def cost_of(self, legs: int, vehicle: int | None = None) -> float:
         """The roadmap's cost for the first `legs` legs of a vehicle's plan, by default our own."""
         vehicle = self.me if vehicle is None else vehicle
-        return prefix_cost(self.legs, self.roster.members, vehicle, self.roster.plans[vehicle], legs)
+        return prefix_cost(
+            self.legs, self.roster.members, vehicle, self.roster.plans[vehicle], legs
+        )
 
     def open_values(self) -> Floats:
         """Each sensor's share of the total value; 0 once its data has been relayed ashore."""

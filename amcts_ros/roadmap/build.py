@@ -78,7 +78,10 @@ class _Vertices:
         through = [(n, yaw) for n, yaws in enumerate(waypoints.headings) for yaw in yaws]
         starts = [(waypoints.starts[v.start], _start_yaw(v)) for v in vehicles]
         goals = [(waypoints.recoveries[v.recovery], None) if v.recovery else None for v in vehicles]
-        own_starts, own_goals = list(dict.fromkeys(starts)), list(dict.fromkeys(filter(None, goals)))
+        own_starts, own_goals = (
+            list(dict.fromkeys(starts)),
+            list(dict.fromkeys(filter(None, goals))),
+        )
         every = [*through, *own_starts, *own_goals]
         first_goal = len(through) + len(own_starts)
         self.waypoint = np.array([number for number, _ in every], np.int32)

@@ -45,7 +45,9 @@ class Roadmap:
         if not 0 <= source < len(self.poses):
             return -1
         leg = find_leg(self.legs.first, self.legs.target, int(source), int(target))
-        return leg if leg >= 0 and self.legs.length[self.profile_of[vehicle], leg] < math.inf else -1
+        return (
+            leg if leg >= 0 and self.legs.length[self.profile_of[vehicle], leg] < math.inf else -1
+        )
 
     def reads(self, vehicle: int, leg: int) -> Ints:
         """The sensors that `vehicle` reads on `leg`."""

@@ -98,7 +98,7 @@ def measure_legs(field: Field, radius: float, ends: Ints) -> tuple[Floats, Ints,
                 if via <= 2 * reach and closest_approach(curve, x, y)[0] <= sensor_range + 1e-6:
                     reads.append(field.disc_sensor[disc])
             for stop in range(field.stop_start[target], field.stop_start[target + 1]):
-                reads.append(field.stop_sensor[stop])  # noqa: PERF401
+                reads.append(field.stop_sensor[stop])
         read_start[leg + 1] = len(reads)
     return length, read_start, np.array(reads, np.int32)
 

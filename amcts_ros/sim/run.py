@@ -15,9 +15,7 @@ from amcts_ros.sim.world import World
 Observer = Callable[[World, int, Step], None]
 
 
-def simulate(
-    mission: Mission, *, seed: int = 0, fail: str = "", attrition: float = 0.0
-) -> Result:
+def simulate(mission: Mission, *, seed: int = 0, fail: str = "", attrition: float = 0.0) -> Result:
     """Fly `mission`. The arguments are those of `amcts simulate`; the same give the same result."""
     problem = Problem(mission)
     return run_mission(problem, plan_failures(problem, fail, attrition, seed), seed)

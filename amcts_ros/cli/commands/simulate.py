@@ -25,7 +25,13 @@ if TYPE_CHECKING:
 )
 @json_option
 def command(
-    *, options: MissionOptions, seed: int, fail: str, attrition: float, out: Path | None, as_json: bool
+    *,
+    options: MissionOptions,
+    seed: int,
+    fail: str,
+    attrition: float,
+    out: Path | None,
+    as_json: bool,
 ) -> None:
     """Fly the fleet in one process, as fast as it can."""
     from amcts_ros.sim.failures import plan_failures
