@@ -1,0 +1,181 @@
+"""Write a rosbag2 MCAP bag that survives its recorder."""
+
+import os
+import threading
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+from mcap.writer import Writer
+
+from amcts_ros.bags.cdr import typestore
+from amcts_ros.mission.errors import InputError
+
+METADATA_FILE = "metadata.yaml"
+FLUSH_EVERY_S = 1.0
+# The last version that spells QoS in numbers, which every distribution from Humble on reads.
+_ROSBAG2_VERSION = 8
+_FOR_EVER = {"sec": 9223372036, "nsec": 854775807}
+
+
+@dataclass(frozen=True)
+class Qos:
+    """What a topic's publisher offers, and `ros2 bag play` will. `latched` is transient local."""
+
+    depth: int = 10
+    reliable: bool = True
+    latched: bool = False
+
+    def as_yaml(self) -> str:
+        """The profile as rosbag2 stores it, with the numbers of rmw's enumerations."""
+        profile = {
+            "history": 1,
+            "depth": self.depth,
+            "reliability": 1 if self.reliable else 2,
+            "durability": 1 if self.latched else 2,
+            "deadline": dict(_FOR_EVER),
+            "lifespan": dict(_FOR_EVER),
+            "liveliness": 1,
+            "liveliness_lease_duration": dict(_FOR_EVER),
+            "avoid_ros_namespace_conventions": False,
+        }
+        return yaml.safe_dump([profile], sort_keys=False)
+
+
+@dataclass
+class _Topic:
+    channel: int
+    description: dict[str, str]
+    messages: int = 0
+
+
+def require_no_bag(folder: Path) -> None:
+    """Refuse a folder that holds anything: a recording cannot be made again."""
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise InputError(
+            f"{folder} already exists, and a bag is never overwritten. "
+            "Move it away or record somewhere else."
+        )
+
+
+class BagWriter:
+    """A new bag in `folder`. Any thread may write; all reaches the disk within a second."""
+
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self.folder = Path(folder)
+        require_no_bag(self.folder)
+        self.folder.mkdir(parents=True, exist_ok=True)
+        self._path = self.folder / f"{self.folder.resolve().name}_0.mcap"
+        self._file = self._path.open("xb")
+        self._mcap = Writer(self._file)
+        self._mcap.start(profile="ros2")
+        self._mcap.flush()
+        self._schemas: dict[str, int] = {}
+        self._topics: dict[str, _Topic] = {}
+        self._span_ns: tuple[int, int] | None = None
+        self._unsaved = False
+        self._fault: OSError | None = None
+        self._lock, self._closing = threading.Lock(), threading.Event()
+        self._flusher = threading.Thread(target=self._keep_flushing, name="bag", daemon=True)
+        self._flusher.start()
+
+    def __enter__(self) -> "BagWriter":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def add_topic(self, name: str, msgtype: str, qos: Qos | None = None) -> None:
+        """Declare a topic, such as ("/clock", "rosgraph_msgs/msg/Clock"). A repeat is ignored."""
+        with self._lock:
+            if name in self._topics:
+                return
+            offered, digest = (qos or Qos()).as_yaml(), typestore().hash_rihs01(msgtype)
+            details = {"offered_qos_profiles": offered, "topic_type_hash": digest}
+            channel = self._mcap.register_channel(name, "cdr", self._schema(msgtype), details)
+            description = {
+                "name": name,
+                "type": msgtype,
+                "serialization_format": "cdr",
+                "offered_qos_profiles": offered,
+                "type_description_hash": digest,
+            }
+            self._topics[name] = _Topic(channel, description)
+
+    def write(self, name: str, time_ns: int, data: bytes) -> None:
+        """Add one CDR message. Raises `OSError` once the disk has refused any."""
+        time_ns = max(time_ns, 0)
+        with self._lock:
+            if self._fault:
+                raise self._fault
+            topic = self._topics[name]
+            self._mcap.add_message(topic.channel, time_ns, data, time_ns, topic.messages % 2**32)
+            topic.messages += 1
+            first, last = self._span_ns or (time_ns, time_ns)
+            self._span_ns, self._unsaved = (min(first, time_ns), max(last, time_ns)), True
+
+    def close(self) -> None:
+        """Write the index and metadata.yaml. Closing again does nothing."""
+        if self._closing.is_set():
+            return
+        self._closing.set()
+        self._flusher.join()
+        with self._lock, self._file:
+            if self._fault:
+                raise self._fault
+            metadata = self._metadata()
+            self._mcap.flush()
+            self._mcap.add_metadata("rosbag2", {"serialized_metadata": yaml.safe_dump(metadata)})
+            self._mcap.finish()
+            self._file.flush()
+            os.fsync(self._file.fileno())
+        partial = self.folder / f"{METADATA_FILE}.partial"
+        document = {"rosbag2_bagfile_information": metadata}
+        partial.write_text(yaml.safe_dump(document, sort_keys=False), encoding="utf-8")
+        partial.replace(self.folder / METADATA_FILE)
+
+    def _schema(self, msgtype: str) -> int:
+        if msgtype not in self._schemas:
+            text, _ = typestore().generate_msgdef(msgtype, ros_version=2)
+            self._schemas[msgtype] = self._mcap.register_schema(msgtype, "ros2msg", text.encode())
+        return self._schemas[msgtype]
+
+    def _keep_flushing(self) -> None:
+        while not self._closing.wait(FLUSH_EVERY_S) and not self._fault:
+            if not self._unsaved:
+                continue
+            try:
+                with self._lock:
+                    self._mcap.flush()
+                    self._unsaved = False
+                # A flooded vehicle loses its power too. Writers need not wait for the disk.
+                os.fsync(self._file.fileno())
+            except OSError as error:
+                self._fault = OSError(error.errno, error.strerror, str(self._path))
+
+    def _metadata(self) -> dict[str, Any]:
+        first, last = self._span_ns or (0, 0)
+
+        def extent() -> dict[str, Any]:
+            return {
+                "starting_time": {"nanoseconds_since_epoch": first},
+                "duration": {"nanoseconds": last - first},
+                "message_count": sum(topic.messages for topic in self._topics.values()),
+            }
+
+        return {
+            "version": _ROSBAG2_VERSION,
+            "storage_identifier": "mcap",
+            **extent(),
+            "topics_with_message_count": [
+                {"topic_metadata": topic.description, "message_count": topic.messages}
+                for topic in self._topics.values()
+            ],
+            "compression_format": "",
+            "compression_mode": "",
+            "relative_file_paths": [self._path.name],
+            "files": [{"path": self._path.name, **extent()}],
+            "custom_data": {},
+            "ros_distro": os.environ.get("ROS_DISTRO", "jazzy"),
+        }
