@@ -92,7 +92,7 @@ def _endurance_s(
     out_and_back_m = 2 * abs(points - start).max() + 2 * turn_m
     work_m = _TREES_OF_TRAVEL * _spanning_tree_m(points) + len(points) * turn_m / 4
     seconds = (out_and_back_m + work_m / count) / _SPEED_M_S + max(dwells) + sum(dwells) / count
-    return _ROUND_TO_S * math.ceil(seconds / _ROUND_TO_S)
+    return _ROUND_TO_S * math.ceil(float(seconds) / _ROUND_TO_S)
 
 
 def _spanning_tree_m(points: NDArray[np.complex128]) -> float:

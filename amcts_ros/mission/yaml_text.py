@@ -51,6 +51,8 @@ def parse_yaml(text: str, source: str) -> Any:
         cause = " ".join(filter(None, (error.context, error.problem)))
         if line < len(lines) and re.match(r" *\t", lines[line]):
             cause = "the line is indented with a tab. Use spaces."
+        elif "\xa0" in "".join(lines[max(line - 1, 0) : line + 1]):
+            cause = "this line or the one before has a no-break space. Use ordinary spaces."
         raise InputError(f"{source}, line {line + 1}: not valid YAML: {cause}") from None
     except (yaml.YAMLError, ValueError, KeyError, AttributeError) as error:
         # PyYAML lets the last three escape from a value that does not fit its explicit !!tag.

@@ -29,7 +29,7 @@ _MARKS = (
 )
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)")
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
-_JSON_START = re.compile(r'\s*(\{\s*"|\[\s*\{)')
+_JSON_START = re.compile(r'(\s*(//|```).*\n){0,20}\s*(\{\s*"|\[\s*\{)')
 _XML_START = re.compile(r"\s*<[?!\w]")
 # Where a degree sign between digits betrays an encoding that Windows-1252 would misread.
 _DEGREE_SIGNS = ((rb"\d\xa1 ?\d", "mac-roman"), (rb"\d\xf8 ?\d\d?[.,' ]", "cp850"))

@@ -15,7 +15,7 @@ _ALIGNED = "  "
 # Blanks come last, and count only if nothing else parts the columns.
 _SEPARATORS = (("\t", ";", ",", "|"), (_ALIGNED, " "))
 _MOST_LINES_IN_A_ROW = 100
-_EXCEL_TEXT = re.compile(r'="(.*)"')
+_EXCEL_TEXT = re.compile(r"""="(.*)"|'([-=+@].*)""")
 
 
 def has_table(content: Content) -> bool:
@@ -101,7 +101,7 @@ def _quoted_row(lines: list[str], separator: str) -> tuple[list[str], int]:
 def _tidy(cell: str) -> str:
     cell = cell.replace("\u200b", "").strip()
     as_text = _EXCEL_TEXT.fullmatch(cell)
-    return as_text[1] if as_text else cell
+    return (as_text[1] or as_text[2] or "") if as_text else cell
 
 
 def _refuse_gaps(table: Table) -> None:

@@ -15,8 +15,8 @@ _log = logging.getLogger(__name__)
 
 HEADING_WITHIN_ROWS = 500
 COMMENT = re.compile(r"\s*(#(?!N/A|\d+\b\s*([,;\t|]|$))|//|%)")
-_TOTALS = re.compile(r"(grand |sub)?(totals?|sum|summe|count|mean|average)\b", re.IGNORECASE)
-_RULE = re.compile(r"[-=_+:| ]*")
+_TOTALS = re.compile(r"(grand |sub)?(totals?|sum|summe|count|mean|average):?", re.IGNORECASE)
+_RULE = re.compile(r"[-=_+:| ]*|```\w*")
 _NUMERIC = re.compile(r"\W*[NSEW]?\W*\d")
 
 
@@ -130,7 +130,7 @@ def table_below(
             asides += [row] * is_placed
         elif not (is_placed or table.rows or units.cells) and _is_units(row, position):
             units = row
-        elif not is_placed and _is_aside(row, position):
+        elif _is_total(row) or (not is_placed and _is_sentence(row, position)):
             asides.append(row)
         elif is_placed or _columns(row) != table.columns:
             _refuse_overflow(row, header, units, source)
@@ -161,15 +161,19 @@ def _count_numeric(row: Row) -> int:
 
 def _is_units(row: Row, position: list[Column]) -> bool:
     cells = [row.cell(column) for column in position]
-    said = [word for cell in (cells if any(cells) else row.cells) for word in words(cell)]
-    return bool(said) and all(map(is_unit, said)) and (any(cells) or not row.cells[0])
+    said = [word for cell in cells for word in words(cell)]
+    if not said and not words(row.cells[0]):
+        said = [word for cell in row.cells for word in words(cell)]
+    return bool(said) and all(map(is_unit, said))
 
 
-def _is_aside(row: Row, position: list[Column]) -> bool:
-    """A total or a sentence, as against a station that lacks its position."""
+def _is_total(row: Row) -> bool:
+    return _TOTALS.fullmatch(next(cell for cell in row.cells if cell)) is not None
+
+
+def _is_sentence(row: Row, position: list[Column]) -> bool:
+    """A remark, as against a station that lacks its position."""
     filled = [cell for cell in row.cells if cell]
-    if _TOTALS.match(filled[0]):
-        return True
     is_sentence = len(filled[0].split()) >= 3 or ":" in filled[0]
     is_alone = len(filled) == 1 or len(row.cells) <= max(column.index for column in position)
     return is_sentence and is_alone and not re.search(r"\d[.,]\d{3}", " ".join(filled))

@@ -53,7 +53,7 @@ def _read_placemark(placemark: Element, layer: Layer) -> None:
         if not found or any(len(numbers) not in (2, 3) for numbers in found):
             raise layer.fault(
                 place,
-                f"expected coordinates as longitude,latitude with decimal points: found {text!r:.60}",
+                f"expected longitude,latitude with decimal points, but found {text!r:.60}",
             )
         return found
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 
 from amcts_ros.mission.angles import MINUS_SIGNS
@@ -36,7 +37,13 @@ def decimal_marks(cells: Iterable[str], *, angles: bool = False) -> set[str]:
 
 def parse_quantity(text: str, marks: set[str], units: Mapping[str, float], scale: float) -> float:
     """`text` in base units, or `ValueError`. `scale` applies unless it has a unit of its own."""
-    tidy = " ".join(text[:100].translate(MINUS_SIGNS).replace("’", "'").lower().split())
+    tidy = " ".join(
+        unicodedata.normalize("NFKC", text[:100])
+        .translate(MINUS_SIGNS)
+        .replace("’", "'")
+        .lower()
+        .split()
+    )
     found = _QUANTITY.fullmatch(tidy)
     number = math.nan
     if found and (not found[4] or found[4] in units):
@@ -56,7 +63,7 @@ def _plain_digits(digits: str, marks: set[str]) -> str | None:
         if mark == "," and marks == {"."}:
             return digits.replace(",", "")
         raise ValueError(
-            f"{digits!r} could be {digits.replace(mark, '')} or {digits.replace(mark, '.')}0. "
+            f"{digits!r} could be {digits.replace(mark, '')} or {float(digits.replace(mark, '.')):g}. "
             f"Write it as {digits.replace(mark, '')} or {digits}0."
         )
     if re.fullmatch(r"\d*[.,]?\d*", digits):

@@ -179,7 +179,7 @@ class TableReader:
         return angles
 
     def _parts(self, main: Column, axis: Axis) -> list[Column]:
-        """The degrees, with the minutes, seconds and hemisphere if they have columns of their own."""
+        """The degrees, and any minutes, seconds and hemisphere in columns of their own."""
         columns, parts = self._table.columns, [main]
         for column in columns[main.index + 1 : main.index + 4]:
             is_part = _is_part(column) or self._holds_sides(column, axis)

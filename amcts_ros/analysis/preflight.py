@@ -1,0 +1,129 @@
+"""What can be known of a mission before launch."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from amcts_ros.fleet.timing import fleet_timing
+from amcts_ros.mission.schema import Mission, Point, Vehicle
+from amcts_ros.planning.algorithms import planner_class
+from amcts_ros.planning.problem import Problem
+from amcts_ros.roadmap.water import placement_faults
+
+CHECK_FORMAT = 1
+_MOST_VEHICLES_LISTED = 30
+
+
+@dataclass(frozen=True)
+class Preflight:
+    """`problem` is None if a misplaced vehicle leaves no roadmap to build."""
+
+    mission: Mission
+    faults: list[str]
+    problem: Problem | None = None
+    unreachable: dict[str, str] = field(default_factory=dict)
+
+    def summary(self) -> dict[str, Any]:
+        """The object that `amcts check --json` prints."""
+        mission = self.mission
+        return {
+            "format": CHECK_FORMAT,
+            "name": mission.name,
+            "ok": not self.faults,
+            "faults": self.faults,
+            "mission_hash": self._hash(),
+            "origin": mission.origin.model_dump() if mission.origin else None,
+            "sensors": [sensor.model_dump() for sensor in mission.sensors],
+            "unreachable": [{"id": name, "reason": why} for name, why in self.unreachable.items()],
+            "vehicles": [vehicle.model_dump() for vehicle in mission.fleet],
+            "roadmap": self._roadmap_size(),
+        }
+
+    def text(self) -> str:
+        """The same for people."""
+        mission, size = self.mission, self._roadmap_size()
+        xs, ys = zip(*((sensor.x, sensor.y) for sensor in mission.sensors), strict=True)
+        origin = mission.origin
+        sections = {
+            "Mission": [mission.name],
+            "Hash": [self._hash() or "none, since no roadmap could be built"],
+            "Origin": [f"{origin.latitude}, {origin.longitude}" if origin else "none: metres only"],
+            "Sensors": [
+                f"{len(xs)} over {max(xs) - min(xs):,.0f} x {max(ys) - min(ys):,.0f} m, "
+                f"total value {sum(sensor.value for sensor in mission.sensors):g}"
+            ],
+            "Water": [
+                (f"an area of {len(mission.area)} polygon(s)" if mission.area else "unbounded")
+                + f", {len(mission.keep_outs)} keep-out(s)"
+            ],
+            "Roadmap": [", ".join(f"{n:,} {what}" for what, n in size.items())] if size else [],
+            "Fleet": _fleet_lines(mission.fleet),
+            "Planner": [mission.planner.algorithm],
+            "Link": _link_lines(self.problem) if self.problem else [],
+            "Unreachable": [f"{name}: {why}" for name, why in self.unreachable.items()]
+            or ["none" if self.problem else "not known"],
+            "Verdict": [f"{len(self.faults)} fault(s)" if self.faults else "can be flown"],
+        }
+        return "\n".join(
+            f"{'' if n else title:<13}{line}"
+            for title, lines in sections.items()
+            for n, line in enumerate(lines)
+        )
+
+    def _hash(self) -> str | None:
+        return f"{self.problem.hash:016x}" if self.problem else None
+
+    def _roadmap_size(self) -> dict[str, int] | None:
+        if self.problem is None:
+            return None
+        roadmap = self.problem.roadmap
+        return {
+            "waypoints": int(roadmap.waypoint.max()) + 1,
+            "vertices": len(roadmap.poses),
+            "legs": len(roadmap.legs.target),
+        }
+
+
+def check_mission(mission: Mission) -> Preflight:
+    """Build the roadmap and look for what would stop the mission or spoil it."""
+    if mission.planner.algorithm != "central-mcts":
+        planner_class(mission.planner.algorithm)
+    if misplaced := placement_faults(mission):
+        return Preflight(mission, misplaced)
+    problem = Problem(mission)
+    faults, unreachable = problem.budget_faults(), problem.unreachable()
+    return Preflight(mission, faults, problem, unreachable)
+
+
+def _link_lines(problem: Problem) -> list[str]:
+    timing = fleet_timing(problem)
+    return [
+        f"a heartbeat every {timing.period_s:g} s; a peer is declared lost after "
+        f"{timing.missed_heartbeats} are missed"
+    ]
+
+
+def _fleet_lines(fleet: tuple[Vehicle, ...]) -> list[str]:
+    shown = fleet[:_MOST_VEHICLES_LISTED]
+    width = max(len(vehicle.id) for vehicle in shown)
+    lines = [
+        f"{v.id:<{width}}  {_budget(v)} at {v.speed_m_s:g} m/s, {v.depth_m:g} m deep, "
+        f"from {_point(v.start)} to {_point(v.recovery) if v.recovery else 'anywhere'}"
+        for v in shown
+    ]
+    more = len(fleet) - len(shown)
+    return lines + [f"and {more} more (--json lists all)"] * bool(more)
+
+
+def _budget(vehicle: Vehicle) -> str:
+    budget = vehicle.budget
+    limits = [
+        budget.legs and f"{budget.legs} legs",
+        budget.distance_m and f"{budget.distance_m:,g} m",
+        budget.endurance_s and f"{budget.endurance_s / 3600:.2f} h",
+    ]
+    reserve = f" less {budget.reserve:.0%}" if budget.reserve else ""
+    return " and ".join(str(limit) for limit in limits if limit) + reserve
+
+
+def _point(point: Point) -> str:
+    return f"({round(point[0])}, {round(point[1])})"

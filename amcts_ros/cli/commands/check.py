@@ -1,0 +1,57 @@
+"""`amcts check`: catch a bad mission on deck."""
+
+from __future__ import annotations
+
+import json
+import logging
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from amcts_ros.cli.options import MISSION_HELP, json_option, mission_options
+
+if TYPE_CHECKING:
+    from amcts_ros.analysis.preflight import Preflight
+    from amcts_ros.sim.options import MissionOptions
+
+_log = logging.getLogger(__name__)
+
+
+@click.command("check", epilog=MISSION_HELP, short_help="Check a mission and draw its map.")
+@mission_options
+@click.option(
+    "--map",
+    "map_path",
+    type=click.Path(dir_okay=False, path_type=Path),
+    metavar="FILE",
+    help="Where to draw the map: PNG, SVG or PDF.  [default: MISSION.map.png; none with --json]",
+)
+@click.option("--no-map", is_flag=True, help="Draw no map.")
+@json_option
+def command(*, options: MissionOptions, map_path: Path | None, no_map: bool, as_json: bool) -> None:
+    """Check a mission, summarise it and draw its map. Exit status 2 if it cannot be flown."""
+    from amcts_ros.analysis.preflight import check_mission
+    from amcts_ros.mission import InputError
+
+    report = check_mission(options.load())
+    click.echo(json.dumps(report.summary()) if as_json else report.text())
+    if report.unreachable:
+        count = len(report.mission.sensors)
+        _log.warning("%d of %d sensors are unreachable", len(report.unreachable), count)
+    if map_path and not no_map:
+        _draw(report, map_path)
+    elif not (no_map or as_json):
+        try:
+            _draw(report, Path(f"{Path(options.mission).resolve().stem}.map.png"))
+        except InputError as error:  # Nobody asked for this file, so it must not fail the check.
+            _log.warning("%s", error)
+    if report.faults:
+        raise InputError("the mission cannot be flown:\n" + "\n".join(report.faults))
+
+
+def _draw(report: Preflight, path: Path) -> None:
+    from amcts_ros.analysis.chart import save_map
+
+    save_map(report.mission, path, unreachable=report.unreachable)
+    click.echo(f"Saved {path}", err=True)

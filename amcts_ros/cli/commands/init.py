@@ -1,0 +1,80 @@
+"""`amcts init`: write a mission file to start from."""
+
+from pathlib import Path
+
+import click
+
+_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+
+
+@click.command("init", short_help="Write a commented mission for a sensor file.")
+@click.argument("sensors", type=_FILE)
+@click.option(
+    "--out",
+    "-o",
+    type=click.Path(dir_okay=False, path_type=Path),
+    default="mission.yaml",
+    show_default=True,
+    help="The mission file to write.",
+)
+@click.option("--vehicles", type=click.IntRange(1, 1000), help="Fleet size.  [default: 4]")
+@click.option("--area", type=_FILE, multiple=True, help="Polygons to stay in (GeoJSON, KML, KMZ).")
+@click.option("--keep-out", type=_FILE, multiple=True, help="Polygons to stay out of.")
+@click.option("--sheet", help="The sheet of a workbook that lists the sensors.")
+@click.option(
+    "--column",
+    metavar="ROLE=HEADING",
+    multiple=True,
+    help="Say which column is which, as in latitude=Deploy_Lat.",
+)
+@click.option("--force", is_flag=True, help="Replace the mission file if it exists.")
+def command(
+    sensors: Path,
+    out: Path,
+    vehicles: int | None,
+    area: tuple[Path, ...],
+    keep_out: tuple[Path, ...],
+    sheet: str | None,
+    column: tuple[str, ...],
+    force: bool,
+) -> None:
+    """Write a commented mission for SENSORS: CSV, TSV, xlsx, GeoJSON, KML, KMZ or GPX."""
+    from amcts_ros.mission import InputError
+    from amcts_ros.mission.readers import read_shapes
+    from amcts_ros.mission.starter import starter_text
+
+    if out.exists() and any(out.samefile(path) for path in (sensors, *area, *keep_out)):
+        raise InputError(f"{out} is one of the input files. Give --out another name.")
+    if out.exists() and not force:
+        raise InputError(f"{out} exists. Give --out another name, or replace it with --force.")
+    for path in (*area, *keep_out):
+        read_shapes(path)
+    text = starter_text(
+        sensors,
+        out,
+        vehicles=vehicles,
+        areas=area,
+        keep_outs=keep_out,
+        columns=_chosen_columns(column),
+        sheet=sheet,
+    )
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        out.write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"{out}: {error.strerror}") from None
+    click.echo(f"Wrote {out}. Set its start and endurance, then run: amcts check {out}")
+
+
+def _chosen_columns(choices: tuple[str, ...]) -> dict[str, str]:
+    from amcts_ros.mission.errors import InputError, suggestion
+    from amcts_ros.mission.readers import COLUMN_ROLES
+
+    columns = {}
+    for choice in choices:
+        role, _, heading = choice.partition("=")
+        if role not in COLUMN_ROLES or not heading:
+            advice = suggestion(role, COLUMN_ROLES) if heading else ""
+            raise InputError(f"--column {choice}: expected ROLE=HEADING. {advice}".strip())
+        columns[role] = heading
+    return columns
