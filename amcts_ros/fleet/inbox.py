@@ -76,7 +76,8 @@ class Inbox:
                 self._are_paths(message.paths, message.sender)
                 and weights.dtype == _FLOAT64
                 and weights.shape == (len(message.paths),)
-                and all(0 <= weight <= 1 for weight in weights.tolist())
+                and min(listed := weights.tolist(), default=0) >= 0
+                and sum(listed) <= len(listed)  # false for NaN too
             )
         plan, collected = message.plan, message.collected
         return (
@@ -93,4 +94,5 @@ class Inbox:
     def _are_paths(self, paths: np.ndarray, owner: int) -> bool:
         if paths.ndim != 2 or paths.dtype != _INT32:
             return False
-        return are_flyable(self._view.legs, self._view.roster.members, paths, owner)
+        legs, members = self._view.legs, self._view.roster.members
+        return are_flyable(legs.first, legs.target, legs.length, members, paths, owner)

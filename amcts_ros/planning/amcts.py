@@ -8,7 +8,7 @@ from amcts_ros.planning.bits import Stream
 from amcts_ros.planning.coverage import Objective, Worth, make_objective, worth_after
 from amcts_ros.planning.planner import Offer, Planner
 from amcts_ros.planning.regret import TIE, Game, best_response_sweeps, regret_matching
-from amcts_ros.planning.roster import fill_game, note_offers, settle, trace
+from amcts_ros.planning.roster import adopt_best, fill_game, note_offers, settle, trace
 from amcts_ros.planning.search import grow
 from amcts_ros.planning.tree import best_paths, rescore
 from amcts_ros.planning.view import FleetView
@@ -20,7 +20,7 @@ class AMcts(Planner):
 
     def __init__(self, view: FleetView, stream: Stream) -> None:
         super().__init__(view, stream)
-        self.joint, self._trial = view.blank_joint(), view.blank_joint()
+        self.joint = view.blank_joint()
         self.objective = self._objective()
         vehicles, actions = len(view.roster.alive), self.settings.paths + 1
         self.game = Game(
@@ -39,14 +39,17 @@ class AMcts(Planner):
         """Take the payoff-dominant proposal. Ties go to the lowest sender, on every vehicle."""
         view = self.view
         self.objective = self._objective()
-        highest = self._settle() - 2 * TIE  # a proposal wins a tie with the plan held so far
         if self._proposal is not None:
             proposals, self._proposal = {**proposals, view.me: self._proposal}, None
-        for sender in sorted(proposals):
-            total = settle(view.legs, view.roster, self.objective, proposals[sender], self._trial)
-            if total > highest + TIE:
-                highest, self.joint, self._trial = total, self._trial, self.joint
-        view.plan[:] = self.joint.paths[view.me]
+        if view.trust_announced:
+            self.joint.paths[:] = view.roster.plans
+            self._settle()
+            return
+        stacked = np.full((len(proposals), *self.joint.paths.shape), -1, np.int32)
+        for row, sender in zip(stacked, sorted(proposals), strict=True):
+            row[:, : proposals[sender].shape[1]] = proposals[sender][:, : len(view.plan)]
+        adopt_best(view.legs, view.roster, self.objective, stacked, self.joint)
+        view.plan[:], self._left = self.joint.paths[view.me], None
 
     def advance(self) -> None:
         """Keep the subtree, and bring this vehicle's row of the joint plan up to date."""
@@ -77,6 +80,8 @@ class AMcts(Planner):
         weights = np.full(len(paths), 1 / len(paths))
         note_offers(view.roster, view.me, paths, weights)
         fill_game(view.legs, view.roster, self.joint, self.game)
+        if view.trust_announced:
+            self._respond()
         profile, total = self.coordinate()
         self._proposal = self.game.paths[np.arange(len(profile)), profile]
         self._proposal[~view.roster.alive] = -1
@@ -114,11 +119,20 @@ class AMcts(Planner):
             self._left = worth, others
         return self._left
 
+    def _respond(self) -> None:
+        """Fly the best response to the announced plans, since a proposal may reach nobody."""
+        me, profile = self.view.me, np.zeros_like(self.game.count)
+        count = np.minimum(self.game.count, 1)
+        count[me] = self.game.count[me]
+        best_response_sweeps(self.objective, self.game._replace(count=count), profile)
+        self.view.plan[:] = self.joint.paths[me] = self.game.paths[me, profile[me]]
+        self._settle()
+
     def _objective(self) -> Objective:
         return make_objective(self.view.open_values(), self.risks())
 
-    def _settle(self) -> float:
-        """Mend the joint plan with the latest news, and return its utility."""
+    def _settle(self) -> None:
+        """Mend the joint plan with the latest news."""
         self._left = None
         view = self.view
-        return settle(view.legs, view.roster, self.objective, self.joint.paths, self.joint)
+        settle(view.legs, view.roster, self.objective, self.joint.paths, self.joint)

@@ -8,7 +8,7 @@ import numpy as np
 from amcts_ros.planning.bits import are_equal, bit, copy_into
 from amcts_ros.planning.course import SLACK, path_legs
 from amcts_ros.planning.coverage import Objective, utility
-from amcts_ros.planning.regret import Game
+from amcts_ros.planning.regret import TIE, Game
 from amcts_ros.roadmap.arrays import Bools, Floats, Ints, Mask, inline_kernel, kernel
 from amcts_ros.roadmap.legs import Legs, find_leg
 
@@ -49,27 +49,26 @@ class Joint(NamedTuple):
     masks: Mask
 
 
-@inline_kernel
-def _is_flyable(legs: Legs, member: np.record, path: Ints) -> bool:
-    count = path_legs(path)
-    if count > member.max_legs or (count >= 0 and path[0] != member.start):
-        return False
-    for step in range(count):
-        leg = find_leg(legs.first, legs.target, path[step], path[step + 1])
-        if leg < 0 or legs.length[member.profile, leg] == math.inf:
-            return False
-    for step in range(count + 1, len(path)):  # noqa: SIM110 - numba has no generator expressions
-        if path[step] != -1:
-            return False
-    return True
-
-
 @kernel
-def are_flyable(legs: Legs, members: np.ndarray, paths: Ints, owner: int) -> bool:
-    """Whether each row is empty or a path of vehicle `owner`; of vehicle `row` if that is -1."""
+def are_flyable(
+    first: Ints, target: Ints, length: Floats, members: np.ndarray, paths: Ints, owner: int
+) -> bool:
+    """Whether each row is empty or a path of vehicle `owner`; of vehicle `row` if that is -1.
+
+    This runs for every message, and bare arrays are quicker to pass than `Legs`.
+    """
     for row in range(len(paths)):
-        if not _is_flyable(legs, members[row if owner < 0 else owner], paths[row]):
+        member, path = members[row if owner < 0 else owner], paths[row]
+        count = path_legs(path)
+        if count > member.max_legs or (count >= 0 and path[0] != member.start):
             return False
+        for step in range(count):
+            leg = find_leg(first, target, path[step], path[step + 1])
+            if leg < 0 or length[member.profile, leg] == math.inf:
+                return False
+        for step in range(count + 1, len(path)):
+            if path[step] != -1:
+                return False
     return True
 
 
@@ -138,6 +137,31 @@ def settle(legs: Legs, roster: Roster, objective: Objective, paths: Ints, joint:
             put_path(path, roster.plans[vehicle])
             trace(legs, roster, vehicle, path, mask)
     return utility(objective, joint.masks, roster.alive)
+
+
+@kernel
+def adopt_best(
+    legs: Legs, roster: Roster, objective: Objective, proposals: Ints, joint: Joint
+) -> None:
+    """Replace `joint` by the payoff-dominant of `proposals`, each settled and scored afresh.
+
+    Ties go to the earlier proposal, and to any proposal over `joint`, so that vehicles which
+    held different plans come to hold one.
+    """
+    highest = settle(legs, roster, objective, joint.paths, joint) - 2 * TIE
+    winner, masks = -1, joint.masks.copy()
+    for index in range(len(proposals)):
+        for vehicle in range(len(masks)):
+            path, mask = proposals[index, vehicle], masks[vehicle]
+            if not roster.alive[vehicle] or are_equal(path, joint.paths[vehicle]):
+                copy_into(mask, joint.masks[vehicle])
+            elif not is_open_to(legs, roster, vehicle, path, mask):
+                trace(legs, roster, vehicle, roster.plans[vehicle], mask)
+        total = utility(objective, masks, roster.alive)
+        if total > highest + TIE:
+            highest, winner = total, index
+    if winner >= 0:
+        settle(legs, roster, objective, proposals[winner], joint)
 
 
 @kernel

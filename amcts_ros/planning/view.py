@@ -19,6 +19,10 @@ class FleetView:
         self.course: Course = problem.course(me)
         self.values = problem.values.copy()  # an operator may change them
         self.roster = _blank_roster(problem)
+        # On a link too thin for proposals, peers are taken at the plans that they announce.
+        self.trust_announced = False
+        # The chance that each peer not yet declared lost is in fact lost already.
+        self.doubt = np.zeros(len(problem.fleet))
 
     @property
     def plan(self) -> Ints:

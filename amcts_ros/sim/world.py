@@ -51,7 +51,7 @@ class World:
 
     @property
     def is_over(self) -> bool:
-        """Whether all have stopped, and the survivors have had k + 1 heartbeats to notice losses."""
+        """Whether all have stopped, and survivors have had k + 1 heartbeats to notice losses."""
         if not self._next_tick:
             return True
         return self._is_quiet() and not self._failures
