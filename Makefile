@@ -1,11 +1,14 @@
-# make setup   put the package, ROS 2 and the tools in .venv
-# make test    run the tests; ARGS="test/planning -x" picks some
-# make lint    ruff, mypy and the import layers
-# make demo    fly a ROS 2 fleet that loses two vehicles
+# make setup        put the package, ROS 2 and the tools in .venv
+# make test         run the tests; ARGS="test/planning -x" picks some
+# make lint         ruff, mypy and the import layers
+# make demo         fly a ROS 2 fleet that loses two vehicles
+# make gazebo       put Gazebo in .gazebo, from conda-forge
+# make demo-gazebo  fly a fleet in Gazebo; ARGS=--gui opens its window
 
 PYTHON ?= python3
 VENV ?= .venv
 OUT ?= out
+CONDA ?= $(firstword $(foreach tool,micromamba mamba conda,$(shell command -v $(tool))))
 
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/uv pip install --quiet --system-certs --python $(BIN)/python
@@ -18,7 +21,7 @@ stamp = $(VENV)/.$(1)-$(firstword $(shell cksum $(sort $(wildcard $(2))) | cksum
 LIBRARIES := $(call stamp,libraries,pyproject.toml)
 MESSAGES := $(call stamp,messages,CMakeLists.txt setup.py cmake/* msg/* srv/*)
 
-.PHONY: setup test lint demo
+.PHONY: setup test lint demo gazebo demo-gazebo
 
 # The .pth file puts the checkout ahead of the installed copy, which still supplies the messages.
 setup: $(LIBRARIES) $(MESSAGES)
@@ -51,3 +54,16 @@ lint: setup
 
 demo: setup
 	$(BIN)/amcts fleet demo --fail auv_1@2,auv_4@3 --out $(OUT)/demo
+
+gazebo: .gazebo/.complete
+
+.gazebo/.complete:
+	$(if $(CONDA),,$(error Gazebo comes from conda-forge, so put micromamba, mamba or conda on PATH: \
+	  https://mamba.readthedocs.io/en/latest/installation/micromamba-installation.html))
+	rm -rf .gazebo
+	$(CONDA) create --yes --quiet --prefix "$(CURDIR)/.gazebo" --override-channels -c conda-forge \
+	  python=3.11 gz-sim=10.1.0 gz-sim-python gz-math-python sdformat-python
+	@touch $@
+
+demo-gazebo: setup $(if $(AMCTS_GAZEBO)$(shell command -v gz),,gazebo)
+	$(BIN)/amcts fleet gazebo --simulator gazebo --fail auv_1@2 --out $(OUT)/gazebo $(ARGS)

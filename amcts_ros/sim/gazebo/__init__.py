@@ -1,0 +1,1 @@
+"""Flies the fleet's legs in Gazebo. Importing this needs no Gazebo."""
