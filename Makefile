@@ -7,7 +7,8 @@
 
 PYTHON ?= python3
 VENV ?= .venv
-OUT ?= out
+# A bag is never overwritten, so each demo gets a folder of its own.
+OUT := out/$(shell date +%Y%m%d-%H%M%S)
 CONDA ?= $(firstword $(foreach tool,micromamba mamba conda,$(shell command -v $(tool))))
 
 BIN := $(VENV)/bin
@@ -53,7 +54,7 @@ lint: setup
 	$(BIN)/lint-imports
 
 demo: setup
-	$(BIN)/amcts fleet demo --fail auv_1@2,auv_4@3 --out $(OUT)/demo
+	$(BIN)/amcts fleet demo --fail auv_1@2,auv_4@3 --out $(OUT)
 
 gazebo: .gazebo/.complete
 
@@ -66,4 +67,4 @@ gazebo: .gazebo/.complete
 	@touch $@
 
 demo-gazebo: setup $(if $(AMCTS_GAZEBO)$(shell command -v gz),,gazebo)
-	$(BIN)/amcts fleet gazebo --simulator gazebo --fail auv_1@2 --out $(OUT)/gazebo $(ARGS)
+	$(BIN)/amcts fleet gazebo --simulator gazebo --fail auv_1@2 --out $(OUT) $(ARGS)
