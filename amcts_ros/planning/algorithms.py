@@ -5,7 +5,9 @@ from collections.abc import Callable
 from amcts_ros.mission.errors import InputError, suggestion
 from amcts_ros.planning.amcts import AMcts
 from amcts_ros.planning.bits import Stream
+from amcts_ros.planning.decmcts import DecMcts, DecMctsGlobal, DecMctsReset
 from amcts_ros.planning.default import hedged_planner
+from amcts_ros.planning.greedy import GreedyMcts
 from amcts_ros.planning.planner import Planner
 from amcts_ros.planning.view import FleetView
 
@@ -14,11 +16,27 @@ MakePlanner = Callable[[FleetView, Stream], Planner]
 PLANNERS: dict[str, MakePlanner] = {
     "a-mcts": AMcts,
     "a-mcts-hedged": hedged_planner,
+    "greedy-mcts": GreedyMcts,
+    "dec-mcts": DecMcts,
+    "dec-mcts-reset": DecMctsReset,
+    "dec-mcts-global": DecMctsGlobal,
 }
+CENTRAL = "central-mcts"
+ALGORITHMS = (*PLANNERS, CENTRAL)
+
+
+def require_algorithm(name: str) -> None:
+    """Raise `InputError` unless the in-process simulator can fly algorithm `name`."""
+    if name not in ALGORITHMS:
+        raise InputError(f"there is no algorithm {name!r}. {suggestion(name, ALGORITHMS)}")
 
 
 def planner_class(name: str) -> MakePlanner:
     """The planner that a vehicle runs for algorithm `name`."""
-    if name not in PLANNERS:
-        raise InputError(f"no vehicle can run algorithm {name!r}. {suggestion(name, PLANNERS)}")
+    require_algorithm(name)
+    if name == CENTRAL:
+        raise InputError(
+            f"no vehicle can run {CENTRAL}: it plans for the whole fleet in one process. "
+            "Use `amcts simulate`, or another algorithm."
+        )
     return PLANNERS[name]

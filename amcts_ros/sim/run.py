@@ -7,7 +7,9 @@ from collections.abc import Callable, Sequence
 from amcts_ros.fleet.agent import Agent
 from amcts_ros.fleet.steps import Step
 from amcts_ros.mission.schema import Budget, Mission, Sensor, Vehicle
+from amcts_ros.planning.algorithms import CENTRAL
 from amcts_ros.planning.problem import Problem
+from amcts_ros.sim.central import fly_centrally
 from amcts_ros.sim.failures import Failure, plan_failures
 from amcts_ros.sim.result import Result
 from amcts_ros.sim.world import World
@@ -27,7 +29,7 @@ def run_mission(
     seed: int = 0,
     observer: Observer | None = None,
 ) -> Result:
-    """Fly a mission whose roadmap is built. `observer` sees each vehicle's steps."""
+    """Fly a mission whose roadmap is built. `observer` sees each vehicle's steps, if it plans."""
     problem.require_feasible()
     compile_kernels(problem.mission.planner.algorithm)
     return _fly(problem, failures, seed, observer)
@@ -60,9 +62,17 @@ def _fly(
     problem: Problem, failures: Sequence[Failure], seed: int, observer: Observer | None
 ) -> Result:
     started = time.process_time()
-    seconds = problem.mission.planner.seconds
     world = World(problem, failures, seed)
-    agents = [Agent(problem, vehicle, seed) for vehicle in range(len(problem.fleet))]
+    if problem.mission.planner.algorithm == CENTRAL:
+        fly_centrally(world, functools.partial(search_for, problem.mission.planner.seconds))
+    else:
+        _fly_agents(world, observer)
+    return world.result(cpu_s=round(time.process_time() - started, 3))
+
+
+def _fly_agents(world: World, observer: Observer | None) -> None:
+    problem, seconds = world.problem, world.problem.mission.planner.seconds
+    agents = [Agent(problem, vehicle, world.seed) for vehicle in range(len(problem.fleet))]
     while not world.is_over:
         for vehicle, tick, inputs in world.advance():
             step = agents[vehicle].step(
@@ -71,4 +81,3 @@ def _fly(
             world.apply(vehicle, step)
             if observer:
                 observer(world, vehicle, step)
-    return world.result(cpu_s=round(time.process_time() - started, 3))
