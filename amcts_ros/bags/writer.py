@@ -14,6 +14,7 @@ from amcts_ros.mission.errors import InputError
 
 METADATA_FILE = "metadata.yaml"
 FLUSH_EVERY_S = 1.0
+_CHUNK_BYTES = 64 * 1024  # a cut or a bad sector costs the whole of one compressed chunk
 # The last version that spells QoS in numbers, which every distribution from Humble on reads.
 _ROSBAG2_VERSION = 8
 _FOR_EVER = {"sec": 9223372036, "nsec": 854775807}
@@ -68,7 +69,7 @@ class BagWriter:
         self.folder.mkdir(parents=True, exist_ok=True)
         self._path = self.folder / f"{self.folder.resolve().name}_0.mcap"
         self._file = self._path.open("xb")
-        self._mcap = Writer(self._file)
+        self._mcap = Writer(self._file, chunk_size=_CHUNK_BYTES)
         self._mcap.start(profile="ros2")
         self._mcap.flush()
         self._schemas: dict[str, int] = {}
