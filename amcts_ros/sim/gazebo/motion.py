@@ -7,13 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from amcts_ros.planning.problem import Problem
-from amcts_ros.roadmap.dubins import Pose, curve_length
+from amcts_ros.roadmap.dubins import Pose
 from amcts_ros.sim.gazebo.follower import Controls, Follower, State, hold_station
 from amcts_ros.sim.gazebo.limits import STILL_WATER, Current, preflight
 from amcts_ros.sim.gazebo.reader import Reader
 from amcts_ros.sim.gazebo.scene import PHYSICS_STEP_S
 from amcts_ros.sim.gazebo.server import Server
-from amcts_ros.sim.gazebo.torpedo import MAX_SPEED_M_S, MIN_SPEED_M_S
 from amcts_ros.sim.motion import LegEnd, Moved, Reading, start_pose
 
 _CONTROL_STEPS = 5  # physics steps between the autopilot's decisions
@@ -64,7 +63,7 @@ class GazeboMotion:
             afloat = State(x, y, -depth_m, 0.0, yaw, *self._current)
             self.server.states[vehicle] = self._stations[vehicle] = afloat
         field = roadmap.profiles[roadmap.profile_of[vehicle]].field
-        speed_m_s = self._speed_m_s(vehicle, curve_length(curve))
+        speed_m_s = self._problem.fleet[vehicle].speed_m_s
         follower = Follower(curve, speed_m_s, depth_m, self._current)
         follower.locate(self.server.states[vehicle])
         self._flights[vehicle] = _Flight(
@@ -102,6 +101,10 @@ class GazeboMotion:
         state = self.server.states[vehicle]
         return self._out_of_play.get(vehicle) or (state.x, state.y, state.yaw)
 
+    def depth(self, vehicle: int) -> float:
+        """How far below the surface a vehicle is now, in metres."""
+        return -self.server.states[vehicle].z
+
     def cross_track_m(self, percentile: float) -> float:
         """How far vehicles under way have been from their legs, over every control period."""
         return float(np.percentile(self._cross_track_m or [0.0], percentile))
@@ -136,14 +139,3 @@ class GazeboMotion:
 
     def _depth_m(self, vehicle: int) -> float:
         return self._problem.fleet[vehicle].depth_m or 0.0
-
-    def _speed_m_s(self, vehicle: int, length_m: float) -> float:
-        """The vehicle's own speed, or as near to the mission's fixed leg time as is safe."""
-        own, duration_s = (
-            self._problem.fleet[vehicle].speed_m_s,
-            self._problem.mission.leg_duration_s,
-        )
-        if not duration_s:
-            return own
-        slowest = own if any(self._current) else MIN_SPEED_M_S
-        return min(max(length_m / duration_s, slowest), MAX_SPEED_M_S)

@@ -14,12 +14,12 @@ ACTUATORS_MODULE = "amcts_actuators"
 _WATCHED_PACE = 10
 _KEEL_CLEARANCE_M = 8.0
 
-_WATER: Colour = (0.05, 0.27, 0.4, 1.0)
-_SAND: Colour = (0.42, 0.45, 0.38, 1.0)
+_WATER: Colour = (0.02, 0.13, 0.25, 1.0)
+_SAND: Colour = (0.2, 0.22, 0.2, 1.0)
 _SENSOR: Colour = (1.0, 0.45, 0.0, 1.0)
-_RANGE: Colour = (0.2, 0.9, 0.6, 0.35)
-_KEEP_OUT: Colour = (0.9, 0.1, 0.1, 0.5)
-_AREA: Colour = (0.9, 0.9, 0.9, 0.2)
+_RANGE: Colour = (0.2, 0.9, 0.6, 0.5)
+_KEEP_OUT: Colour = (0.9, 0.1, 0.1, 0.7)
+_AREA: Colour = (0.9, 0.9, 0.9, 0.3)
 
 
 def world_sdf(mission: Mission, current: tuple[float, float] = (0, 0), gui: bool = False) -> str:
@@ -30,7 +30,11 @@ def world_sdf(mission: Mission, current: tuple[float, float] = (0, 0), gui: bool
     world = tag(
         "world",
         physics,
-        tag("gz:policies", include_server_config_plugins="false"),
+        tag(
+            "gz:policies",
+            include_server_config_plugins="false",
+            include_gui_default_plugins="false",
+        ),
         system("physics"),
         system("buoyancy", uniform_fluid_density=WATER_DENSITY),
         system("python-system-loader", module_name=ACTUATORS_MODULE),
@@ -61,29 +65,27 @@ def _window(mission: Mission) -> Element:
     yaw = math.atan2(north - y, east - x)
     camera = (x - 14 * math.cos(yaw), y - 14 * math.sin(yaw), 5 - depth, 0, 0.25, yaw)
 
-    def panel(filename: str, state: str, *children: Element, **settings: object) -> Element:
-        placing = tag("gz-gui")
-        properties = {"state": ("string", state)}
-        if state == "floating":  # these only lend the view a behaviour, and have nothing to show
-            properties |= {"width": ("double", "5"), "height": ("double", "5")}
-        if state != "docked_collapsed":
-            properties["showTitleBar"] = ("bool", "false")
-        for key, (kind, value) in properties.items():
-            placing.append(Element("property", {"key": key, "type": kind}))
-            placing[-1].text = value
-        plugin = tag("plugin", placing, *children, name=filename, **settings)
-        plugin.set("filename", filename)
-        return plugin
-
-    view = panel(
+    view = _panel(
         "MinimalScene", "docked", tag("camera_clip", near=0.25, far=25_000), engine="ogre2",
         scene="scene", ambient_light=(0.6, 0.6, 0.6), background_color=_WATER[:3],
         camera_pose=camera,
     )  # fmt: skip
     helpers = ("GzSceneManager", "InteractiveViewControl", "CameraTracking")
-    unseen = (panel(helper, "floating") for helper in helpers)
-    only_these = tag("gz:policies", include_gui_default_plugins="false")
-    return tag("gui", only_these, view, *unseen, panel("EntityTree", "docked_collapsed"))
+    unseen = (_panel(helper, "floating") for helper in helpers)
+    return tag("gui", view, *unseen, _panel("EntityTree", "docked"))
+
+
+def _panel(filename: str, state: str, *children: Element, **settings: object) -> Element:
+    placing = tag("gz-gui")
+    properties = {"state": ("string", state), "showTitleBar": ("bool", "false")}
+    if state == "floating":  # these only lend the view a behaviour, and have nothing to show
+        properties |= {"width": ("double", "5"), "height": ("double", "5")}
+    for key, (kind, value) in properties.items():
+        placing.append(Element("property", {"key": key, "type": kind}))
+        placing[-1].text = value
+    plugin = tag("plugin", placing, *children, name=filename, **settings)
+    plugin.set("filename", filename)
+    return plugin
 
 
 def _extent(mission: Mission) -> tuple[float, float, float]:

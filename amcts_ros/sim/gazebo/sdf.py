@@ -26,10 +26,11 @@ def system(kind: str, /, **settings: object) -> Element:
 
 def visual(name: str, shape: Element, colour: Colour, pose: tuple[float, ...]) -> Element:
     """Something seen but not felt. `pose` is x, y, z, roll, pitch, yaw."""
+    solid = (*colour[:3], 1)
     return tag(
         "visual",
         tag("geometry", shape),
-        tag("material", ambient=colour, diffuse=colour),
+        tag("material", ambient=solid, diffuse=solid),
         name=name,
         pose=pose,
         transparency=round(1 - colour[3], 3),

@@ -57,7 +57,7 @@ class Server:
             self.process = self._start(gz, gui)
             stack.callback(self._stop)
             self._connection = stack.enter_context(self._accept(listener))
-            self._connection.settimeout(_PATIENCE_S)
+            self._connection.settimeout(None if gui else _PATIENCE_S)  # a viewer may pause it
             self._replies = stack.enter_context(self._connection.makefile())
             self.states = self._ask([vehicle.id for vehicle in mission.fleet])
             self.step(1, [Controls()] * len(self.states), {})  # poses are unset until physics runs
