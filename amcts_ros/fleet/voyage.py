@@ -1,40 +1,27 @@
 """A vehicle's own progress: the legs it has begun and flown, its budget and what it has read."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
-from amcts_ros.fleet.messages import Order, Status
+import numpy as np
+
+from amcts_ros.fleet.pace import Pace, pace_in_current, steady_pace
+from amcts_ros.fleet.progress import Progress, restore_peers
 from amcts_ros.fleet.steps import Arrival, Command
 from amcts_ros.planning.bits import Stream, empty_mask, to_mask
-from amcts_ros.planning.course import UNLIMITED, home_cost, path_legs, roll_out
+from amcts_ros.planning.course import SLACK, UNLIMITED, home_cost, path_legs, roll_out
 from amcts_ros.planning.roster import is_open_to, note_plan
 from amcts_ros.planning.view import FleetView
+from amcts_ros.roadmap.arrays import Floats
 
+if TYPE_CHECKING:
+    from amcts_ros.fleet.steps import Reckoning
 
-@dataclass(frozen=True)
-class Progress:
-    """All that a vehicle must remember over a restart. Its peers will tell it the rest."""
+__all__ = ["Progress", "Voyage"]
 
-    plan: tuple[int, ...] = ()
-    legs_fixed: int = 0
-    legs_flown: int = 0
-    spent: float = 0.0  # what the legs flown really took
-    collected: frozenset[int] = frozenset()
-    started: bool = False
-    paused: bool = False
-    recalled: bool = False
-    finished: bool = False
-    signed_off: bool = False
-    orders: tuple[Order, ...] = ()
-
-    @property
-    def status(self) -> Status:
-        """What the vehicle tells its peers."""
-        if self.finished:
-            return Status.RECOVERED if self.signed_off else Status.FINISHED
-        if self.paused:
-            return Status.PAUSED
-        return Status.UNDER_WAY if self.started else Status.ON_DECK
+_ROUNDING = 1e-5  # a cost this near the roadmap's is the roadmap's
 
 
 class Voyage:
@@ -44,6 +31,8 @@ class Voyage:
         self._view, self._stream = view, stream
         self.progress = progress
         view.plan[: len(progress.plan)] = progress.plan
+        restore_peers(view, progress.peers)
+        self._paces = self._learn_paces()
         self.account()
 
     def obey(self, command: Command) -> None:
@@ -62,34 +51,51 @@ class Voyage:
         view, before = self._view, self.progress
         if not before.legs_flown < arrival.leg == before.legs_fixed:
             return
-        roadmap = view.problem.roadmap
-        leg = roadmap.leg(view.me, *view.plan[arrival.leg - 1 : arrival.leg + 1])
-        measured = arrival.cost is not None and 0 <= arrival.cost < math.inf
-        read = roadmap.reads(view.me, leg).tolist() if arrival.read is None else arrival.read
+        leg = self._leg(arrival.leg)
+        cost = float(view.course.cost[leg])
+        if arrival.cost is not None and 0 <= arrival.cost < UNLIMITED:
+            cost = float(arrival.cost)
+        read = arrival.read
+        if read is None:
+            read = view.problem.roadmap.reads(view.me, leg).tolist()
+        costs = (*before.costs, cost)
         self.progress = replace(
             before,
             legs_flown=arrival.leg,
-            spent=before.spent + float(arrival.cost or 0 if measured else view.course.cost[leg]),
-            collected=before.collected.union(s for s in read if 0 <= s < len(view.values)),
+            costs=costs,
+            spent=max(before.spent, math.fsum(costs)),
+            to_go=0.0,
+            collected=self._with(read),
         )
+        self._paces = self._learn_paces()
+
+    def reckon(self, reckoning: "Reckoning") -> None:
+        """Take the instruments' word for the budget used so far, and for sensors read."""
+        before = self.progress
+        now = replace(before, collected=self._with(reckoning.read))
+        if 0 <= reckoning.spent < UNLIMITED and reckoning.to_go >= 0:
+            to_go = min(float(reckoning.to_go), self._present_leg_cost())
+            now = replace(now, spent=float(reckoning.spent), to_go=to_go)
+        if now != before:
+            self.progress = now
 
     def depart(self) -> tuple[int, int] | None:
         """Fix the plan's next leg and return it, if the vehicle is ready for one."""
         now, plan = self.progress, self._view.plan
         if now.finished or now.legs_flown < now.legs_fixed:
             return None
-        if (now.recalled and not now.started) or (now.started and now.legs_fixed == path_legs(plan)):
+        if now.legs_fixed == path_legs(plan) if now.started else now.recalled:
             self.progress = replace(now, finished=True)
         elif now.started and not now.paused:
-            self.progress = replace(now, legs_fixed=now.legs_fixed + 1)
+            to_go = float(self._view.course.cost[self._leg(now.legs_fixed + 1)])
+            self.progress = replace(now, legs_fixed=now.legs_fixed + 1, to_go=to_go)
             return int(plan[now.legs_fixed]), int(plan[now.legs_fixed + 1])
         return None
 
     def account(self) -> None:
-        """Bring the view up to date, and replace a plan that the budget no longer allows."""
+        """Bring the view up to date, and shorten a plan that the budget no longer allows."""
         view, now = self._view, self.progress
-        fixed_cost = view.cost_of(now.legs_fixed)
-        view.course = view.course._replace(allowance=self._allowance(fixed_cost))
+        view.course = view.course._replace(allowance=self._allowance())
         collected = to_mask(now.collected, len(view.values))
         account = (now.legs_fixed, now.legs_flown, view.course.allowance, collected)
         note_plan(view.roster, view.me, view.plan, *account)
@@ -97,7 +103,8 @@ class Voyage:
         if now.finished:
             view.plan[now.legs_fixed + 1 :] = -1
         elif not is_open_to(view.legs, view.roster, view.me, view.plan, scratch):
-            roll_out(view.course, view.plan, now.legs_fixed, fixed_cost, scratch, self._stream)
+            kept = self._legs_to_keep()
+            roll_out(view.course, view.plan, kept, view.cost_of(kept), scratch, self._stream)
 
     @property
     def has_choices(self) -> bool:
@@ -106,23 +113,78 @@ class Voyage:
         at_end = fixed == course.max_legs or self._view.plan[fixed] == course.goal
         return not (self.progress.finished or at_end)
 
-    def _allowance(self, fixed_cost: float) -> float:
+    def _leg(self, number: int) -> int:
+        view = self._view
+        return view.problem.roadmap.leg(view.me, *view.plan[number - 1 : number + 1])
+
+    def _present_leg_cost(self) -> float:
+        now = self.progress
+        flying = now.legs_flown < now.legs_fixed
+        return float(self._view.course.cost[self._leg(now.legs_fixed)]) if flying else 0.0
+
+    def _with(self, read: Iterable[int]) -> frozenset[int]:
+        return self.progress.collected.union(s for s in read if 0 <= s < len(self._view.values))
+
+    def _least_cost_after(self, legs: int) -> float:
+        """The cost of the plan's first `legs` legs and the cheapest way home from there."""
+        view = self._view
+        return view.cost_of(legs) + home_cost(view.course, int(view.plan[legs]), legs)
+
+    def _legs_to_keep(self) -> int:
+        """The most legs of the plan that can still be followed by a way home."""
+        view, kept = self._view, self.progress.legs_fixed
+        limit, legs = view.course.allowance + SLACK, path_legs(view.plan)
+        while kept < legs and self._least_cost_after(kept + 1) <= limit:
+            kept += 1
+        return kept
+
+    def _allowance(self) -> float:
         """The most that the whole path may cost on the roadmap, given how the vehicle really does.
 
-        If legs have taken more than the roadmap says, those to come are expected to as well. The
-        way home is always allowed: that is what the reserve is for.
+        The way home is always allowed: that is what the reserve is for.
         """
         view, now = self._view, self.progress
+        fixed_cost, usable = view.cost_of(now.legs_fixed), view.problem.allowance(view.me)
         if now.finished:
             return fixed_cost
-        way_home = fixed_cost + home_cost(
-            view.course, int(view.plan[now.legs_fixed]), now.legs_fixed
-        )
-        usable = view.problem.allowance(view.me)
+        way_home = self._least_cost_after(now.legs_fixed)
         if now.recalled:
             return way_home
         if usable == UNLIMITED:
             return usable
-        planned = view.cost_of(now.legs_flown)
-        pace = max(now.spent / planned, 1.0) if planned else 1.0
-        return max(planned + (usable - now.spent) / pace, way_home)
+        homeward = self._homeward() if self._paces[1:] else None
+        ahead = min(pace.affordable(usable - now.spent, homeward) for pace in self._paces)
+        allowance = fixed_cost - now.to_go + ahead
+        return max(usable if abs(allowance - usable) < _ROUNDING else allowance, way_home)
+
+    def _homeward(self) -> Floats | None:
+        """From about where the vehicle is to its recovery point, in units of cost."""
+        view, now = self._view, self.progress
+        if view.course.goal < 0:
+            return None
+        ends = [view.plan[now.legs_flown], view.plan[now.legs_fixed], view.course.goal]
+        source, target, goal = self._places(ends)
+        share_left = now.to_go / (self._present_leg_cost() or 1.0)
+        homeward: Floats = goal - target + share_left * (target - source)
+        return homeward
+
+    def _places(self, vertices: Iterable[int]) -> Floats:
+        problem = self._view.problem
+        places: Floats = problem.roadmap.poses[list(vertices), :2]
+        return places * float(problem.per_metre[self._view.me])
+
+    def _learn_paces(self) -> list[Pace]:
+        """Each explanation of the legs flown. The budget must hold under the worst of them."""
+        view, real = self._view, np.array(self.progress.costs)
+        if view.problem.allowance(view.me) == UNLIMITED:
+            return [Pace()]
+        planned = view.course.cost[[self._leg(number + 1) for number in range(len(real))]]
+        if (np.abs(real - planned) < _ROUNDING).all():
+            return [Pace()]
+        if not view.problem.timed[view.me]:
+            return [steady_pace(planned, real)]
+        flown = view.plan[: len(real) + 1]
+        dwell = view.legs.dwell[flown[1:]]
+        planned, real = planned - dwell, np.maximum(real - dwell, 0)
+        displacements = np.diff(self._places(flown), axis=0)
+        return [steady_pace(planned, real), pace_in_current(planned, real, displacements)]
