@@ -22,6 +22,7 @@ class HedgingSettings(Model):
     """The ingredients of `a-mcts-hedged`, each of which can be turned off to see what it gives."""
 
     learn_risk: bool = True
+    discount_later_legs: bool = True
     tree_search: bool = True
     layered_search: bool = True
     route_search: bool = True

@@ -12,7 +12,7 @@ from amcts_ros.planning.roster import adopt_best, fill_game, note_offers, settle
 from amcts_ros.planning.search import grow
 from amcts_ros.planning.tree import best_paths, rescore
 from amcts_ros.planning.view import FleetView
-from amcts_ros.roadmap.arrays import Floats, Ints
+from amcts_ros.roadmap.arrays import Ints
 
 
 class AMcts(Planner):
@@ -20,8 +20,8 @@ class AMcts(Planner):
 
     def __init__(self, view: FleetView, stream: Stream) -> None:
         super().__init__(view, stream)
-        self.joint = view.blank_joint()
-        self.objective = self._objective()
+        self.objective = self.current_objective()
+        self.joint = view.blank_joint(len(self.objective.trust))
         vehicles, actions = len(view.roster.alive), self.settings.paths + 1
         self.game = Game(
             np.zeros(vehicles, np.int32),
@@ -31,14 +31,14 @@ class AMcts(Planner):
         self._proposal: Ints | None = None
         self._left: tuple[Worth, float] | None = None
 
-    def risks(self) -> Floats:
-        """The chance that each vehicle loses what it reads. The paper plans as if none will."""
-        return np.zeros(len(self.view.roster.alive))
+    def current_objective(self) -> Objective:
+        """What the fleet maximises now. The paper plans as if nobody else will be lost."""
+        return make_objective(self.view.open_values(), np.zeros(len(self.view.roster.alive)))
 
     def adopt(self, proposals: Mapping[int, Ints]) -> None:
         """Take the payoff-dominant proposal. Ties go to the lowest sender, on every vehicle."""
         view = self.view
-        self.objective = self._objective()
+        self.objective = self.current_objective()
         if self._proposal is not None:
             proposals, self._proposal = {**proposals, view.me: self._proposal}, None
         if view.trust_announced:
@@ -97,15 +97,16 @@ class AMcts(Planner):
         """An equilibrium of `game` and its utility, never worse than the joint plan held."""
         held = np.zeros_like(self.game.count)
         held_utility = best_response_sweeps(self.objective, self.game, held)
-        found = regret_matching(self.objective, self.game, self.regret_rounds(), self.stream)
+        found = self.self_play()
         found_utility = best_response_sweeps(self.objective, self.game, found)
         return (
             (found, found_utility) if found_utility > held_utility + TIE else (held, held_utility)
         )
 
-    def regret_rounds(self) -> int:
-        """How many rounds of self-play each exchange gets."""
-        return self.settings.regret_rounds
+    def self_play(self) -> Ints:
+        """The best profile that regret matching samples in `game`."""
+        rounds = self.settings.regret_rounds
+        return regret_matching(self.objective, self.game, rounds, self.stream, 0.0)
 
     def worth_left(self) -> tuple[Worth, float]:
         """What the legs not yet fixed can still gain from each sensor, and the utility without."""
@@ -114,7 +115,8 @@ class AMcts(Planner):
             masks = self.joint.masks.copy()
             trace(view.legs, view.roster, me, view.plan[: view.legs_fixed + 1], masks[me])
             worth, others = worth_after(self.objective, masks, view.roster.alive)
-            worth.open[:] &= ~masks[me]  # a vehicle gains nothing by reading a sensor twice
+            # A vehicle gains nothing by reading a sensor twice.
+            worth.open[:] &= ~masks[me, : len(worth.open)]
             rescore(self.tree, worth)
             self._left = worth, others
         return self._left
@@ -127,9 +129,6 @@ class AMcts(Planner):
         best_response_sweeps(self.objective, self.game._replace(count=count), profile)
         self.view.plan[:] = self.joint.paths[me] = self.game.paths[me, profile[me]]
         self._settle()
-
-    def _objective(self) -> Objective:
-        return make_objective(self.view.open_values(), self.risks())
 
     def _settle(self) -> None:
         """Mend the joint plan with the latest news."""

@@ -2,6 +2,9 @@
 
 A sensor read by vehicles with risks q1, q2, ... is worth value x (1 - q1 x q2 x ...). With no risk
 that is the paper's coverage. Either way it is submodular. Values are scaled to sum to 1.
+
+A mask may hold several tiers end to end, with each sensor in one at most. A reading in tier t is
+counted on only with probability `trust[t]`, since plans for legs far ahead will change.
 """
 
 from typing import NamedTuple
@@ -17,6 +20,7 @@ class Objective(NamedTuple):
 
     value: Floats  # [sensors]
     risk: Floats  # [vehicles]
+    trust: Floats  # [tiers], beginning with 1
     valued: Mask  # the sensors whose value is above 0
     unit: float  # their common value if they have one and no vehicle has a risk; otherwise 0
 
@@ -27,12 +31,20 @@ class Worth(NamedTuple):
     value: Floats  # [sensors]: value times the risk of each risky reader
     sure: Ints  # [sensors]: readers with no risk
     open: Mask  # the valued sensors that have no such reader
+    trust: Floats
     unit: float
 
 
-@kernel
-def make_objective(value: Floats, risk: Floats) -> Objective:
+def make_objective(value: Floats, risk: Floats, trust: Floats | None = None) -> Objective:
     """The objective for values that are already scaled."""
+    valued, unit = _valued(value)
+    if trust is None:
+        return Objective(value, risk, np.ones(1), valued, 0.0 if risk.any() else unit)
+    return Objective(value, risk, trust, valued, 0.0)
+
+
+@kernel
+def _valued(value: Floats) -> tuple[Mask, float]:
     valued = np.zeros((len(value) + 63) // 64, np.uint64)
     unit, alike = 0.0, True
     for sensor in range(len(value)):
@@ -40,63 +52,65 @@ def make_objective(value: Floats, risk: Floats) -> Objective:
             valued[sensor >> 6] |= bit(sensor)
             alike &= unit == 0 or unit == value[sensor]
             unit = value[sensor]
-    for vehicle in range(len(risk)):
-        alike &= risk[vehicle] == 0
-    return Objective(value, risk, valued, unit if alike else 0.0)
+    return valued, unit if alike else 0.0
 
 
 @kernel
 def full_worth(objective: Objective) -> Worth:
     """The worth of each sensor before anyone has read it."""
     sure = np.zeros(len(objective.value), np.int32)
-    return Worth(objective.value.copy(), sure, objective.valued.copy(), objective.unit)
+    return Worth(
+        objective.value.copy(), sure, objective.valued.copy(), objective.trust, objective.unit
+    )
 
 
 @inline_kernel
 def gain(worth: Worth, mask: Mask) -> float:
     """What a reader with no risk would gain from the sensors in `mask`."""
-    total = 0.0
-    for index in range(len(mask)):
-        word = mask[index] & worth.open[index]
-        if worth.unit > 0:
-            total += count_bits(word)
-            continue
-        while word:
-            total += worth.value[64 * index + lowest_bit(word)]
-            word &= word - ONE
-    return total * worth.unit if worth.unit > 0 else total
+    words, total = len(worth.open), 0.0
+    if worth.unit > 0:
+        for index in range(words):
+            total += count_bits(mask[index] & worth.open[index])
+        return total * worth.unit
+    for tier in range(len(mask) // words):
+        for index in range(words):
+            word = mask[tier * words + index] & worth.open[index]
+            while word:
+                total += worth.trust[tier] * worth.value[64 * index + lowest_bit(word)]
+                word &= word - ONE
+    return total
 
 
 @inline_kernel
 def add_reader(worth: Worth, mask: Mask, risk: float) -> None:
     """Count a vehicle that reads `mask`."""
-    for index in range(len(mask)):
-        word = mask[index]
-        if risk == 0:
-            worth.open[index] &= ~word
-        while word:
-            sensor = 64 * index + lowest_bit(word)
-            word &= word - ONE
-            if risk == 0:
-                worth.sure[sensor] += 1
-            else:
-                worth.value[sensor] *= risk
+    _count_reader(worth, mask, risk, 1)
 
 
 @inline_kernel
 def remove_reader(worth: Worth, mask: Mask, risk: float) -> None:
     """Undo `add_reader`."""
-    for index in range(len(mask)):
-        word = mask[index]
-        while word:
-            sensor = 64 * index + lowest_bit(word)
-            word &= word - ONE
-            if risk > 0:
-                worth.value[sensor] /= risk
-                continue
-            worth.sure[sensor] -= 1
-            if worth.sure[sensor] == 0 and worth.value[sensor] > 0:
-                worth.open[index] |= bit(sensor)
+    _count_reader(worth, mask, risk, -1)
+
+
+@inline_kernel
+def _count_reader(worth: Worth, mask: Mask, risk: float, sign: int) -> None:
+    words = len(worth.open)
+    for tier in range(len(mask) // words):
+        miss = 1 - (1 - risk) * worth.trust[tier]
+        factor = miss if sign > 0 else 1 / miss
+        for index in range(words):
+            word = mask[tier * words + index]
+            while word:
+                sensor = 64 * index + lowest_bit(word)
+                word &= word - ONE
+                if miss > 0:
+                    worth.value[sensor] *= factor
+                    continue
+                worth.sure[sensor] += sign
+                worth.open[index] &= ~bit(sensor)
+                if worth.sure[sensor] == 0 and worth.value[sensor] > 0:
+                    worth.open[index] |= bit(sensor)
 
 
 @kernel

@@ -83,14 +83,20 @@ def _counted_payoffs(objective: Objective, game: Game, profile: Ints, payoffs: F
 
 
 @inline_kernel
-def sample_profile(count: Ints, regrets: Floats, profile: Ints, stream: Stream) -> None:
-    """Draw each action in proportion to its positive regret, or evenly if there is none."""
+def sample_profile(
+    count: Ints, regrets: Floats, profile: Ints, stream: Stream, inertia: float = 0.0
+) -> None:
+    """Draw each action in proportion to its positive regret.
+
+    A player with none takes action 0 with probability `inertia`, and otherwise draws evenly.
+    """
     for player in range(len(count)):
         total = 0.0
         for action in range(count[player]):
             total += max(regrets[player, action], 0.0)
         if total <= TIE:
-            profile[player] = below(stream, count[player])
+            stays = inertia > 0 and uniform(stream) < inertia
+            profile[player] = 0 if stays else below(stream, count[player])
             continue
         draw, chosen = uniform(stream) * total, 0
         for action in range(count[player] - 1):
@@ -108,13 +114,15 @@ def add_regrets(count: Ints, regrets: Floats, profile: Ints, payoffs: Floats) ->
 
 
 @kernel
-def regret_matching(objective: Objective, game: Game, rounds: int, stream: Stream) -> Ints:
+def regret_matching(
+    objective: Objective, game: Game, rounds: int, stream: Stream, inertia: float = 0.0
+) -> Ints:
     """The best profile sampled in `rounds` rounds. It need not be an equilibrium."""
     regrets, payoffs = np.zeros(game.masks.shape[:2]), np.zeros(game.masks.shape[:2])
     profile, best = np.zeros_like(game.count), np.zeros_like(game.count)
     highest = -1.0
     for _ in range(rounds):
-        sample_profile(game.count, regrets, profile, stream)
+        sample_profile(game.count, regrets, profile, stream, inertia)
         if objective.unit > 0:
             total = _counted_payoffs(objective, game, profile, payoffs)
         else:

@@ -91,16 +91,30 @@ def prefix_cost(legs: Legs, members: np.ndarray, vehicle: int, path: Ints, count
 @inline_kernel
 def trace(legs: Legs, roster: Roster, vehicle: int, path: Ints, mask: Mask) -> float:
     """Set `mask` to what `vehicle` has read and would read on a flyable `path`; return its cost."""
-    member, cost = roster.members[vehicle], 0.0
-    copy_into(mask, roster.collected[vehicle])
+    member, cost, words = roster.members[vehicle], 0.0, roster.collected.shape[1]
+    for index in range(len(mask)):
+        mask[index] = roster.collected[vehicle, index] if index < words else 0
     for step in range(path_legs(path)):
         leg = find_leg(legs.first, legs.target, path[step], path[step + 1])
         cost += _leg_cost(legs, member, leg)
         if step >= member.legs_flown:
+            tier = min(tier_of(step - member.legs_fixed), len(mask) // words - 1)
             start = legs.read_start[member.profile]
             for index in range(start[leg], start[leg + 1]):
-                mask[legs.read_sensor[index] >> 6] |= bit(legs.read_sensor[index])
+                word, unread = legs.read_sensor[index] >> 6, bit(legs.read_sensor[index])
+                for earlier in range(tier):
+                    unread &= ~mask[earlier * words + word]
+                mask[tier * words + word] |= unread
     return cost
+
+
+@inline_kernel
+def tier_of(legs_ahead: int) -> int:
+    """Tier 0 ends with the next leg to be fixed; then come 1 leg, 2 legs, 4 legs and so on."""
+    tier = 0
+    while legs_ahead > 0:
+        tier, legs_ahead = tier + 1, legs_ahead >> 1
+    return tier
 
 
 @inline_kernel

@@ -49,9 +49,10 @@ class FleetView:
             values[from_mask(np.bitwise_or.reduce(self.roster.collected), len(values))] = 0
         return values
 
-    def blank_joint(self) -> Joint:
+    def blank_joint(self, tiers: int = 1) -> Joint:
         """A joint plan with every row empty."""
-        return Joint(np.full_like(self.roster.plans, -1), np.zeros_like(self.roster.collected))
+        masks = np.tile(np.zeros_like(self.roster.collected), tiers)
+        return Joint(np.full_like(self.roster.plans, -1), masks)
 
 
 def _blank_roster(problem: Problem) -> Roster:
