@@ -1,0 +1,160 @@
+"""Piece each peer's path together from the parts that frames carry, and keep the roster to it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from amcts_ros.fleet.acoustic.content import (
+    STATED_ALLOWANCE,
+    WHOLE_WEIGHT,
+    Account,
+    Alternative,
+    Route,
+    Sequel,
+    Suggestion,
+)
+from amcts_ros.fleet.acoustic.draft import Story
+from amcts_ros.fleet.acoustic.routes import RouteCode
+from amcts_ros.planning.bits import from_mask, to_mask
+from amcts_ros.planning.course import path_legs
+from amcts_ros.planning.roster import note_offers, note_plan
+from amcts_ros.planning.view import FleetView
+from amcts_ros.roadmap.arrays import Ints
+
+
+@dataclass
+class News:
+    """The freshest account of a peer."""
+
+    story: Story
+    age: int  # cycles before the peer's latest slot
+    since_change: int = 0  # cycles since its plan changed
+    relays: int = 0  # how often that plan has been passed on in our hearing
+
+
+class Picture:
+    """What this vehicle knows of its peers.
+
+    The roster needs whole paths. Flown legs that were never heard of are stood in for by the
+    fewest that would do; they count for nothing, since reads are told apart from them.
+    """
+
+    def __init__(self, view: FleetView, routes: RouteCode) -> None:
+        self._view, self._routes = view, routes
+        self.news: dict[int, News] = {}
+
+    def note_account(self, vehicle: int, account: Account, age: int = 0) -> None:
+        """Believe an account, unless no path of that vehicle leads to it."""
+        known, known_past = self._known(vehicle)
+        before = self._lead_in(vehicle, known, known_past, account)
+        if before is None:
+            return
+        past = len(before) + account.past
+        route, goes_on = before + account.route, account.goes_on
+        last = self.news.get(vehicle)
+        if goes_on and route[-1] in known[known_past:]:
+            route += known[known.index(route[-1], known_past) + 1 :]
+            goes_on = last.story.goes_on if last else True
+        route = route[: self._view.problem.max_legs(vehicle) + 1]
+        collected = self._collected(vehicle).union(account.read)
+        story = Story(vehicle, *account[:4], past, route, goes_on, collected)
+        if last and route[past:] == known[past - len(route) :]:
+            last.story, last.age = story, age
+        else:
+            self.news[vehicle] = News(story, age)
+        self._write(story)
+        note_offers(self._view.roster, vehicle, self._rows([route]), np.ones(1))
+
+    def note_sequel(self, vehicle: int, sequel: Sequel) -> None:
+        """Join a later part of a plan to what is known of it, if they meet."""
+        story, part = self.news[vehicle].story, sequel.route
+        joint = story.past + sequel.offset
+        if story.route[joint : joint + 1] != part[:1]:
+            return
+        route, goes_on = story.route[:joint] + part, sequel.goes_on
+        if goes_on and part[-1] in story.route[joint:]:
+            route += story.route[story.route.index(part[-1], joint) + 1 :]
+            goes_on = story.goes_on
+        route = route[: self._view.problem.max_legs(vehicle) + 1]
+        self._revise(story._replace(route=route, goes_on=goes_on))
+
+    def note_collected(self, vehicle: int, sensors: Sequence[int]) -> None:
+        """Add to what a peer has read. That never shrinks, so parts may come in any order."""
+        story = self.news[vehicle].story
+        self._revise(story._replace(collected=story.collected.union(sensors)))
+
+    def note_alternatives(self, vehicle: int, alternatives: Sequence[Alternative]) -> None:
+        """Make the peer's path set. Its plan has the weight that the others leave."""
+        joined = [(self._branch(vehicle, each.route), each.weight) for each in alternatives]
+        paths = [self.news[vehicle].story.route, *(path for path, _ in joined if path)]
+        weights = [weight / WHOLE_WEIGHT for path, weight in joined if path]
+        shares = np.array([max(1 - sum(weights), 0.0), *weights])
+        note_offers(self._view.roster, vehicle, self._rows(paths), shares / shares.sum())
+
+    def proposal(self, suggestions: Sequence[Suggestion]) -> Ints:
+        """A proposal whose other rows are empty, which leaves those vehicles their own plans."""
+        paths = {each.vehicle: self._branch(*each) for each in suggestions}
+        return self._rows([paths.get(v, ()) for v in range(len(self._view.roster.alive))])
+
+    def close_cycle(self) -> None:
+        """All news grows a cycle older."""
+        for news in self.news.values():
+            news.age += 1
+            news.since_change += 1
+
+    def _known(self, vehicle: int) -> tuple[Route, int]:
+        roster = self._view.roster
+        return route_of(roster.plans[vehicle]), int(roster.members["legs_flown"][vehicle])
+
+    def _collected(self, vehicle: int) -> frozenset[int]:
+        if vehicle in self.news:
+            return self.news[vehicle].story.collected
+        flags = from_mask(self._view.roster.collected[vehicle], len(self._view.values))
+        return frozenset(np.flatnonzero(flags).tolist())
+
+    def _lead_in(self, vehicle: int, known: Route, flown: int, account: Account) -> Route | None:
+        """At most as many vertices as really came before the account's route."""
+        skipped, first = account.legs_flown - account.past, account.route[0]
+        for index in reversed(range(min(skipped + 1, len(known)))):
+            if known[index] == first:
+                return known[:index]
+        for index in dict.fromkeys((min(flown, skipped), 0)):
+            bridge = self._routes.bridge(vehicle, known[index], first)
+            if bridge and index + len(bridge) - 1 <= skipped:
+                return known[:index] + bridge[:-1]
+        return None
+
+    def _branch(self, vehicle: int, route: Route) -> Route:
+        """The path that follows a vehicle's fixed legs with `route`; empty if they do not meet."""
+        known, _ = self._known(vehicle)
+        fixed = int(self._view.roster.members["legs_fixed"][vehicle])
+        if route[0] not in known[: fixed + 1]:
+            return ()
+        path = known[: fixed - known[fixed::-1].index(route[0])] + route
+        fits = len(path) - 1 <= self._view.problem.max_legs(vehicle)
+        return path if fits and path[: fixed + 1] == known[: fixed + 1] else ()
+
+    def _revise(self, story: Story) -> None:
+        self.news[story.vehicle].story = story
+        self._write(story)
+
+    def _write(self, story: Story) -> None:
+        view, vehicle, legs = self._view, story.vehicle, len(story.route) - 1
+        allowance = view.problem.allowance(vehicle) * story.allowance / STATED_ALLOWANCE
+        account = (min(story.past + story.flying, legs), story.past, allowance)
+        collected = to_mask(story.collected, len(view.values))
+        note_plan(view.roster, vehicle, np.array(story.route, np.int32), *account, collected)
+        if story.allowance != STATED_ALLOWANCE:  # it was rounded down, but the plan does fit
+            view.roster.members["allowance"][vehicle] = max(allowance, view.cost_of(legs, vehicle))
+
+    def _rows(self, paths: Sequence[Route]) -> Ints:
+        rows = np.full((len(paths), len(self._view.plan)), -1, np.int32)
+        for row, path in zip(rows, paths, strict=True):
+            row[: len(path)] = path
+        return rows
+
+
+def route_of(path: Ints) -> Route:
+    """A padded path's vertices."""
+    return tuple(path[: path_legs(path) + 1].tolist())
