@@ -7,6 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from amcts_ros.fleet.acoustic.codec import carried_value
+from amcts_ros.fleet.acoustic.transceiver import Transceiver
 from amcts_ros.fleet.inbox import Inbox, Verdict
 from amcts_ros.fleet.messages import Frame, Heartbeat, Message, PathSet, Proposal, Status
 from amcts_ros.fleet.monitor import HeartbeatMonitor
@@ -14,6 +16,7 @@ from amcts_ros.fleet.orders import OrderBook
 from amcts_ros.fleet.steps import Arrival, AttritionEvent, Command, Input, Instruction, Step
 from amcts_ros.fleet.timing import fleet_timing
 from amcts_ros.fleet.voyage import Progress, Voyage
+from amcts_ros.mission.errors import InputError
 from amcts_ros.planning.algorithms import planner_class
 from amcts_ros.planning.course import path_legs
 from amcts_ros.planning.planner import Offer
@@ -27,7 +30,8 @@ class Agent:
     """Messages, time and arrivals go in; messages and the next leg come out.
 
     It knows of its peers only what it has received, and never waits for them. `boot` must be
-    higher at each restart, and `progress` is what an earlier boot left.
+    higher at each restart, and `progress` is what an earlier boot left. On an acoustic link it
+    hears and says only frames, which `key` protects from forgery.
     """
 
     def __init__(
@@ -38,6 +42,7 @@ class Agent:
         *,
         boot: int = 0,
         progress: Progress | None = None,
+        key: bytes | None = None,
     ) -> None:
         progress = progress or Progress()
         settings = problem.mission.planner
@@ -47,9 +52,20 @@ class Agent:
         self._stream = np.zeros(1, np.uint64)
         self._seed_stream("start")
         self.view = FleetView(problem, vehicle)
+        self.view.trust_announced = bool(problem.mission.link.frame_bytes)
         self.inbox = Inbox(self.view)
         self.monitor = HeartbeatMonitor(len(problem.fleet), vehicle, self.timing.missed_heartbeats)
         self.lost: set[int] = set()
+        self._dropped: set[int] = set()
+        self.last_speaker: int | None = None  # who sent the newest frame that the last step took
+        self._transceiver = None
+        if problem.mission.link.frame_bytes:
+            self._transceiver = Transceiver(self.view, self.inbox, self.monitor, boot, key)
+        elif key is not None:
+            raise InputError(
+                "a fleet key protects only acoustic frames: set link.frame_bytes, or protect DDS "
+                "with SROS 2"
+            )
         self._orders = OrderBook(self.view, progress.orders)
         self._voyage = Voyage(self.view, self._stream, progress)
         self._planner = planner_class(settings.algorithm)(self.view, self._stream)
@@ -64,6 +80,11 @@ class Agent:
         plan = tuple(self._account.plan.tolist())
         return replace(self._voyage.progress, plan=plan, orders=self._orders.orders)
 
+    @property
+    def joint_plan(self) -> Ints:
+        """The path that this vehicle expects of each member of the fleet."""
+        return self._planner.joint_plan
+
     def step(
         self,
         time_s: float,
@@ -74,10 +95,36 @@ class Agent:
     ) -> Step:
         """Take in `inputs` and begin a leg if one is due. In a tick, also search and speak.
 
-        A tick searches for `exchange_every` iterations, and as many again for as long as
-        `keep_searching`, given the iterations done, says so. That is how a caller who has a clock
-        gives a budget of seconds.
+        A tick searches in batches of `exchange_every` iterations: `timing.searches` of them, or
+        else one and then more for as long as `keep_searching`, given the iterations done, says so.
+        That is how a caller who has a clock gives a budget of seconds.
         """
+        if self._transceiver:
+            inputs = self._transceiver.screen(inputs)
+        return self._step(time_s, inputs, tick, keep_searching)
+
+    def replay(self, recorded: Step) -> Step:
+        """Take the next step with the time, inputs and iterations of a recorded one.
+
+        Its frames were checked when it was recorded, so this needs no fleet key.
+        """
+        return self._step(
+            recorded.time_s, recorded.inputs, recorded.tick, lambda done: done < recorded.iterations
+        )
+
+    def heartbeat(self) -> Heartbeat | Frame:
+        """A new heartbeat as of the last step. Another thread may call this during a step."""
+        if self._transceiver:
+            return self._transceiver.heartbeat(self._account)
+        return replace(self._account, sequence=next(self._sequence))
+
+    def _step(
+        self,
+        time_s: float,
+        inputs: Sequence[Input],
+        tick: bool,
+        keep_searching: Callable[[int], bool] | None,
+    ) -> Step:
         self._seed_stream(self.steps)
         proposals = self._receive(inputs)
         events = self._review_fleet(time_s, tick=tick)
@@ -102,44 +149,55 @@ class Agent:
             events=events,
         )
 
-    def replay(self, recorded: Step) -> Step:
-        """Take the next step with the time, inputs and iterations of a recorded one."""
-        return self.step(
-            recorded.time_s,
-            recorded.inputs,
-            tick=recorded.tick,
-            keep_searching=lambda done: done < recorded.iterations,
-        )
-
-    def heartbeat(self) -> Heartbeat:
-        """A new heartbeat as of the last step. Another thread may call this during a step."""
-        return replace(self._account, sequence=next(self._sequence))
-
     def _seed_stream(self, step: int | str) -> None:
         key = f"{self.seed} {self.vehicle} {step}".encode()
         self._stream[0] = int.from_bytes(hashlib.blake2b(key, digest_size=8).digest(), "big")
 
     def _receive(self, inputs: Sequence[Input]) -> dict[int, Ints]:
         """Act on the sound messages, and return each sender's newest proposal."""
-        proposals, roster = {}, self.view.roster
+        proposals: dict[int, Ints] = {}
+        transceiver, self.last_speaker = self._transceiver, None
         for item in inputs:
-            if isinstance(item, Heartbeat | PathSet | Proposal):
-                verdict = self.inbox.judge(item)
-                if verdict is Verdict.ACCEPTED:
-                    self.monitor.hear(item.sender)
-                elif verdict is not Verdict.REORDERED:
-                    continue
-                if isinstance(item, Proposal):
-                    proposals[item.sender] = item.paths
-                elif isinstance(item, PathSet):
-                    note_offers(roster, item.sender, item.paths, item.weights)
-                else:
-                    self._note_heartbeat(item)
-            elif isinstance(item, Frame):
+            if not transceiver and isinstance(item, Heartbeat | PathSet | Proposal):
+                self._hear_message(item, proposals)
+            elif transceiver and isinstance(item, Frame):
+                self._hear_frame(transceiver, item, proposals)
+            elif isinstance(item, Message):
                 self.inbox.counts[Verdict.MALFORMED] += 1
             elif isinstance(item, Instruction):
-                self._orders.merge(filter(self.inbox.is_sound_order, [self._orders.draft(item)]))
+                self._instruct(item)
         return proposals
+
+    def _hear_message(
+        self, message: Heartbeat | PathSet | Proposal, proposals: dict[int, Ints]
+    ) -> None:
+        verdict = self.inbox.judge(message)
+        if verdict is Verdict.ACCEPTED:
+            self.monitor.hear(message.sender)
+        elif verdict is not Verdict.REORDERED:
+            return
+        if isinstance(message, Proposal):
+            proposals[message.sender] = message.paths
+        elif isinstance(message, PathSet):
+            note_offers(self.view.roster, message.sender, message.paths, message.weights)
+        else:
+            self._note_heartbeat(message)
+
+    def _hear_frame(
+        self, transceiver: Transceiver, frame: Frame, proposals: dict[int, Ints]
+    ) -> None:
+        if content := transceiver.accept(frame):
+            self.last_speaker = content.header.sender
+            orders, proposal = transceiver.believe(content)
+            self._orders.merge(orders)
+            if proposal is not None:
+                proposals[self.last_speaker] = proposal
+
+    def _instruct(self, instruction: Instruction) -> None:
+        order = self._orders.draft(instruction)
+        if self.inbox.is_sound_order(order):
+            value = carried_value(order.value) if self._transceiver else order.value
+            self._orders.merge([replace(order, value=value)])
 
     def _note_heartbeat(self, beat: Heartbeat) -> None:
         account = (beat.legs_fixed, beat.legs_flown, beat.allowance, beat.collected)
@@ -153,14 +211,29 @@ class Agent:
         """Leaving a peer out of `alive` drops its paths and puts its sensors back in play."""
         if tick:
             self.monitor.tick()
+        if tick and self._transceiver:
+            self.view.doubt[:] = self._transceiver.close_cycle() * self._detects_losses
         silent = self.monitor.lost if self._detects_losses else set()
         lost = (silent | self._orders.declared_lost) - {self.vehicle}
         changed, self.lost = sorted(lost ^ self.lost), lost
-        for peer in changed:
-            self.view.roster.alive[peer] = peer not in lost
-        if changed:
+        dropped = lost - self._give_benefit_of_doubt(silent)
+        if dropped != self._dropped:
+            for peer in dropped ^ self._dropped:
+                self.view.roster.alive[peer] = peer not in dropped
+            self._dropped = dropped
             self._planner.fleet_changed()
         return [AttritionEvent(self.vehicle, peer, time_s, peer in lost) for peer in changed]
+
+    def _give_benefit_of_doubt(self, silent: set[int]) -> set[int]:
+        """The silent peers whose plans still count, since it may be we who are cut off."""
+        if not self._transceiver:
+            self.view.doubt[:] = 0
+        if not (silent and self._planner.heeds_doubt):
+            return set()
+        doubted = self.monitor.cut_off_from - self._orders.declared_lost
+        for peer in doubted:
+            self.view.doubt[peer] = 0.5 ** max(len(doubted) - 1, 1)
+        return doubted
 
     def _make_way(self, inputs: Sequence[Input]) -> tuple[int, int] | None:
         """Apply arrivals and commands, and return the leg that begins now."""
@@ -182,7 +255,8 @@ class Agent:
         if not self._voyage.has_choices:
             return 0, Offer(self.view.plan[None].copy(), np.ones(1))
         batch, done = self.view.problem.mission.planner.exchange_every, 0
-        while not done or (keep_searching and keep_searching(done)):
+        usual = batch * self.timing.searches
+        while not done or (keep_searching(done) if keep_searching else done < usual):
             self._planner.search(batch)
             done += batch
         return done, self._planner.offer()
@@ -201,6 +275,8 @@ class Agent:
         )
 
     def _speak(self, offer: Offer) -> list[Message]:
+        if self._transceiver:
+            return [self._transceiver.speak(self._account, offer)]
         messages: list[Message] = [self.heartbeat()]
         messages.append(PathSet(*self._envelope(next(self._sequence)), offer.paths, offer.weights))
         if offer.proposal is not None:

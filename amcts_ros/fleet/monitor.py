@@ -19,6 +19,13 @@ class HeartbeatMonitor:
         self.missed[peer] = 0
         self._heard.add(peer)
 
+    def hear_of(self, peer: int, ticks_ago: int) -> None:
+        """Note another's word that `peer` spoke, that many ticks before the one to come."""
+        if ticks_ago == 0:
+            self.hear(peer)
+        else:
+            self.missed[peer] = min(self.missed[peer], ticks_ago - 1)
+
     def tick(self) -> None:
         """Count a missed heartbeat for each peer not heard since the last tick."""
         for peer in self.missed.keys() - self._heard - self.recovered:
@@ -31,7 +38,19 @@ class HeartbeatMonitor:
         return {peer for peer, missed in self.missed.items() if missed >= self.limit}
 
     @property
-    def is_cut_off(self) -> bool:
-        """Whether several peers are expected and none is heard: our own link is the likely fault."""
+    def cut_off_from(self) -> set[int]:
+        """The last peers, if there were several and all fell silent together.
+
+        Our own link is then the likely fault. Those declared lost before that are not among them.
+        """
         expected = self.missed.keys() - self.recovered
-        return len(expected) > 1 and expected <= self.lost
+        shortest = min((self.missed[peer] for peer in expected), default=0)
+        if shortest < self.limit:
+            return set()
+        last = {peer for peer in expected if self.missed[peer] < shortest + self.limit}
+        return last if len(last) > 1 else set()
+
+    @property
+    def is_cut_off(self) -> bool:
+        """Whether the silence is more likely our own link's fault than the peers'."""
+        return bool(self.cut_off_from)

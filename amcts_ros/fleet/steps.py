@@ -32,6 +32,15 @@ class Arrival:
 
 
 @dataclass(frozen=True, slots=True)
+class Reckoning:
+    """What the vehicle's instruments say between arrivals."""
+
+    spent: float  # the budget used since launch
+    to_go: float  # the roadmap's cost for the rest of the leg
+    read: tuple[int, ...] = ()  # sensors newly read
+
+
+@dataclass(frozen=True, slots=True)
 class Instruction:
     """An operator's decision for the whole fleet, given to this vehicle to pass on."""
 
@@ -40,7 +49,7 @@ class Instruction:
     value: float
 
 
-Input = Message | Arrival | Command | Instruction
+Input = Message | Arrival | Reckoning | Command | Instruction
 
 
 @dataclass(frozen=True, slots=True)

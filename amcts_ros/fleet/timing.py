@@ -22,6 +22,7 @@ class Timing:
     slot_s: float
     deck_ticks: int
     missed_heartbeats: int
+    searches: int = 1  # batches of `exchange_every` iterations in a tick
 
     @property
     def deck_s(self) -> float:
@@ -38,19 +39,30 @@ def fleet_timing(problem: Problem) -> Timing:
     link, planner = problem.mission.link, problem.mission.planner
     missed = link.missed_heartbeats or tolerated_misses(link)
     if link.frame_bytes:
-        return Timing(link.slot_s * len(problem.fleet), link.slot_s, link.deck_cycles, missed)
+        cycle_s = link.slot_s * len(problem.fleet)
+        # As much search as plain ticks would do in the same time, and a whole phase on deck.
+        searches = max(cycle_s / _default_tick(problem), planner.exchanges / link.deck_cycles)
+        searches = min(math.ceil(searches), planner.exchanges)
+        return Timing(cycle_s, link.slot_s, link.deck_cycles, missed, searches)
     return Timing(link.tick_s or _default_tick(problem), 0.0, planner.exchanges, missed)
 
 
 def tolerated_misses(link: LinkSettings) -> int:
     """The least k at which k silent ticks from a live peer are rarer than the false-alarm rate."""
-    silence = link.drop ** (1 if link.frame_bytes else _MESSAGES_PER_TICK)
-    if silence == 0:
-        return _FEWEST_MISSED
-    if silence == 1:
-        return _MOST_MISSED
-    needed = math.ceil(math.log(link.false_alarm_rate) / math.log(silence) - 1e-9)
-    return min(max(needed, _FEWEST_MISSED), _MOST_MISSED)
+    counts = range(_FEWEST_MISSED, _MOST_MISSED)
+    tolerated = link.false_alarm_rate * (1 + 1e-9)
+    return next((k for k in counts if silence_chance(link, k) <= tolerated), _MOST_MISSED)
+
+
+def silence_chance(link: LinkSettings, ticks: int) -> float:
+    """The chance that a listener misses all that a live peer says in so many ticks running."""
+    messages = ticks * (1 if link.frame_bytes else _MESSAGES_PER_TICK)
+    return link.drop * repeated_loss(link) ** (messages - 1)
+
+
+def repeated_loss(link: LinkSettings) -> float:
+    """The chance of missing a message after missing the one before from the same sender."""
+    return max(link.drop, 1 - 1 / link.burst_length)
 
 
 def _default_tick(problem: Problem) -> float:

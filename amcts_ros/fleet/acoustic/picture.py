@@ -1,5 +1,6 @@
 """Piece each peer's path together from the parts that frames carry, and keep the roster to it."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -43,8 +44,9 @@ class Picture:
     def __init__(self, view: FleetView, routes: RouteCode) -> None:
         self._view, self._routes = view, routes
         self.news: dict[int, News] = {}
+        self._confirmed: defaultdict[int, set[int]] = defaultdict(set)
 
-    def note_account(self, vehicle: int, account: Account, age: int = 0) -> None:
+    def note_account(self, vehicle: int, account: Account, age: int, *, relayed: bool) -> None:
         """Believe an account, unless no path of that vehicle leads to it."""
         known, known_past = self._known(vehicle)
         before = self._lead_in(vehicle, known, known_past, account)
@@ -56,15 +58,21 @@ class Picture:
         if goes_on and route[-1] in known[known_past:]:
             route += known[known.index(route[-1], known_past) + 1 :]
             goes_on = last.story.goes_on if last else True
-        route = route[: self._view.problem.max_legs(vehicle) + 1]
+        # Legs flown unheard are presumed to have read as planned, until the peer says otherwise.
         collected = self._collected(vehicle).union(account.read)
-        story = Story(vehicle, *account[:4], past, route, goes_on, collected)
+        if route[: len(before) + 1] == known[: len(before) + 1]:
+            collected |= set(self._routes.reads(vehicle, known[known_past : len(before) + 1]))
+        if not relayed:
+            self._confirmed[vehicle].update(account.read)
+            told = self._routes.reads(vehicle, account.route[: account.past + 1])
+            collected = collected.difference(told) | self._confirmed[vehicle]
+        story = self._trimmed(Story(vehicle, *account[:4], past, route, goes_on, collected))
         if last and route[past:] == known[past - len(route) :]:
             last.story, last.age = story, age
         else:
             self.news[vehicle] = News(story, age)
         self._write(story)
-        note_offers(self._view.roster, vehicle, self._rows([route]), np.ones(1))
+        note_offers(self._view.roster, vehicle, self._rows([story.route]), np.ones(1))
 
     def note_sequel(self, vehicle: int, sequel: Sequel) -> None:
         """Join a later part of a plan to what is known of it, if they meet."""
@@ -76,11 +84,11 @@ class Picture:
         if goes_on and part[-1] in story.route[joint:]:
             route += story.route[story.route.index(part[-1], joint) + 1 :]
             goes_on = story.goes_on
-        route = route[: self._view.problem.max_legs(vehicle) + 1]
-        self._revise(story._replace(route=route, goes_on=goes_on))
+        self._revise(self._trimmed(story._replace(route=route, goes_on=goes_on)))
 
     def note_collected(self, vehicle: int, sensors: Sequence[int]) -> None:
         """Add to what a peer has read. That never shrinks, so parts may come in any order."""
+        self._confirmed[vehicle].update(sensors)
         story = self.news[vehicle].story
         self._revise(story._replace(collected=story.collected.union(sensors)))
 
@@ -134,6 +142,11 @@ class Picture:
         path = known[: fixed - known[fixed::-1].index(route[0])] + route
         fits = len(path) - 1 <= self._view.problem.max_legs(vehicle)
         return path if fits and path[: fixed + 1] == known[: fixed + 1] else ()
+
+    def _trimmed(self, story: Story) -> Story:
+        """Parts of different plans may add up to more legs than the budget."""
+        legs_left = self._view.problem.max_legs(story.vehicle) - story.legs_flown
+        return story._replace(route=story.route[: story.past + legs_left + 1])
 
     def _revise(self, story: Story) -> None:
         self.news[story.vehicle].story = story

@@ -100,7 +100,7 @@ class Transceiver:
         sender, picture, sections = content.header.sender, self._picture, content.sections
         self._heard.add(sender)
         self._monitor.hear(sender)
-        self._note_account(sender, content.account, 0)
+        self._note_account(sender, content.account, 0, relayed=False)
         for section in sections:
             if isinstance(section, Heard):
                 self._note_heard(sender, section)
@@ -152,8 +152,8 @@ class Transceiver:
         route = tuple(own.plan.tolist())
         return Story(own.sender, *state, own.legs_flown, route, False, frozenset(collected))
 
-    def _note_account(self, vehicle: int, account: Account, age: int) -> None:
-        self._picture.note_account(vehicle, account, age)
+    def _note_account(self, vehicle: int, account: Account, age: int, *, relayed: bool) -> None:
+        self._picture.note_account(vehicle, account, age, relayed=relayed)
         if account.status == Status.RECOVERED:
             self._monitor.recovered.add(vehicle)
 
@@ -171,7 +171,7 @@ class Transceiver:
         self._monitor.hear_of(vehicle, relay.age + 1)
         self._evidence.note_alive(vehicle, age := relay.age + self._evidence.age(sender, vehicle))
         if not known or (age < known.age and relay.account.legs_flown >= known.story.legs_flown):
-            self._note_account(vehicle, relay.account, age)
+            self._note_account(vehicle, relay.account, age, relayed=True)
         if news := self._picture.news.get(vehicle):
             told = relay.account.route[relay.account.past :]
             news.relays += told == news.story.route[news.story.past :]
