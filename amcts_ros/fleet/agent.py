@@ -13,9 +13,18 @@ from amcts_ros.fleet.inbox import Inbox, Verdict
 from amcts_ros.fleet.messages import Frame, Heartbeat, Message, PathSet, Proposal, Status
 from amcts_ros.fleet.monitor import HeartbeatMonitor
 from amcts_ros.fleet.orders import OrderBook
-from amcts_ros.fleet.steps import Arrival, AttritionEvent, Command, Input, Instruction, Step
+from amcts_ros.fleet.progress import Progress, remember_peers
+from amcts_ros.fleet.steps import (
+    Arrival,
+    AttritionEvent,
+    Command,
+    Input,
+    Instruction,
+    Reckoning,
+    Step,
+)
 from amcts_ros.fleet.timing import fleet_timing
-from amcts_ros.fleet.voyage import Progress, Voyage
+from amcts_ros.fleet.voyage import Voyage
 from amcts_ros.mission.errors import InputError
 from amcts_ros.planning.algorithms import planner_class
 from amcts_ros.planning.course import path_legs
@@ -55,12 +64,15 @@ class Agent:
         self.view.trust_announced = bool(problem.mission.link.frame_bytes)
         self.inbox = Inbox(self.view)
         self.monitor = HeartbeatMonitor(len(problem.fleet), vehicle, self.timing.missed_heartbeats)
+        self.monitor.recovered.update(peer.vehicle for peer in progress.peers if peer.recovered)
         self.lost: set[int] = set()
         self._dropped: set[int] = set()
         self.last_speaker: int | None = None  # who sent the newest frame that the last step took
         self._transceiver = None
         if problem.mission.link.frame_bytes:
-            self._transceiver = Transceiver(self.view, self.inbox, self.monitor, boot, key)
+            self._transceiver = Transceiver(
+                self.view, self.inbox, self.monitor, boot, key, progress.heard
+            )
         elif key is not None:
             raise InputError(
                 "a fleet key protects only acoustic frames: set link.frame_bytes, or protect DDS "
@@ -78,12 +90,18 @@ class Agent:
     def progress(self) -> Progress:
         """What to keep for a restart, as of the last step."""
         plan = tuple(self._account.plan.tolist())
-        return replace(self._voyage.progress, plan=plan, orders=self._orders.orders)
+        return replace(
+            self._voyage.progress,
+            plan=plan,
+            orders=self._orders.orders,
+            peers=remember_peers(self.view, self.monitor.recovered),
+            heard=self._transceiver.counts_to_keep if self._transceiver else (),
+        )
 
     @property
     def joint_plan(self) -> Ints:
         """The path that this vehicle expects of each member of the fleet."""
-        return self._planner.joint_plan
+        return getattr(self._planner, "joint_plan", self.view.roster.plans)
 
     def step(
         self,
@@ -228,7 +246,7 @@ class Agent:
         """The silent peers whose plans still count, since it may be we who are cut off."""
         if not self._transceiver:
             self.view.doubt[:] = 0
-        if not (silent and self._planner.heeds_doubt):
+        if not (silent and getattr(self._planner, "heeds_doubt", False)):
             return set()
         doubted = self.monitor.cut_off_from - self._orders.declared_lost
         for peer in doubted:
@@ -241,6 +259,8 @@ class Agent:
         for item in inputs:
             if isinstance(item, Arrival):
                 voyage.arrive(item)
+            elif isinstance(item, Reckoning):
+                voyage.reckon(item)
             elif isinstance(item, Command):
                 voyage.obey(item)
         if voyage.progress is not before:

@@ -30,7 +30,9 @@ class Bits:
         """One of `options`, in truncated binary: no pattern is wasted, so none is out of range."""
         width = options.bit_length() - 1
         short = (2 << width) - options
-        return self.fixed(number, width) if number < short else self.fixed(number + short, width + 1)
+        return (
+            self.fixed(number, width) if number < short else self.fixed(number + short, width + 1)
+        )
 
     def golomb(self, number: int, order: int = 0) -> "Bits":
         """An exponential Golomb code: short for numbers below about 2 ** `order`."""

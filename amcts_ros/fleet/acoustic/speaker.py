@@ -110,7 +110,9 @@ class Speaker:
         """Fresh changes of plan first, and of those the ones least often passed on."""
         alive = self._view.roster.alive
         peers = [news for peer, news in self._picture.news.items() if alive[peer]]
-        return sorted(peers, key=lambda n: (not self._is_urgent(n), n.relays, n.since_change, n.age))
+        return sorted(
+            peers, key=lambda n: (not self._is_urgent(n), n.relays, n.since_change, n.age)
+        )
 
     def _is_urgent(self, news: News) -> bool:
         return self._is_lossy and news.relays < 3 and news.story.legs_ahead > 0

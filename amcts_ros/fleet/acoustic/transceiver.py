@@ -51,7 +51,7 @@ class Transceiver:
         key: bytes | None,
         heard: Iterable[tuple[int, int, int, int]] = (),
     ) -> None:
-        """`heard` is what `newest` held before a restart."""
+        """`heard` is what `counts_to_keep` was before a restart."""
         if not 0 <= boot < 2**32:
             raise InputError(f"a frame holds a boot count from 0 to {2**32 - 1} (got {boot})")
         problem = view.problem
@@ -61,12 +61,18 @@ class Transceiver:
         self._picture = Picture(view, self._codec.routes)
         self._speaker = Speaker(view, self._codec, self._picture)
         self._evidence = Evidence(problem, view.me, fleet_timing(problem))
-        self.newest = {header[0]: Header(*header) for header in heard}
+        self._keyed = key is not None
+        self._newest = {header[0]: Header(*header) for header in heard}
         self._heard: set[int] = set()
         self._heard_last_cycle: set[int] = set()
         self._warned = False
         # One attribute, so that a heartbeat from another thread never mixes two ticks' counts.
         self._place: tuple[int, Iterator[int]] = (0, itertools.count(1))
+
+    @property
+    def counts_to_keep(self) -> tuple[tuple[int, int, int, int], ...]:
+        """Each peer's newest header, with which a restarted vehicle still refuses replays."""
+        return tuple(self._newest[peer][:] for peer in sorted(self._newest) if self._keyed)
 
     def screen(self, inputs: Sequence[Input]) -> list[Input]:
         """`inputs` with each frame that fails its check blanked, so that replay needs no key."""
@@ -85,13 +91,13 @@ class Transceiver:
                 self._warned = True
             self._inbox.counts[Verdict.MALFORMED] += 1
             return None
-        header, newest = content.header, self.newest.get(content.header.sender)
+        header, newest = content.header, self._newest.get(content.header.sender)
         if header.sender == self._view.me:
             verdict = Verdict.OWN
         elif newest and header <= newest:
             verdict = Verdict.REPEATED if header == newest else Verdict.LATE
         else:
-            verdict, self.newest[header.sender] = Verdict.ACCEPTED, header
+            verdict, self._newest[header.sender] = Verdict.ACCEPTED, header
         self._inbox.counts[verdict] += 1
         return content if verdict is Verdict.ACCEPTED else None
 
