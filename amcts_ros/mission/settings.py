@@ -21,7 +21,7 @@ class Model(BaseModel):
 class HedgingSettings(Model):
     """The ingredients of `a-mcts-hedged`, each of which can be turned off to see what it gives."""
 
-    learn_risk: bool = True
+    learn_risk: bool = False
     discount_later_legs: bool = True
     tree_search: bool = True
     layered_search: bool = True

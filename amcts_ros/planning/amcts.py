@@ -10,7 +10,7 @@ from amcts_ros.planning.planner import Offer, Planner
 from amcts_ros.planning.regret import TIE, Game, best_response_sweeps, regret_matching
 from amcts_ros.planning.roster import adopt_best, fill_game, note_offers, settle, trace
 from amcts_ros.planning.search import grow
-from amcts_ros.planning.tree import best_paths, rescore
+from amcts_ros.planning.tree import rescore
 from amcts_ros.planning.view import FleetView
 from amcts_ros.roadmap.arrays import Ints
 
@@ -31,6 +31,11 @@ class AMcts(Planner):
         self._proposal: Ints | None = None
         self._left: tuple[Worth, float] | None = None
 
+    @property
+    def joint_plan(self) -> Ints:
+        """The joint best response, as last adopted."""
+        return self.joint.paths
+
     def current_objective(self) -> Objective:
         """What the fleet maximises now. The paper plans as if nobody else will be lost."""
         return make_objective(self.view.open_values(), np.zeros(len(self.view.roster.alive)))
@@ -41,13 +46,12 @@ class AMcts(Planner):
         self.objective = self.current_objective()
         if self._proposal is not None:
             proposals, self._proposal = {**proposals, view.me: self._proposal}, None
-        if view.trust_announced:
-            self.joint.paths[:] = view.roster.plans
-            self._settle()
-            return
         stacked = np.full((len(proposals), *self.joint.paths.shape), -1, np.int32)
         for row, sender in zip(stacked, sorted(proposals), strict=True):
             row[:, : proposals[sender].shape[1]] = proposals[sender][:, : len(view.plan)]
+        if view.trust_announced:  # a proposal is then only a suggestion for our own path
+            self.joint.paths[:] = view.roster.plans
+            stacked[:, np.arange(len(view.roster.plans)) != view.me] = -1
         adopt_best(view.legs, view.roster, self.objective, stacked, self.joint)
         view.plan[:], self._left = self.joint.paths[view.me], None
 
@@ -86,12 +90,6 @@ class AMcts(Planner):
         self._proposal = self.game.paths[np.arange(len(profile)), profile]
         self._proposal[~view.roster.alive] = -1
         return Offer(paths, weights, self._proposal, total)
-
-    def path_set(self) -> Ints:
-        """The current plan and the best other rollouts: M paths in all, or for M = 1 the best."""
-        paths = np.empty_like(self.view.roster.offered[0])
-        paths[0] = self.view.plan
-        return paths[: max(best_paths(self.tree, paths, int(len(paths) > 1)), 1)]
 
     def coordinate(self) -> tuple[Ints, float]:
         """An equilibrium of `game` and its utility, never worse than the joint plan held."""

@@ -28,6 +28,8 @@ _INERTIA = 0.85
 class HedgedAMcts(AMcts):
     """Maximises expected coverage, counts less on later legs, and offers best responses."""
 
+    heeds_doubt = True
+
     def __init__(self, view: FleetView, stream: Stream) -> None:
         self.hedging = view.problem.mission.planner.hedging
         self.risk_model = RiskModel(view, learns=self.hedging.learn_risk)

@@ -4,9 +4,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import ClassVar, NamedTuple
 
+import numpy as np
+
 from amcts_ros.planning.bits import Stream
 from amcts_ros.planning.search import Bandit
-from amcts_ros.planning.tree import new_tree, replant
+from amcts_ros.planning.tree import best_paths, new_tree, replant
 from amcts_ros.planning.view import FleetView
 from amcts_ros.roadmap.arrays import Floats, Ints
 
@@ -26,6 +28,7 @@ class Planner(ABC):
     """In each step the agent calls `adopt`; in a tick it goes on to `search` and `offer`."""
 
     detects_losses: ClassVar[bool] = True
+    heeds_doubt: ClassVar[bool] = False  # whether it weighs `FleetView.doubt`
 
     def __init__(self, view: FleetView, stream: Stream) -> None:
         self.view = view
@@ -35,6 +38,11 @@ class Planner(ABC):
         capacity = min(4 * self.settings.iterations, _MOST_NODES) + 1
         self.tree = new_tree(capacity, len(view.plan), view.roster.collected.shape[1])
         self._replant()
+
+    @property
+    def joint_plan(self) -> Ints:
+        """The path that this vehicle expects each vehicle to fly."""
+        return self.view.roster.plans
 
     @abstractmethod
     def adopt(self, proposals: Mapping[int, Ints]) -> None:
@@ -47,6 +55,12 @@ class Planner(ABC):
     @abstractmethod
     def offer(self) -> Offer:
         """Sum up the tick's search."""
+
+    def path_set(self) -> Ints:
+        """The current plan and the best other rollouts: M paths in all, or for M = 1 the best."""
+        paths = np.empty_like(self.view.roster.offered[0])
+        paths[0] = self.view.plan
+        return paths[: max(best_paths(self.tree, paths, int(len(paths) > 1)), 1)]
 
     def advance(self) -> None:
         """The vehicle has begun another leg, or its allowance has changed."""

@@ -46,7 +46,7 @@ def _rounds(tree: Tree, parent: int) -> float:
 
 
 @inline_kernel
-def _expand(tree: Tree, course: Course, parent: int, stream: Stream) -> int:
+def expand(tree: Tree, course: Course, parent: int, stream: Stream) -> int:
     """Add a child for an untried leg that fits the budget; -1 if none is left, or no room."""
     node = tree.nodes[parent]
     first = course.first[node.vertex]
@@ -76,7 +76,7 @@ def simulate(
         mask[index] = 0
     leaf, expanded = 0, False
     while not expanded:
-        child = _expand(tree, course, leaf, stream)
+        child = expand(tree, course, leaf, stream)
         expanded = child >= 0
         if not expanded:
             child = select_child(tree, leaf, bandit)

@@ -1,0 +1,80 @@
+"""The central greedy of Team Surviving Orienteers, planned again at each leg.
+
+Jorgensen, Chen, Milam and Pavone, "The Team Surviving Orienteers problem: routing teams of robots
+in uncertain environments with survival constraints", Autonomous Robots 42 (2018). Each vehicle in
+turn takes its best path against those before it, for expected coverage.
+
+This is its fair best: it hears of each loss at once and without messages, has the same risks and
+layered search as `a-mcts-hedged` with a wider beam, and keeps the best of several vehicle orders.
+It needs legs of one duration, so that the whole fleet plans at the same instants.
+"""
+
+import time
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from amcts_ros.planning.coverage import add_reader, full_worth, gain, make_objective
+from amcts_ros.planning.layered import layered_search
+from amcts_ros.planning.problem import Problem
+from amcts_ros.planning.risk import RiskModel
+from amcts_ros.planning.roster import trace
+from amcts_ros.planning.view import FleetView
+from amcts_ros.sim.failures import Failure
+from amcts_ros.sim.result import Result
+from amcts_ros.sim.world import World
+
+BEAM_WIDTH = 100
+ORDERS = 5
+
+
+def fly(
+    problem: Problem, failures: Sequence[Failure], seed: int, watch: Callable[[World], None]
+) -> Result:
+    """Fly a mission under the central planner. `watch` sees the world at each event."""
+    started = time.process_time()
+    world, view = World(problem, failures, seed), FleetView(problem, 0)
+    orders, legs = np.random.default_rng(seed), 0
+    while not world.is_over:
+        waiting = [turn.vehicle for turn in world.advance() if turn.inputs]
+        watch(world)
+        if not waiting:
+            continue
+        if legs < problem.path_width - 1:
+            # A vehicle lost at this very instant is lost after the leg was planned.
+            view.roster.alive[:] = [
+                track.lost_at_s is None or track.lost_at_s >= world.now_s for track in world.tracks
+            ]
+            view.roster.members["legs_fixed"] = legs
+            view.roster.plans[:] = max(
+                (_greedy(view, legs, orders) for _ in range(ORDERS)), key=lambda found: found[0]
+            )[1]
+        for vehicle in waiting:
+            ends = view.roster.plans[vehicle, legs : legs + 2].tolist()
+            if len(ends) < 2 or not world.begin_leg(vehicle, *ends):
+                world.finish(vehicle)
+        legs += 1
+    return world.result(time.process_time() - started)
+
+
+def _greedy(view: FleetView, legs: int, orders: np.random.Generator) -> tuple[float, np.ndarray]:
+    roster, plans = view.roster, view.roster.plans.copy()
+    risk = RiskModel(view, learns=False).estimate()[1]
+    objective = make_objective(view.open_values(), risk)
+    worth, total = full_worth(objective), 0.0
+    live = orders.permutation(np.flatnonzero(roster.alive)).tolist()
+    held = np.zeros_like(roster.collected)
+    for vehicle in live:
+        trace(view.legs, roster, vehicle, plans[vehicle, : legs + 1], held[vehicle])
+        total += (1 - risk[vehicle]) * gain(worth, held[vehicle])
+        add_reader(worth, held[vehicle], risk[vehicle])
+    stream, mask = orders.integers(2**63, size=1, dtype=np.uint64), np.zeros_like(held[0])
+    for vehicle in live:
+        has = np.unpackbits(held[vehicle].view(np.uint8), count=len(worth.value), bitorder="little")
+        weight = worth.value * (worth.sure == 0) * (has == 0)
+        course, path = view.problem.course(vehicle), plans[vehicle]
+        layered_search(course, path, legs, 0.0, weight, objective.trust, BEAM_WIDTH, stream)
+        trace(view.legs, roster, vehicle, path, mask)
+        total += (1 - risk[vehicle]) * gain(worth, mask & ~held[vehicle])
+        add_reader(worth, mask & ~held[vehicle], risk[vehicle])
+    return total, plans
