@@ -14,9 +14,9 @@ from amcts_ros.sim.run import run_mission
 
 SEEDS = range(1000, 1004)
 TRIALS = {
-    "STEP_SIZE": (0.01, 0.03, 0.3),
+    "STEP_SIZE": (0.01, 0.1),
     "TEMPERATURE": (0.3, 3.0),
-    "NEWCOMER_CHANCE": (0.01,),
+    "NEWCOMER_CHANCE": (0.01, 0.1),
     "COOLING": (1.0,),
 }
 

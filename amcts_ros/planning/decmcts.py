@@ -21,11 +21,11 @@ from amcts_ros.planning.view import FleetView
 from amcts_ros.roadmap.arrays import Floats, Ints
 
 # Neither paper gives values for this task. These came from benchmarks/dec_mcts_constants.py.
-STEP_SIZE = 0.1
+STEP_SIZE = 0.03
 STEPS = 10
 TEMPERATURE = 1.0  # in sensors of average value
 COOLING = 0.8
-NEWCOMER_CHANCE = 0.1
+NEWCOMER_CHANCE = 0.001  # with more, vehicles all switch at once and never settle
 
 
 class DecMcts(Planner):

@@ -61,13 +61,13 @@ def search_for(
 def _fly(
     problem: Problem, failures: Sequence[Failure], seed: int, observer: Observer | None
 ) -> Result:
-    started = time.process_time()
+    started = time.thread_time()
     world = World(problem, failures, seed)
     if problem.mission.planner.algorithm == CENTRAL:
         fly_centrally(world, functools.partial(search_for, problem.mission.planner.seconds))
     else:
         _fly_agents(world, observer)
-    return world.result(cpu_s=round(time.process_time() - started, 3))
+    return world.result(cpu_s=round(time.thread_time() - started, 3))
 
 
 def _fly_agents(world: World, observer: Observer | None) -> None:

@@ -1,0 +1,1 @@
+"""Sweeps over many missions. `amcts sweep` is their interface."""

@@ -1,0 +1,104 @@
+"""The study file."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, ValidationError, model_validator
+
+from amcts_ros.mission.entries import Entry, is_present
+from amcts_ros.mission.errors import InputError, explain, suggestion
+from amcts_ros.mission.load import bundled_missions
+from amcts_ros.mission.readers.content import open_content
+from amcts_ros.mission.settings import Model
+from amcts_ros.mission.yaml_text import parse_yaml
+from amcts_ros.planning.algorithms import ALGORITHMS
+
+STUDY_FORMAT = 1
+MAX_SEEDS = 10_000
+_BUNDLED = Path(__file__).parent / "bundled"
+
+Settings = dict[str, Any]
+Names = Annotated[tuple[str, ...], Field(min_length=1)]
+
+
+class Experiment(Model):
+    """One plot: each algorithm at each of the `values` of the setting `axis`."""
+
+    axis: str | None = None
+    values: tuple[Any, ...] = ()
+    label: str | None = None
+    settings: Settings = Field(default_factory=dict)
+    algorithms: Names | None = None
+    over_time: bool = False
+
+    @model_validator(mode="after")
+    def _has_a_sound_axis(self) -> "Experiment":
+        if bool(self.axis) != bool(self.values):
+            raise ValueError("give both axis and values, or neither")
+        if len(set(map(str, self.values))) < len(self.values):
+            raise ValueError("a value is listed twice")
+        return self
+
+
+class Study(Model):
+    """Experiments on one mission. A variant is an algorithm with settings, under its own name."""
+
+    format: Literal[1] = 1
+    mission: str
+    seeds: Annotated[int, Field(ge=1, le=MAX_SEEDS)] = 10
+    first_seed: Annotated[int, Field(ge=0, le=2**53)] = 0
+    settings: Settings = Field(default_factory=dict)
+    algorithms: Names
+    variants: dict[str, Settings] = Field(default_factory=dict)
+    reference: str | None = None
+    experiments: Annotated[dict[str, Experiment], Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _names_are_sound(self) -> "Study":
+        known = [*ALGORITHMS, *self.variants]
+        listed = [name for each in self.experiments.values() for name in each.algorithms or ()]
+        for name in filter(None, (*self.algorithms, *listed, self.reference)):
+            if name not in known:
+                raise ValueError(f"no algorithm or variant is {name!r}. {suggestion(name, known)}")
+        for name in self.experiments:
+            if not (name.replace("-", "").replace("_", "").isalnum() and len(name) <= 64):
+                raise ValueError(
+                    f"experiment {name!r:.70} names a file: use up to 64 letters, digits, - and _"
+                )
+        return self
+
+    def algorithms_of(self, experiment: Experiment) -> list[str]:
+        """The algorithms and variants that `experiment` compares."""
+        return list(dict.fromkeys(experiment.algorithms or self.algorithms))
+
+
+def load_study(source: str) -> Study:
+    """Read a study file, or a bundled study by name. A mission's path counts from the file."""
+    path = _locate(source)
+    root = Entry(parse_yaml(open_content(path).text, source), path)
+    if "format" not in root:
+        raise root.fault(f"not a study: it must begin with `format: {STUDY_FORMAT}`")
+    version = root["format"].whole(1, 10**9)
+    if version > STUDY_FORMAT:
+        raise root.fault(
+            f"study format {version} is newer than this release reads ({STUDY_FORMAT}). "
+            "Upgrade amcts_ros."
+        )
+    if "vehicles" in root and "experiments" not in root:
+        raise root.fault("this is a mission, not a study. Name it under `mission` in a study file.")
+    given = {key: value for key, value in root.value.items() if value is not None}
+    if "mission" in root and root["mission"].text() not in bundled_missions():
+        given["mission"] = str(root["mission"].path())
+    try:
+        return Study.model_validate(given | {"format": version})
+    except ValidationError as error:
+        raise explain(error, Study, source) from None
+
+
+def _locate(source: str) -> Path:
+    bundled = {path.stem: path for path in _BUNDLED.glob("*.yaml")}
+    if source in bundled and not Path(source).is_file():
+        return bundled[source]
+    if not (source and is_present(Path(source))):
+        raise InputError(f"{source}: no such file, nor a bundled study ({', '.join(bundled)})")
+    return Path(source)
