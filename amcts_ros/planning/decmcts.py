@@ -102,7 +102,7 @@ class DecMcts(Planner):
             view = self.view
             fill_intentions(view.legs, view.roster, view.me, self.intentions)
             whole = full_worth(make_objective(view.open_values(), np.zeros(0)))
-            expected = Worth(whole.value.copy(), whole.sure, whole.open.copy(), 0.0)
+            expected = whole._replace(value=whole.value.copy(), open=whole.open.copy(), unit=0.0)
             discount_worth(self.intentions, expected)
             rescore(self.tree, expected)
             self._worths = whole, expected
