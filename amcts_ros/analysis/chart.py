@@ -1,12 +1,10 @@
 """The map of a mission: its water, sensors and starts, and the routes that were flown."""
 
-from __future__ import annotations
-
 import os
 import warnings
 from collections.abc import Collection, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -19,18 +17,13 @@ from matplotlib.ticker import FuncFormatter
 from shapely import Polygon
 from shapely.geometry.polygon import orient
 
+from amcts_ros.analysis.routes import route_colour, travelled
 from amcts_ros.mission import InputError, Mission, Region, Sensor
 from amcts_ros.mission.schema import Point
-
-if TYPE_CHECKING:
-    from amcts_ros.sim.result import Result
+from amcts_ros.sim.result import Result
 
 _INK, _FAINT, _WATER, _BEYOND = "#1c2b39", "#6b7c8c", "#eaf3f9", "#f4f1e8"
-_READ, _UNREAD, _DANGER = "#14866d", "#e08a00", "#c62f3e"
-_ROUTE_COLOURS = (
-    *("#1f6fc5", "#8e44ad", "#0f9bb0", "#d4569a", "#5b8c1a"),
-    *("#a0622d", "#3f3fb5", "#b39700", "#23555f", "#e2683c"),
-)
+_SHORE, _READ, _UNREAD, _DANGER = "#7fa6c2", "#14866d", "#e08a00", "#c62f3e"
 _MOST_NAMED_SENSORS = 30
 _MOST_NAMED_ROUTES = 10
 _MOST_RANGES = 2000
@@ -58,8 +51,6 @@ def save_map(
     if result is None:
         draw_map(axes, mission, unreachable=unreachable)
     else:
-        from amcts_ros.analysis.routes import travelled
-
         pairs = zip(result.vehicles, mission.fleet, strict=True)
         tracks = [Track(v.id, travelled(v, spec.turn_radius_m), v.lost) for v, spec in pairs]
         draw_map(axes, mission, tracks=tracks, read=result.collected(), unreachable=unreachable)
@@ -96,7 +87,8 @@ def _draw_regions(axes: Axes, mission: Mission) -> None:
     axes.set_facecolor(_BEYOND if mission.area else _WATER)
     if mission.area:
         outline = _outline(mission.area)
-        axes.add_patch(PathPatch(outline, fc=_WATER, ec="#7fa6c2", zorder=0.2, label="Area"))
+        axes.add_patch(PathPatch(outline, fc=_WATER, ec=_SHORE, zorder=0.2, label="Area"))
+        axes.add_patch(PathPatch(outline, fill=False, ec=_SHORE, zorder=1))  # Over the grid.
     if mission.keep_outs:
         outline = _outline(mission.keep_outs)
         axes.add_patch(
@@ -152,16 +144,28 @@ def _draw_sensors(
 
 def _draw_ends(axes: Axes, mission: Mission) -> None:
     starts = np.array(list({vehicle.start for vehicle in mission.fleet}))
-    axes.scatter(*starts.T, s=50, c=_INK, marker="^", ec="white", lw=0.6, zorder=6, label="Start")
+    axes.scatter(
+        starts[:, 0],
+        starts[:, 1],
+        s=50,
+        c=_INK,
+        marker="^",
+        ec="white",
+        lw=0.6,
+        zorder=6,
+        label="Start",
+    )
     ends = np.array(list({vehicle.recovery for vehicle in mission.fleet if vehicle.recovery}))
     if len(ends):
-        axes.scatter(*ends.T, s=170, fc="none", ec=_INK, lw=1.3, zorder=6, label="Recovery")
+        axes.scatter(
+            ends[:, 0], ends[:, 1], s=170, fc="none", ec=_INK, lw=1.3, zorder=6, label="Recovery"
+        )
 
 
 def _draw_tracks(axes: Axes, tracks: Sequence[Track]) -> None:
     is_named = len(tracks) <= _MOST_NAMED_ROUTES
     for index, track in enumerate(tracks):
-        colour = _ROUTE_COLOURS[index % len(_ROUTE_COLOURS)]
+        colour = route_colour(index)
         x, y = np.array(track.points).reshape(-1, 2).T
         line = Line2D(x, y, color=colour, lw=1.5 if is_named else 1.1, alpha=0.9, zorder=3)
         if track.lost:
@@ -171,11 +175,20 @@ def _draw_tracks(axes: Axes, tracks: Sequence[Track]) -> None:
         axes.add_line(line)
     if tracks and not is_named:
         label = f"Routes ({sum(not track.lost for track in tracks)})"
-        axes.add_line(Line2D([], [], color=_ROUTE_COLOURS[0], label=label))
+        axes.add_line(Line2D([], [], color=route_colour(0), label=label))
     losses = np.array([track.points[-1] for track in tracks if track.lost and track.points])
     if len(losses):
         label = f"Lost here ({len(losses)})"
-        axes.scatter(*losses.T, s=75, c=_DANGER, marker="X", ec="white", zorder=6, label=label)
+        axes.scatter(
+            losses[:, 0],
+            losses[:, 1],
+            s=75,
+            c=_DANGER,
+            marker="X",
+            ec="white",
+            zorder=6,
+            label=label,
+        )
 
 
 def _extent(mission: Mission, tracks: Sequence[Track]) -> tuple[Point, Point]:

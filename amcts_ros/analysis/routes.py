@@ -13,7 +13,13 @@ DEFAULT_TURN_STEP_DEG = 15.0
 _SAG_M = 0.25
 # Over this length a straight line in degrees is straight in metres too, even at high latitudes.
 _LONGEST_STEP_M = 1000.0
+# A turn shorter than this is no use to an autopilot as a step of its own.
+_SHORTEST_STEP_M = 0.5
 _SAME_POINT_M = 0.01
+_ROUTE_COLOURS = (
+    *("#1f6fc5", "#8e44ad", "#0f9bb0", "#d4569a", "#5b8c1a"),
+    *("#a0622d", "#3f3fb5", "#b39700", "#23555f", "#e2683c"),
+)
 
 
 class Waypoint(NamedTuple):
@@ -21,6 +27,11 @@ class Waypoint(NamedTuple):
     y: float
     yaw: float
     hold_s: float = 0.0
+
+
+def route_colour(index: int) -> str:
+    """The colour of a fleet's route, the same on every map."""
+    return _ROUTE_COLOURS[index % len(_ROUTE_COLOURS)]
 
 
 def turn_step_rad(radius_m: float, turn_step_deg: float) -> float:
@@ -74,9 +85,14 @@ def travelled(vehicle: VehicleResult, turn_radius_m: float) -> list[Point]:
 
 def _leg_points(leg: FlownLeg, turn_step_deg: float) -> Iterator[Waypoint]:
     arc_step_m = leg.turn_radius_m * turn_step_rad(leg.turn_radius_m, turn_step_deg)
-    curve, before_m = leg.curve, 0.0
+    curve, before_m, last_m = leg.curve, 0.0, 0.0
+    total_m, least_m = sum(leg.lengths_m), min(_SHORTEST_STEP_M, arc_step_m / 8)
     for turn, length_m in zip(leg.turns, leg.lengths_m, strict=True):
         pieces = math.ceil(length_m / (arc_step_m if turn and arc_step_m else _LONGEST_STEP_M))
         for piece in range(1, pieces + 1):
-            yield Waypoint(*pose_at(curve, before_m + length_m * piece / pieces))
+            along_m = before_m + length_m * piece / pieces
+            if last_m + least_m < along_m < total_m - least_m:
+                last_m = along_m
+                yield Waypoint(*pose_at(curve, along_m))
         before_m += length_m
+    yield Waypoint(*pose_at(curve, total_m))

@@ -62,9 +62,9 @@ def _plain_digits(digits: str, marks: set[str]) -> str | None:
             return digits.replace(",", ".")
         if mark == "," and marks == {"."}:
             return digits.replace(",", "")
+        large, small = digits.replace(mark, ""), float(digits.replace(mark, "."))
         raise ValueError(
-            f"{digits!r} could be {digits.replace(mark, '')} or {float(digits.replace(mark, '.')):g}. "
-            f"Write it as {digits.replace(mark, '')} or {digits}0."
+            f"{digits!r} could be {large} or {small:g}. Write it as {large} or {digits}0."
         )
     if re.fullmatch(r"\d*[.,]?\d*", digits):
         return digits.replace(",", ".")

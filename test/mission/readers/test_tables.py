@@ -107,7 +107,8 @@ def test_a_bad_table_is_refused_with_file_row_and_cause(cause, read):
 
 def test_quantities_take_their_units_and_the_files_decimal_mark(read):
     first, second = read(
-        "x_km;y (km);Score;Range;Depth (ft);dwell_min\n1,5;0;1.200,5;1,250;-100;2\n2;1;n/a;80 m;-999;"
+        "x_km;y (km);Score;Range;Depth (ft);dwell_min\n"
+        "1,5;0;1.200,5;1,250;-100;2\n2;1;n/a;80 m;-999;"
     )
     assert first.position[:2] == (1500, 0)
     assert first.traits == {"value": 1200.5, "radius_m": 1.25, "depth_m": 30.48, "dwell_s": 120}

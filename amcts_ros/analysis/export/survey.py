@@ -1,0 +1,98 @@
+"""A result as every format needs it: routes as waypoints, at their place on Earth."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from amcts_ros.analysis.routes import Waypoint, holds_of, route_points, turn_step_rad
+from amcts_ros.mission.geodesy import LocalFrame
+from amcts_ros.mission.schema import Origin, Region, Sensor, Vehicle
+from amcts_ros.sim.result import Result, VehicleResult
+
+Files = dict[str, bytes]
+
+
+@dataclass(frozen=True)
+class Route:
+    vehicle: Vehicle
+    outcome: VehicleResult
+    points: list[Waypoint]
+    capture_radius_m: float  # how near counts as reaching a point
+
+    @property
+    def depth_m(self) -> float:
+        return self.vehicle.depth_m or 0.0
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        return {
+            "depth_m": self.depth_m,
+            "speed_m_s": self.vehicle.speed_m_s,
+            "length_m": round(self.outcome.length_m, 1),
+            "lost": self.outcome.lost,
+        }
+
+
+@dataclass(frozen=True)
+class Survey:
+    result: Result
+    routes: list[Route]
+    origin: Origin | None
+    surface_m: float  # the water's surface above mean sea level
+    moos_origin: Origin | None
+    moos_utm: bool
+
+    @property
+    def moving_routes(self) -> list[Route]:
+        return [route for route in self.routes if len(route.points) > 1]
+
+    @cached_property
+    def frame(self) -> LocalFrame:
+        assert self.origin is not None
+        return LocalFrame(self.origin)
+
+    def place(self, point: Sequence[float]) -> tuple[float, float]:
+        """Latitude and longitude, to a centimetre: MAVLink's own resolution."""
+        latitude, longitude = self.frame.to_geographic(point[0], point[1])
+        return round(latitude, 7) + 0.0, round(longitude, 7) + 0.0
+
+    def altitude_m(self, depth_m: float) -> float:
+        """Above mean sea level."""
+        return round(self.surface_m - depth_m, 3) + 0.0
+
+    def regions(self) -> list[tuple[str, Region]]:
+        mission = self.result.mission
+        return [("area", r) for r in mission.area] + [("keep_out", r) for r in mission.keep_outs]
+
+    def sensor_facts(self, sensor: Sensor) -> dict[str, Any]:
+        return {
+            "value": sensor.value,
+            "radius_m": sensor.radius_m,
+            "depth_m": sensor.depth_m,
+            "dwell_s": sensor.dwell_s,
+            "collected": sensor.id in self._collected,
+            "read_by": " ".join(self._readers[sensor.id]),
+        }
+
+    @cached_property
+    def _collected(self) -> set[str]:
+        return self.result.collected()
+
+    @cached_property
+    def _readers(self) -> dict[str, list[str]]:
+        readers = defaultdict(list)
+        for vehicle in self.result.vehicles:
+            for sensor in vehicle.read:
+                readers[sensor].append(vehicle.id)
+        return readers
+
+
+def routes_of(result: Result, turn_step_deg: float) -> list[Route]:
+    routes = []
+    for vehicle, outcome in zip(result.mission.fleet, result.vehicles, strict=True):
+        points = route_points(outcome, holds_of(outcome, result.mission), turn_step_deg)
+        spacing_m = vehicle.turn_radius_m * turn_step_rad(vehicle.turn_radius_m, turn_step_deg)
+        routes.append(Route(vehicle, outcome, points, round(max(1.0, spacing_m / 2), 1)))
+    return routes
