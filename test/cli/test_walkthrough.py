@@ -42,14 +42,11 @@ def test_the_walkthrough_runs_and_its_routes_pass_the_moorings(run):
     for line in "".join(blocks).splitlines():
         run(line.removeprefix("amcts "))
     assert Path("survey.map.png").read_bytes().startswith(b"\x89PNG")
-    items = [
-        line.split("\t")
-        for path in Path("plan/export").glob("*.waypoints")
-        for line in path.read_text().splitlines()[3:]
-    ]
-    basin_3 = (-(70 + 5.47 / 60), 43 + 5.52 / 60)
-    geod = pyproj.Geod(ellps="WGS84")
-    assert min(geod.inv(*basin_3, float(item[9]), float(item[8]))[2] for item in items) < 500
+    utm = pyproj.Proj(32619)
+    files = [path.read_text().splitlines()[3:] for path in Path("plan/export").glob("*.waypoints")]
+    routes = [[utm(*map(float, item.split("\t")[9:7:-1])) for item in items] for items in files]
+    basin_3 = shapely.Point(utm(-(70 + 5.47 / 60), 43 + 5.52 / 60))
+    assert shapely.MultiLineString(routes).distance(basin_3) < 50.3
     assert "--force" in run("export plan", status=2).stderr
     assert run("export plan/result.json -f gpx --force").stdout.strip().endswith("routes.gpx")
 
@@ -74,12 +71,14 @@ def test_check_names_unreachable_sensors_and_still_passes(run):
     Path("m.yaml").write_text(MISSION)
     outcome = run("check m.yaml --json")
     report = json.loads(outcome.stdout)
-    assert [(s["id"], s["x"], s["y"]) for s in report["sensors"]][0] == ("near", 300, 150)
+    assert report["sensors"][0].items() >= {"id": "near", "x": 300, "y": 150}.items()
     assert [sensor["id"] for sensor in report["unreachable"]] == ["walled", "far"]
     assert "2 of 3 sensors are unreachable" in outcome.stderr
     assert not Path("m.map.png").exists()
     assert report["mission_hash"] in run("check m.yaml --no-map").stdout
-    assert report["mission_hash"] == json.loads(run("simulate m.yaml --json").stdout)["mission_hash"]
+    assert (
+        report["mission_hash"] == json.loads(run("simulate m.yaml --json").stdout)["mission_hash"]
+    )
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,7 @@ from amcts_ros.mission.schema import Origin, validate_mission
 from amcts_ros.roadmap.dubins import pose_at
 from amcts_ros.sim import simulate
 
-NAMES = ["=1+1", "007", "Bøje <b> & \"co\"", "@home"]
+NAMES = ["=1+1", "007", 'Bøje <b> & "co"', "@home"]
 SPOTS = [(400, 0), (400, 500), (-300, 400), (-350, -200)]
 LAKE, DATE_LINE = (45.9, -83.65), (-17.0, 179.999)
 
@@ -72,10 +72,18 @@ def assert_is_the_route(result, site):
     return check
 
 
-@pytest.mark.parametrize("radius", [5, 20, 400])
+@pytest.mark.parametrize("radius", [5.0, 20.0, 400.0])
 def test_points_follow_the_turns_closely_and_are_not_crowded(result, radius):
-    leg = result.vehicles[0].legs[0].model_copy(
-        update={"turn_radius_m": radius, "turns": (1, 0, -1), "lengths_m": (5 * radius, 2500, 0.05)}
+    leg = (
+        result.vehicles[0]
+        .legs[0]
+        .model_copy(
+            update={
+                "turn_radius_m": radius,
+                "turns": (1, 0, -1),
+                "lengths_m": (5 * radius, 2.5e3, 0.05),
+            }
+        )
     )
     points = route_points(result.vehicles[0].model_copy(update={"legs": (leg,)}))
     line = shapely.LineString([point[:2] for point in points])
@@ -90,7 +98,12 @@ def test_pymavlink_reads_the_wpl_with_depth_below_home(folder, assert_is_the_rou
     loader = mavwp.MAVWPLoader()
     loader.load(str(folder / "hugin.waypoints"))
     home, speed, *points = (loader.wp(n) for n in range(loader.count()))
-    assert (home.frame, home.x, home.y, home.z) == (mav.MAV_FRAME_GLOBAL, points[0].x, points[0].y, 0)
+    assert (home.frame, home.x, home.y, home.z) == (
+        mav.MAV_FRAME_GLOBAL,
+        points[0].x,
+        points[0].y,
+        0,
+    )
     assert (speed.command, speed.param2) == (mav.MAV_CMD_DO_CHANGE_SPEED, 1.5)
     assert {(point.command, point.frame, point.z) for point in points} == {
         (mav.MAV_CMD_NAV_WAYPOINT, mav.MAV_FRAME_GLOBAL_RELATIVE_ALT, -20)
@@ -107,7 +120,9 @@ def test_the_plan_has_the_route_and_the_fence(folder, assert_is_the_route):
     assert mission["vehicleType"] == mav.MAV_TYPE_SUBMARINE
     assert [item["doJumpId"] for item in mission["items"]][:3] == [1, 2, 3]
     points = mission["items"][1:]
-    assert {(item["frame"], item["Altitude"], item["params"][6]) for item in points} == {(3, -20, -20)}
+    assert {(item["frame"], item["Altitude"], item["params"][6]) for item in points} == {
+        (3, -20, -20)
+    }
     assert_is_the_route([item["params"][4:6] for item in points])
     fences = [(f["inclusion"], len(f["polygon"])) for f in plan["geoFence"]["polygons"]]
     assert fences == [(True, 4), (False, 3)]
@@ -116,7 +131,9 @@ def test_the_plan_has_the_route_and_the_fence(folder, assert_is_the_route):
 def test_geojson_is_valid_flat_and_cut_at_the_date_line(folder, site, assert_is_the_route):
     text = (folder / "routes.geojson").read_text(encoding="utf-8")
     assert geojson.loads(text).is_valid
-    features = {(f["properties"]["kind"], f["properties"]["name"]): f for f in json.loads(text)["features"]}
+    features = {
+        (f["properties"]["kind"], f["properties"]["name"]): f for f in json.loads(text)["features"]
+    }
     shapes = {key: shapely.geometry.shape(feature["geometry"]) for key, feature in features.items()}
     assert [name for kind, name in features if kind == "sensor"] == NAMES
     assert features["route", "hugin"]["properties"]["depth_m"] == 20
@@ -196,7 +213,9 @@ def test_moos_takes_another_grid_and_datum_and_keeps_its_lines_short(result, tmp
     assert max(map(len, path.read_text().splitlines())) < 5000 < len(path.read_text())
 
 
-@pytest.mark.parametrize(("north", "east", "zone"), [(60, 5, 32), (79, 11.9, 33), (79, 8, 31), (0, 180, 1)])
+@pytest.mark.parametrize(
+    ("north", "east", "zone"), [(60, 5, 32), (79, 11.9, 33), (79, 8, 31), (0, 180, 1)]
+)
 def test_utm_zones_have_their_exceptions(north, east, zone):
     assert utm_zone(Origin(latitude=north, longitude=east)) == zone
 
