@@ -76,14 +76,14 @@ def draw_map(
     unreachable: Collection[str] = (),
 ) -> None:
     """Draw on `axes`, with labels for a legend. `read` and `unreachable` hold sensor ids."""
-    _draw_regions(axes, mission)
+    draw_regions(axes, mission)
     _draw_sensors(axes, mission, None if read is None else set(read), set(unreachable))
     _draw_ends(axes, mission)
     _draw_tracks(axes, tracks)
-    _frame(axes, mission, tracks)
+    frame_map(axes, mission, tracks)
 
 
-def _draw_regions(axes: Axes, mission: Mission) -> None:
+def draw_regions(axes: Axes, mission: Mission) -> None:
     axes.set_facecolor(_BEYOND if mission.area else _WATER)
     if mission.area:
         outline = _outline(mission.area)
@@ -191,7 +191,7 @@ def _draw_tracks(axes: Axes, tracks: Sequence[Track]) -> None:
         )
 
 
-def _extent(mission: Mission, tracks: Sequence[Track]) -> tuple[Point, Point]:
+def map_extent(mission: Mission, tracks: Sequence[Track]) -> tuple[Point, Point]:
     """The corners of the view. A chart's polygons may reach far beyond the work; they are cut."""
     work = [(sensor.x, sensor.y) for sensor in mission.sensors]
     work += [end for vehicle in mission.fleet for end in (vehicle.start, vehicle.recovery) if end]
@@ -206,8 +206,8 @@ def _extent(mission: Mission, tracks: Sequence[Track]) -> tuple[Point, Point]:
     return (west, south), (east, north)
 
 
-def _frame(axes: Axes, mission: Mission, tracks: Sequence[Track]) -> None:
-    (west, south), (east, north) = _extent(mission, tracks)
+def frame_map(axes: Axes, mission: Mission, tracks: Sequence[Track]) -> None:
+    (west, south), (east, north) = map_extent(mission, tracks)
     axes.set(xlim=(west, east), ylim=(south, north), aspect="equal")
     unit, metres = ("km", 1000) if max(east - west, north - south) > 3000 else ("m", 1)
     east_of = north_of = ""

@@ -44,6 +44,8 @@ def parse_yaml(text: str, source: str) -> Any:
     try:
         _refuse_huge(text, source)
         return yaml.load(text, _TextLoader)
+    except InputError:
+        raise
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         line = mark.line if mark else 0

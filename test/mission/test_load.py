@@ -1,11 +1,13 @@
 import logging
 import math
+import re
+import shutil
 from pathlib import Path
 
 import pytest
 import shapely
 
-from amcts_ros.mission import Budget, InputError, Region
+from amcts_ros.mission import Budget, InputError, Region, schema, settings
 from amcts_ros.mission.load import bundled_missions, load_mission
 from amcts_ros.mission.random_field import random_sensors
 
@@ -159,3 +161,13 @@ def test_a_bare_sensor_file_gets_stated_defaults_that_reach_every_sensor(load, c
         "radius of 50",
     ):
         assert stated in caplog.text
+
+
+def test_the_reference_page_names_every_key_and_its_example_loads(tmp_path, load):
+    docs = Path(__file__).parents[2] / "docs"
+    page = (docs / "mission.md").read_text(encoding="utf-8")
+    models = [value for module in (schema, settings) for value in vars(module).values()]
+    keys = {key for model in models for key in getattr(model, "model_fields", ())}
+    assert [key for key in keys if not re.search(rf"[`.{{ ]{key}[`:.]", page)] == []
+    shutil.copytree(docs / "sample", tmp_path, dirs_exist_ok=True)
+    assert load(page.split("```yaml")[1].split("```")[0]).fleet[1].budget.reserve == 0.15

@@ -169,15 +169,13 @@ class _LimitedTree(TreeBuilder):
     def __init__(self, source: str, parser: expat.XMLParserType) -> None:
         super().__init__()
         self._source, self._parser = source, parser
-        self._depth = self._count = 0
+        self._depth = 0
 
     def enter(self, tag: str, attributes: dict[str, str]) -> None:
         self._depth += 1
-        self._count += 1
-        if self._depth > limits.MAX_NESTING or self._count > limits.MAX_XML_ELEMENTS:
+        if self._depth > limits.MAX_NESTING:
             raise InputError(
-                f"{self._source}: the XML is over the limit of {limits.MAX_NESTING} levels of "
-                f"nesting or {limits.MAX_XML_ELEMENTS:,} elements"
+                f"{self._source}: over the limit of {limits.MAX_NESTING} levels of nesting"
             )
         attributes[LINE_ATTRIBUTE] = str(self._parser.CurrentLineNumber)
         self.start(tag.rpartition(":")[2], attributes)
@@ -197,6 +195,11 @@ def refuse_entities(text: str, source: str) -> None:
 
 def parse_xml(text: str, source: str) -> Element:
     refuse_entities(text, source)
+    if text.count("<") > limits.MAX_XML_TAGS:
+        raise InputError(
+            f"{source}: over the limit of {limits.MAX_XML_TAGS:,} XML tags. Save only what the "
+            "mission needs."
+        )
     parser = expat.ParserCreate()
     tree = _LimitedTree(source, parser)
     parser.buffer_text = True

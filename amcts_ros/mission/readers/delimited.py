@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 
 from amcts_ros.mission.errors import InputError
-from amcts_ros.mission.limits import MAX_COLUMNS
+from amcts_ros.mission.limits import MAX_COLUMNS, MAX_LINES
 from amcts_ros.mission.readers import grid
 from amcts_ros.mission.readers.content import Content
 from amcts_ros.mission.readers.grid import Heading, Row, Table
@@ -20,12 +20,12 @@ _EXCEL_TEXT = re.compile(r"""="(.*)"|'([-=+@].*)""")
 
 def has_table(content: Content) -> bool:
     """Whether the text has a header with positions under it."""
-    found = _best_heading(content.text.split("\n"), {})
+    found = _best_heading(_lines(content), {})
     return found is not None and found[0].is_over_data
 
 
 def delimited_table(content: Content, chosen: Mapping[str, str]) -> Table:
-    source, lines = str(content.path), content.text.split("\n")
+    source, lines = str(content.path), _lines(content)
     found = _best_heading(lines, chosen)
     if found is None:
         splits = [_first_rows(lines, separator) for separator in (*_SEPARATORS[0], " ")]
@@ -42,6 +42,12 @@ def delimited_table(content: Content, chosen: Mapping[str, str]) -> Table:
     if separator in _SEPARATORS[1]:
         _refuse_gaps(table)
     return table
+
+
+def _lines(content: Content) -> list[str]:
+    if content.text.count("\n") > MAX_LINES:
+        raise InputError(f"{content.path}: over the limit of {MAX_LINES:,} lines")
+    return content.text.split("\n")
 
 
 def _best_heading(lines: list[str], chosen: Mapping[str, str]) -> tuple[Heading, str] | None:
@@ -64,7 +70,7 @@ def _split(lines: list[str], separator: str) -> Iterator[tuple[Row, bool]]:
     index = 0
     while index < len(lines):
         line, used, is_sound = lines[index], 1, True
-        if not line:
+        if not line.strip(",;\t "):
             index += 1
             continue
         if separator in _SEPARATORS[1]:
@@ -72,7 +78,7 @@ def _split(lines: list[str], separator: str) -> Iterator[tuple[Row, bool]]:
         if separator == _ALIGNED:
             cells = re.split(r" {2,}", line)
         elif '"' not in line:
-            cells = line.split(None if separator == " " else separator)
+            cells = line.split(None if separator == " " else separator, MAX_COLUMNS)
         else:
             following = lines[index + 1 : index + _MOST_LINES_IN_A_ROW]
             is_comment = grid.COMMENT.match(line)

@@ -23,6 +23,7 @@ _RECENT_NAMESAKES = 20
 
 def tidy_stations(listed: list[Station], source: str) -> list[Station]:
     """One station for each sensor, each with a name of its own, in the file's order."""
+    _refuse_too_many(len({entry.name or entry.position for entry in listed}), source)
     stations = _merge_repeats(listed, source)
     refuse_strays(stations)
     _part_namesakes(stations, source)
@@ -69,7 +70,7 @@ def _merge_repeats(listed: list[Station], source: str) -> list[Station]:
         if station is None:
             namesakes.append(entry)
             stations.append(entry)
-            _refuse_too_many(stations, source)
+            _refuse_too_many(len(stations), source)
             continue
         label = entry.name or f"the unnamed one of {entry.where}"
         merged[label] = None
@@ -89,8 +90,8 @@ def _merge_repeats(listed: list[Station], source: str) -> list[Station]:
     return stations
 
 
-def _refuse_too_many(stations: list[Station], source: str) -> None:
-    if len(stations) > MAX_SENSORS:
+def _refuse_too_many(count: int, source: str) -> None:
+    if count > MAX_SENSORS:
         raise InputError(
             f"{source}: more sensors than the limit of {MAX_SENSORS:,}. Split the field."
         )
