@@ -1,11 +1,12 @@
 """What can be known of a mission before launch."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from amcts_ros.fleet.timing import fleet_timing
+from amcts_ros.fleet.link_report import LinkReport, link_report
+from amcts_ros.mission.readers.stations import few
 from amcts_ros.mission.schema import Mission, Point, Vehicle
-from amcts_ros.planning.algorithms import planner_class
+from amcts_ros.planning.algorithms import require_algorithm
 from amcts_ros.planning.problem import Problem
 from amcts_ros.roadmap.water import placement_faults
 
@@ -21,6 +22,13 @@ class Preflight:
     faults: list[str]
     problem: Problem | None = None
     unreachable: dict[str, str] = field(default_factory=dict)
+    link: LinkReport | None = None
+
+    def warnings(self) -> list[str]:
+        """What does not stop the mission, but should be known."""
+        count = f"{len(self.unreachable)} of {len(self.mission.sensors)} sensors are unreachable"
+        named = [f"{count}: {few(self.unreachable)}"] if self.unreachable else []
+        return named + (self.link.warnings() if self.link else [])
 
     def summary(self) -> dict[str, Any]:
         """The object that `amcts check --json` prints."""
@@ -36,6 +44,7 @@ class Preflight:
             "unreachable": [{"id": name, "reason": why} for name, why in self.unreachable.items()],
             "vehicles": [vehicle.model_dump() for vehicle in mission.fleet],
             "roadmap": self._roadmap_size(),
+            "link": asdict(self.link) if self.link else None,
         }
 
     def text(self) -> str:
@@ -58,7 +67,9 @@ class Preflight:
             "Roadmap": [", ".join(f"{n:,} {what}" for what, n in size.items())] if size else [],
             "Fleet": _fleet_lines(mission.fleet),
             "Planner": [mission.planner.algorithm],
-            "Link": _link_lines(self.problem) if self.problem else [],
+            "Link": [line.removeprefix("link: ") for line in self.link.lines()]
+            if self.link
+            else [],
             "Unreachable": [f"{name}: {why}" for name, why in self.unreachable.items()]
             or ["none" if self.problem else "not known"],
             "Verdict": [f"{len(self.faults)} fault(s)" if self.faults else "can be flown"],
@@ -85,21 +96,14 @@ class Preflight:
 
 def check_mission(mission: Mission) -> Preflight:
     """Build the roadmap and look for what would stop the mission or spoil it."""
-    if mission.planner.algorithm != "central-mcts":
-        planner_class(mission.planner.algorithm)
+    require_algorithm(mission.planner.algorithm)
     if misplaced := placement_faults(mission):
         return Preflight(mission, misplaced)
     problem = Problem(mission)
     faults, unreachable = problem.budget_faults(), problem.unreachable()
-    return Preflight(mission, faults, problem, unreachable)
-
-
-def _link_lines(problem: Problem) -> list[str]:
-    timing = fleet_timing(problem)
-    return [
-        f"a heartbeat every {timing.period_s:g} s; a peer is declared lost after "
-        f"{timing.missed_heartbeats} are missed"
-    ]
+    return Preflight(
+        mission, faults, problem, unreachable, None if faults else link_report(problem)
+    )
 
 
 def _fleet_lines(fleet: tuple[Vehicle, ...]) -> list[str]:

@@ -74,6 +74,7 @@ def test_check_names_unreachable_sensors_and_still_passes(run):
     assert report["sensors"][0].items() >= {"id": "near", "x": 300, "y": 150}.items()
     assert [sensor["id"] for sensor in report["unreachable"]] == ["walled", "far"]
     assert "2 of 3 sensors are unreachable" in outcome.stderr
+    assert report["link"]["missed_heartbeats"] == 3
     assert not Path("m.map.png").exists()
     assert report["mission_hash"] in run("check m.yaml --no-map").stdout
     assert (

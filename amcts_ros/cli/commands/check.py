@@ -36,9 +36,8 @@ def command(*, options: MissionOptions, map_path: Path | None, no_map: bool, as_
 
     report = check_mission(options.load())
     click.echo(json.dumps(report.summary()) if as_json else report.text())
-    if report.unreachable:
-        count = len(report.mission.sensors)
-        _log.warning("%d of %d sensors are unreachable", len(report.unreachable), count)
+    for warning in report.warnings():
+        _log.warning("%s", warning)
     if map_path and not no_map:
         _draw(report, map_path)
     elif not (no_map or as_json):

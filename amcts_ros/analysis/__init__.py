@@ -1,0 +1,1 @@
+"""What is made of a mission or its result: checks, maps, exports and reports."""
