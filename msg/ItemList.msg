@@ -9,6 +9,7 @@ uint8 FRAME=3        # frames
 uint8 ARRIVAL=4      # arrivals
 uint8 COMMAND=5      # commands
 uint8 INSTRUCTION=6  # instructions
+uint8 RECKONING=7    # reckonings
 
 uint8 COMMAND_START=0
 uint8 COMMAND_PAUSE=1     # begin no further leg
@@ -27,3 +28,4 @@ Frame[] frames
 Arrival[] arrivals
 uint8[] commands
 Order[] instructions
+Reckoning[] reckonings

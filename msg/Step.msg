@@ -20,4 +20,11 @@ int32[] next_leg         # the two vertices of the leg that begins now; empty if
 ItemList sent            # the messages that the step published
 AttritionEvent[] events  # the peers that it declared lost or took back
 
+# What it then believed of the fleet: a row or an entry for each vehicle.
+int32[] joint_plan         # the path that it expects of each, padded with -1
+uint16[] fleet_legs_flown
+uint64[] fleet_collected   # the sensors that each has read, as in Heartbeat
+uint16[] silent_ticks      # how many of each one's heartbeats it has missed in a row
+
 InboxCounts received
+float64 cpu_s  # the CPU time of the agent's steps since this boot

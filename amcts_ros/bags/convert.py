@@ -25,13 +25,24 @@ from amcts_ros.fleet.messages import (
     Proposal,
     Status,
 )
-from amcts_ros.fleet.steps import Arrival, AttritionEvent, Command, Input, Instruction, Step
-from amcts_ros.fleet.voyage import Progress
+from amcts_ros.fleet.progress import Progress
+from amcts_ros.fleet.steps import (
+    Arrival,
+    AttritionEvent,
+    Command,
+    Input,
+    Instruction,
+    Reckoning,
+    Step,
+)
+from amcts_ros.fleet.timing import fleet_timing
 from amcts_ros.mission.schema import Mission
 from amcts_ros.planning.problem import Problem
+from amcts_ros.sim.failures import Failure
+from amcts_ros.sim.result import Result
 
 # In the order of ItemList's constants, and of topics.OUTGOING and topics.INCOMING.
-KINDS = (Heartbeat, PathSet, Proposal, Frame, Arrival, Command, Instruction)
+KINDS = (Heartbeat, PathSet, Proposal, Frame, Arrival, Command, Instruction, Reckoning)
 _COUNTS = ("accepted", "reordered", "late", "repeated", "malformed", "foreign", "own")
 
 
@@ -108,6 +119,7 @@ class Encoder:
             arrivals=[self._arrival(item) for item in items if isinstance(item, Arrival)],
             commands=np.array([item for item in items if isinstance(item, Command)], np.uint8),
             instructions=[self._order(item, 0) for item in items if isinstance(item, Instruction)],
+            reckonings=[self._reckoning(item) for item in items if isinstance(item, Reckoning)],
         )
 
     def event(self, event: AttritionEvent, stamp: Any) -> Any:
@@ -123,7 +135,7 @@ class Encoder:
             lost=event.lost,
         )
 
-    def step(self, agent: Agent, step: Step, stamp: Any) -> Any:
+    def step(self, agent: Agent, step: Step, stamp: Any, cpu_s: float = 0.0) -> Any:
         """The Step that `agent` has just taken."""
         counts = {verdict.value: count for verdict, count in agent.inbox.counts.items()}
         return self.make(
@@ -143,24 +155,51 @@ class Encoder:
             next_leg=np.array(step.next_leg or (), np.int32),
             sent=self.items(step.messages, stamp),
             events=[self.event(event, stamp) for event in step.events],
+            **_belief(agent),
             received=self.make("InboxCounts", **{name: counts.get(name, 0) for name in _COUNTS}),
+            cpu_s=cpu_s,
         )
 
     def mission_info(
-        self, problem: Problem, seed: int, clock_offset_s: float, simulator: str, stamp: Any
+        self,
+        problem: Problem,
+        seed: int,
+        clock_offset_s: float,
+        simulator: str,
+        stamp: Any,
+        failures: Sequence[Failure] = (),
     ) -> Any:
         """A MissionInfo. `simulator` is empty at sea."""
+        roadmap, timing = problem.roadmap, fleet_timing(problem)
+        whens = {f.vehicle: f"{f.time_s:.9f}s" if f.leg is None else f.leg for f in failures}
         return self.make(
             "MissionInfo",
             stamp=stamp,
             format=BAG_FORMAT,
-            software_version=_software_version(),
+            software_version=software_version(),
             mission_json=problem.mission.model_dump_json(),
             mission=problem.hash,
             seed=seed,
             clock_offset_s=float(clock_offset_s),
             simulator=simulator,
+            failures=",".join(f"{self._vehicles[v]}@{when}" for v, when in whens.items()),
             vehicles=list(self._vehicles),
+            period_s=float(timing.period_s),
+            missed_heartbeats=timing.missed_heartbeats,
+            vertex_poses=roadmap.poses.ravel(),
+            vertex_waypoints=roadmap.waypoint.astype(np.int32),
+            start_vertices=roadmap.start_of[: len(problem.fleet)].astype(np.int32),
+        )
+
+    def mission_result(self, result: Result, steps: int, stamp: Any) -> Any:
+        """The MissionResult of a mission in which the planners took `steps` in all."""
+        return self.make(
+            "MissionResult",
+            stamp=stamp,
+            coverage=result.coverage,
+            steps=steps,
+            messages=result.link.messages,
+            result_json=result.model_dump_json(),
         )
 
     def planner_info(self, agent: Agent, progress: Progress | None, stamp: Any) -> Any:
@@ -180,6 +219,12 @@ class Encoder:
     def _order(self, order: Order | Instruction, revision: int) -> Any:
         kind, value = int(order.kind), float(order.value)
         return self.make("Order", kind=kind, subject=order.subject, revision=revision, value=value)
+
+    def _reckoning(self, reckoning: Reckoning) -> Any:
+        spent, to_go = float(reckoning.spent), float(reckoning.to_go)
+        return self.make(
+            "Reckoning", spent=spent, to_go=to_go, read=np.array(reckoning.read, np.int32)
+        )
 
     def _arrival(self, arrival: Arrival) -> Any:
         return self.make(
@@ -216,6 +261,7 @@ def decode_items(ros: Any) -> list[Input | Reference]:
         Arrival: map(_decode_arrival, ros.arrivals),
         Command: map(Command, ros.commands.tolist()),
         Instruction: (Instruction(OrderKind(o.kind), o.subject, o.value) for o in ros.instructions),
+        Reckoning: (Reckoning(r.spent, r.to_go, tuple(r.read.tolist())) for r in ros.reckonings),
     }
     try:
         return [
@@ -266,6 +312,18 @@ def decode_planner_info(ros: Any, mission: Mission) -> tuple[Mission, Progress |
     return mission.with_settings(json.loads(ros.settings_json)), progress
 
 
+def _belief(agent: Agent) -> dict[str, Any]:
+    roster, joint_plan = agent.view.roster, agent.joint_plan
+    columns = max(int((joint_plan >= 0).sum(axis=1).max()), 1)
+    silent = [min(agent.monitor.missed.get(peer, 0), 2**16 - 1) for peer in range(len(joint_plan))]
+    return {
+        "joint_plan": joint_plan[:, :columns].flatten(),
+        "fleet_legs_flown": roster.members["legs_flown"].astype(np.uint16),
+        "fleet_collected": roster.collected.flatten(),
+        "silent_ticks": np.array(silent, np.uint16),
+    }
+
+
 def _decode_heartbeat(ros: Any, envelope: tuple[int, int, int, int]) -> Heartbeat:
     plan = np.array(ros.plan, np.int32)
     try:
@@ -286,7 +344,8 @@ def _decode_arrival(ros: Any) -> Arrival:
     return Arrival(ros.leg, ros.cost if ros.has_cost else None, read)
 
 
-def _software_version() -> str:
+def software_version() -> str:
+    """This release of amcts_ros."""
     try:
         return version("amcts_ros")
     except PackageNotFoundError:

@@ -1,0 +1,95 @@
+"""`amcts fleet`, and the parts of it that the launch file shares."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from amcts_ros.cli.options import MISSION_HELP, failure_options, json_option, mission_options
+from amcts_ros.cli.summary import print_result, save_result
+
+if TYPE_CHECKING:
+    from amcts_ros.nodes.description import Fleet
+    from amcts_ros.sim.options import MissionOptions
+
+_INTERRUPTED = 130
+
+
+@click.command("fleet", epilog=MISSION_HELP)
+@mission_options
+@failure_options
+@click.option(
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="Save the bag, result.json and map.png here. The default is amcts-DATE-TIME.",
+)
+@click.option(
+    "--simulator",
+    type=click.Choice(["stub", "gazebo"]),
+    default="stub",
+    help="What moves the vehicles. The stub, the default, flies each curve exactly.",
+)
+@click.option("--current", default="", metavar="EAST,NORTH", help="Gazebo's current, in m/s.")
+@click.option("--gui", is_flag=True, help="Open Gazebo's window.")
+@click.option(
+    "--speed",
+    type=click.FloatRange(0, 1e9),
+    metavar="X",
+    help="Run at most X times faster than real time, to watch. The default is no limit.",
+)
+@click.option("--namespace", default="", metavar="NS", help="Put the whole fleet under NS.")
+@click.option(
+    "--params-file",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    metavar="FILE",
+    help="ROS parameters for the nodes, over all other settings.",
+)
+@json_option
+@click.pass_obj
+def command(
+    start: Any,
+    *,
+    options: MissionOptions,
+    simulator: str,
+    current: str,
+    gui: bool,
+    as_json: bool,
+    **others: Any,
+) -> Any:
+    """Fly the fleet as ROS 2 processes, and record a bag."""
+    from amcts_ros.nodes.description import FleetOptions, describe_fleet
+    from amcts_ros.nodes.simulators import Simulator
+
+    chosen = Simulator(simulator, current, gui)
+    fleet = describe_fleet(FleetOptions(options, simulator=chosen, **others))
+    # The launch file passes its own way to start the nodes, as click's context object.
+    return (start or _supervise)(fleet, as_json=as_json)
+
+
+def conclude(fleet: Fleet, *, as_json: bool) -> None:
+    """Print the result that the world saved, and draw its map."""
+    from amcts_ros.sim.result import RESULT_FILE, load_result
+
+    bag = fleet.out / "bag"
+    if not (fleet.out / RESULT_FILE).exists():
+        raise click.ClickException(f"the world ended before the mission did. {bag} has its start.")
+    result = load_result(fleet.out)
+    print_result(result, as_json=as_json)
+    save_result(result, fleet.out)
+    click.echo(f"Recorded {bag}, which `amcts report` explains", err=True)
+
+
+def _supervise(fleet: Fleet, *, as_json: bool) -> None:
+    from amcts_ros.nodes.supervisor import FleetError, run_fleet
+
+    try:
+        run_fleet(fleet)
+    except KeyboardInterrupt:
+        click.echo(f"Interrupted. {fleet.out / 'bag'} holds what had been flown.", err=True)
+        raise click.exceptions.Exit(_INTERRUPTED) from None
+    except FleetError as error:
+        raise click.ClickException(str(error)) from None
+    conclude(fleet, as_json=as_json)

@@ -1,0 +1,95 @@
+"""Declared, read-only ROS parameters, with errors that name the cause."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, TypeVar
+
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.node import Node
+
+from amcts_ros.fleet.timing import fleet_timing
+from amcts_ros.mission.errors import InputError, suggestion
+from amcts_ros.mission.load import load_mission
+from amcts_ros.mission.schema import Mission
+from amcts_ros.planning.problem import Problem
+
+Value = TypeVar("Value", bool, int, float, str)
+
+_SECTIONS = ("planner", "link")
+_KIND_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+
+
+def declare(node: Node, name: str, default: Value, description: str) -> Value:
+    """The parameter's value, which has the type of `default`. A whole number serves as a float."""
+    value = node.declare_parameter(name, default, _descriptor(description)).value
+    if isinstance(default, float) and type(value) is int:
+        value = float(value)
+    if not isinstance(value, type(default)) or isinstance(value, bool) != isinstance(default, bool):
+        raise InputError(f"parameter {name} must be {_KIND_NAMES[type(default)]} (got {value!r})")
+    return value
+
+
+def declare_amount(node: Node, name: str, default: float, description: str) -> float:
+    """A parameter that is finite and not negative."""
+    value = declare(node, name, default, description)
+    if not 0 <= value < math.inf:
+        raise InputError(f"parameter {name} must be 0 or more (got {value:g})")
+    return value
+
+
+def declare_problem(node: Node, load: Callable[[str], Mission] = load_mission) -> Problem:
+    """Load parameter `mission`, changed by any `planner.*` and `link.*`, and build its roadmap.
+
+    Each of those is then declared with the value in force, wherever that came from.
+    """
+    source = declare(node, "mission", "", "A mission file or folder, or a bundled mission's name.")
+    if not source:
+        raise InputError("parameter mission is not set. Give it as --ros-args -p mission:=FILE.")
+    changes = {
+        name: parameter.value
+        for name, parameter in node._parameter_overrides.items()
+        if name.partition(".")[0] in _SECTIONS
+    }
+    problem = Problem(load(source).with_settings(changes))
+    problem.require_feasible()
+    settings = dict(_flatten(problem.mission.model_dump(include=set(_SECTIONS))))
+    timing = fleet_timing(problem)
+    settings |= {"link.missed_heartbeats": timing.missed_heartbeats, "link.tick_s": timing.period_s}
+    for name, value in settings.items():
+        descriptor = _descriptor(f"The mission's {name}, unless set here.")
+        node.declare_parameter(name, value, descriptor, ignore_override=True)
+    return problem
+
+
+def declare_vehicle(node: Node, problem: Problem) -> int:
+    """The place in the fleet of parameter `vehicle`, which by default ends the namespace."""
+    default = str(node.get_namespace()).rpartition("/")[2]
+    name = declare(node, "vehicle", default, "This vehicle's name in the mission.")
+    names = [vehicle.id for vehicle in problem.fleet]
+    if name not in names:
+        raise InputError(
+            f"the mission has no vehicle {name!r}. Name one in parameter vehicle, or in the "
+            f"namespace. {suggestion(name, names)}"
+        )
+    return names.index(name)
+
+
+def declare_seed(node: Node) -> int:
+    """Parameter `seed`."""
+    seed = declare(node, "seed", 0, "Seed of the planners, the failures and the link.")
+    if seed < 0:
+        raise InputError(f"parameter seed must be 0 or more (got {seed})")
+    return seed
+
+
+def _descriptor(description: str) -> Any:
+    # The types are checked here, where 5 may stand for 5.0 and a setting may have no value.
+    return ParameterDescriptor(description=description, read_only=True, dynamic_typing=True)
+
+
+def _flatten(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in settings.items():
+        if isinstance(value, dict):
+            yield from _flatten(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value

@@ -1,0 +1,82 @@
+"""Record a simulated fleet in a rosbag2 MCAP bag."""
+
+import logging
+from pathlib import Path
+from typing import Any
+
+from rclpy.node import Node
+
+from amcts_ros.bags import topics
+from amcts_ros.mission.errors import InputError
+from amcts_ros.msg import Presence
+from amcts_ros.nodes.parameters import declare
+from amcts_ros.nodes.presence import Beacon
+from amcts_ros.nodes.process import run_node
+from amcts_ros.nodes.recording import Recording
+from amcts_ros.nodes.wire import subscribe
+
+_LOG = logging.getLogger("amcts_ros.nodes.recorder")  # __name__ may be __main__
+_CHECK_EVERY_S = 0.25
+_MOST_IDLE_CHECKS = 40
+
+
+class RecorderNode(Node):
+    """Learns the fleet from the latched mission, and closes the bag once it holds the result."""
+
+    def __init__(self) -> None:
+        super().__init__("recorder")
+        folder = declare(self, "bag", "", "The folder to create for the bag.")
+        if not folder:
+            raise InputError("parameter bag is not set. Give it as --ros-args -p bag:=FOLDER.")
+        self._recording = Recording(self, Path(folder), simulated=True)
+        self._state = Presence.STARTING
+        self._seen, self._idle_checks = 0, 0
+        subscribe(self, topics.MISSION, self._on_mission)
+        subscribe(self, topics.RESULT, self._on_result)
+        self._beacon = Beacon(self, topics.RECORDER_PRESENCE, lambda: Presence(state=self._state))
+
+    def close(self) -> None:
+        """Finish the bag."""
+        self._beacon.close()
+        self._recording.close()
+
+    def _on_mission(self, mission: Any) -> None:
+        if self._state != Presence.STARTING:
+            return
+        for topic in topics.RECORDED_FOR_FLEET:
+            self._recording.add(topic)
+        for vehicle in mission.vehicles:
+            for topic in topics.RECORDED_FOR_VEHICLE:
+                self._recording.add(topic, vehicle)
+        self._state = Presence.WAITING
+
+    def _on_result(self, result: Any) -> None:
+        self.create_timer(_CHECK_EVERY_S, lambda: self._finish_if_whole(result))
+
+    def _finish_if_whole(self, result: Any) -> None:
+        if self._state == Presence.DONE:
+            return
+        counts = self._recording.counts
+        self._idle_checks = self._idle_checks + 1 if counts.total() == self._seen else 0
+        self._seen = counts.total()
+        is_whole = (
+            counts[topics.RESULT.type] > 0
+            and counts[topics.STEP.type] >= result.steps
+            and sum(counts[topic.type] for topic in topics.OUTGOING) >= result.messages
+        )
+        if self._idle_checks < (1 if is_whole else _MOST_IDLE_CHECKS):
+            return
+        if not is_whole:
+            _LOG.warning("some messages never reached the recorder, and the bag lacks them")
+        self._recording.close()
+        self._state = Presence.DONE
+        self._beacon.send()
+
+
+def main() -> None:
+    """The `recorder` executable."""
+    run_node(RecorderNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,68 @@
+"""Publishers and subscriptions for the topics of `bags.topics`."""
+
+import functools
+import importlib
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.event_handler import PublisherEventCallbacks
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+
+from amcts_ros.bags import topics
+from amcts_ros.bags.topics import Topic
+from amcts_ros.mission.schema import Mission
+
+_MOST_TAKEN_AT_ONCE = 500
+
+
+@functools.cache
+def ros_type(name: str) -> Any:
+    """rclpy's class for a name such as `nav_msgs/msg/Path`."""
+    module, _, kind = name.rpartition("/")
+    return getattr(importlib.import_module(module.replace("/", ".")), kind)
+
+
+def link_topics(mission: Mission) -> dict[int, tuple[Topic, Topic]]:
+    """The out/ and in/ topic of each kind of message that the mission's link carries."""
+    pairs = enumerate(zip(topics.OUTGOING, topics.INCOMING, strict=True))
+    acoustic = bool(mission.link.frame_bytes)
+    return {kind: pair for kind, pair in pairs if (pair[0] == topics.OUT_FRAME) == acoustic}
+
+
+def publisher(node: Node, topic: Topic, *namespaces: str) -> Any:
+    """A publisher in the node's namespace, or under `namespaces` within it."""
+    # Each event handler would be one more thing for the executor to wait on at every message.
+    no_events = PublisherEventCallbacks(use_default_callbacks=False)
+    name = _name(topic, namespaces)
+    return node.create_publisher(ros_type(topic.type), name, _qos(topic), event_callbacks=no_events)
+
+
+def subscribe(
+    node: Node, topic: Topic, callback: Callable[[Any], None], *namespaces: str, raw: bool = False
+) -> Any:
+    """Call `callback` with each message, or with its CDR bytes if `raw`."""
+
+    def drain(first: Any) -> None:
+        # rclpy rebuilds its wait set for each message, which costs far more than taking one.
+        callback(first)
+        for _ in range(_MOST_TAKEN_AT_ONCE):
+            with subscription.handle:
+                taken = subscription.handle.take_message(subscription.msg_type, raw)
+            if taken is None:
+                return
+            callback(taken[0])
+
+    name = _name(topic, namespaces)
+    subscription = node.create_subscription(ros_type(topic.type), name, drain, _qos(topic), raw=raw)
+    return subscription
+
+
+def _name(topic: Topic, namespaces: tuple[str, ...]) -> str:
+    return topic.name if topic.name.startswith("/") else "/".join((*namespaces, topic.name))
+
+
+def _qos(topic: Topic) -> QoSProfile:
+    durability = DurabilityPolicy.TRANSIENT_LOCAL if topic.durable else DurabilityPolicy.VOLATILE
+    reliability = ReliabilityPolicy.RELIABLE if topic.reliable else ReliabilityPolicy.BEST_EFFORT
+    return QoSProfile(depth=topic.depth, durability=durability, reliability=reliability)
