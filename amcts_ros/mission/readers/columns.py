@@ -43,7 +43,9 @@ _KEYWORDS = {
 }
 _ABOUT_ANOTHER = {"error", "err", "accuracy", "uncertainty", "sd", "std", "name", "unit", "units"}
 _ABOUT_ANOTHER |= {"qc", "flag", "term", "date", "kg", "lb", "lbs", "source"}
-_OF_THE_SENSOR = {"sensor", "instrument", "receiver", "reading", "read", "detection"}
+_OF_THE_SENSOR = {"sensor", "instrument", "receiver", "reading", "read", "detection", "data"}
+_OF_THE_SENSOR |= {"station", "comm", "comms", "communication", "acoustic", "modem", "priority"}
+_VAGUE = {"weight", "range", "value", "score"}
 # The better a name for a station, the earlier.
 _NAMES = (
     *("id", "sensorid", "stationid", "stationname", "station", "name", "sensorname", "sensor"),
@@ -83,6 +85,9 @@ class Column:
             for role, pattern in _KEYWORDS.items()
             if any(re.fullmatch(pattern, word) for word in own)
         ]
+        rest = {word for word in own if not (word in _VAGUE or is_unit(word))}
+        if _VAGUE.intersection(own) and not rest <= _OF_THE_SENSOR and "radius" not in own:
+            return None  # Such as anchor weight, or tidal range.
         if {"latitude", "longitude"} <= set(roles) or roles == ["x", "y"]:
             return None
         if roles in (["x"], ["y"]) and "deg" in own[0]:

@@ -107,7 +107,7 @@ def no_heading(rows: Sequence[Row], chosen: Mapping[str, str], source: str) -> I
     row = rows[first - 1] if first else max(rows[:20], key=lambda row: len(row.cells))
     roles = Table(source, _columns(row), [], chosen).roles
     partners = {"latitude": "longitude", "longitude": "latitude", "x": "y", "y": "x"}
-    lacking = next((partners[role] for role in partners if role in roles), "position")
+    lacking = next((partners[role] for role in partners if role in roles), "latitude or longitude")
     labels = few(repr(cell[:40]) for cell in row.cells if cell)
     return InputError(
         f"{source}, {row.place}: the header ({labels}) has no {lacking} column. {remedy}"

@@ -6,7 +6,7 @@ import re
 from amcts_ros.mission.angles import Axis, parse_angle
 from amcts_ros.mission.errors import InputError
 from amcts_ros.mission.places import Position, Station
-from amcts_ros.mission.readers.columns import UNITS, Column, position_roles
+from amcts_ros.mission.readers.columns import UNITS, Column, is_unit, position_roles
 from amcts_ros.mission.readers.grid import Row, Table
 from amcts_ros.mission.readers.quantities import decimal_marks, is_missing, parse_quantity
 from amcts_ros.mission.readers.stations import few
@@ -16,6 +16,7 @@ _log = logging.getLogger(__name__)
 _TRAITS = ("value", "radius_m", "depth_m", "dwell_s")
 _FILL_VALUES = (-999, -999.9, -9999, -99999)
 _MINUTES, _SECONDS = {"min", "mins", "minute", "minutes", "m", "mm"}, {"sec", "seconds", "s", "ss"}
+_WHOLE_DEGREES = re.compile(r"[NSEW]? ?[-+−]?\d+([.,]0*)?[°º]?")
 _SIDES = {"latitude": ("north", "south"), "longitude": ("east", "west")}
 _SAYS_SIGNED = re.compile(
     r"neg|minus|\bve\b|[-−] ?(=|for)? ?[SW]\b|\b[SW] ?=? ?[-−]", re.IGNORECASE
@@ -52,6 +53,8 @@ class TableReader:
         if pair == ("x", "y"):
             return self._metres()
         latitudes, longitudes = self._angles("latitude"), self._angles("longitude")
+        if all(angle.is_integer() for angle in latitudes + longitudes):
+            _log.warning("%s: all positions are whole degrees. Are minutes missing?", table.source)
         return [Position(*pair, True) for pair in zip(longitudes, latitudes, strict=True)]
 
     def stations(self, positions: list[Position]) -> list[Station]:
@@ -162,8 +165,8 @@ class TableReader:
     def _angles(self, axis: Axis) -> list[float]:
         table = self._table
         named = table.roles[axis]
-        whole = [c for c in named if not (_is_part(c) or self._holds_sides(c, axis))] or named
-        main = self._choose(axis, whole)
+        lesser = {part for column in named for part in self._parts(column, axis)[1:]}
+        main = self._choose(axis, [column for column in named if column not in lesser] or named)
         if {"rad", "radian", "radians"}.intersection(main.words):
             raise InputError(f"{table.source}: {main.label!r} is in radians. Give degrees.")
         parts = self._parts(main, axis)
@@ -181,17 +184,18 @@ class TableReader:
     def _parts(self, main: Column, axis: Axis) -> list[Column]:
         """The degrees, and any minutes, seconds and hemisphere in columns of their own."""
         columns, parts = self._table.columns, [main]
-        for column in columns[main.index + 1 : main.index + 4]:
-            is_part = _is_part(column) or self._holds_sides(column, axis)
-            if not is_part or column.role not in (axis, None):
-                break
-            parts.append(column)
-        near = [*self._table.roles[axis], *columns[max(main.index - 1, 0) : main.index]]
+        if all(_WHOLE_DEGREES.fullmatch(cell) for cell in self._table.cells(main)):
+            for column, unit in zip(columns[main.index + 1 :], (_MINUTES, _SECONDS), strict=False):
+                is_bare = column.role == axis or all(map(is_unit, column.words))
+                if not (is_bare and unit.intersection(column.words)):
+                    break
+                parts.append(column)
+        after = parts[-1].index + 1
+        near = [*columns[after : after + 1], *self._table.roles[axis]]
         near += [column for column in columns if "".join(column.words) in ("ns", "ew")]
-        parts += [c for c in self._table.roles[axis] if c not in parts and _is_part(c)]
-        if not any(self._holds_sides(column, axis) for column in parts):
-            parts += [column for column in near if self._holds_sides(column, axis)][:1]
-        return parts
+        near += columns[max(main.index - 1, 0) : main.index]
+        sides = [column for column in near if column != main and self._holds_sides(column, axis)]
+        return parts + sides[:1]
 
     def _holds_sides(self, column: Column, axis: Axis) -> bool:
         said = {cell.lower() for cell in self._table.cells(column)} - {""}
@@ -221,16 +225,11 @@ def _name(row: Row, columns: list[Column]) -> str:
     return next((" ".join(row.cell(c).split()) for c in columns if row.cell(c)), "")
 
 
-def _is_part(column: Column) -> bool:
-    said = set(column.words)
-    is_whole = any(word.startswith("d") and not word.startswith("dec") for word in said)
-    return bool(said & (_MINUTES | _SECONDS - {"s"})) and not is_whole
-
-
 def _look_like_degrees(positions: list[Position]) -> bool:
     xs, ys = [p.east for p in positions], [p.north for p in positions]
     if max(map(abs, xs + ys)) > 360 or all(number.is_integer() for number in xs + ys):
         return False
     is_fine = any(round(number, 2) != number for number in xs + ys)
     width = min(max(xs) - min(xs), max(x % 360 for x in xs) - min(x % 360 for x in xs))
-    return max(width, max(ys) - min(ys)) < 5 and (is_fine or len(positions) > 1)
+    span = max(width, max(ys) - min(ys))
+    return span < 5 if is_fine else 0 < span < 0.5

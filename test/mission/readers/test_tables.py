@@ -58,6 +58,9 @@ SAME = {
     "hemisphere columns": "id,lat,N/S,lon,E/W\n" + re.sub(r",-(.*)", r",N,\1,W", BODY),
     "minute columns": "id,Lat deg,Lat min,Lon deg,Lon min,Lon hem\n"
     "Øy 1,50,15,4,7.5,W\nB,50,15.6,4,9,W\nC,50,16.2,4,6,W",
+    "second columns": "id,Lat D,Lat M,Lat S,Lon D,Lon M,Lon S\n"
+    "Øy 1,50,15,0,-4,7,30\nB,50,15,36,-4,9,0\nC,50,16,12,-4,6,0",
+    "metres after the longitude": "id,lat,lon,Elev (m)\n" + BODY.replace("\n", ",3\n"),
     "merged headings": "id,Latitude,,Longitude,\n,deg,min,deg,min\n"
     "Øy 1,50,15,-4,7.5\nB,50,15.6,-4,9\nC,50,16.2,-4,6",
     "repeats": CLEAN + BODY,
@@ -113,6 +116,11 @@ def test_quantities_take_their_units_and_the_files_decimal_mark(read):
     assert first.position[:2] == (1500, 0)
     assert first.traits == {"value": 1200.5, "radius_m": 1.25, "depth_m": 30.48, "dwell_s": 120}
     assert second.traits == {"radius_m": 80}
+
+
+def test_a_column_about_something_else_is_not_taken_for_a_sensors_own(read):
+    (station,) = read("x,y,Anchor weight,Tidal range,Detection range\n0,0,300,4,250")
+    assert station.traits == {"radius_m": 250}
 
 
 def test_unnamed_and_like_named_stations_are_all_kept_and_reported(read, caplog):
