@@ -3,21 +3,18 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from amcts_ros.fleet.pace import Pace, pace_in_current, steady_pace
 from amcts_ros.fleet.progress import Progress, restore_peers
-from amcts_ros.fleet.steps import Arrival, Command
+from amcts_ros.fleet.shorten import least_cost_after, shortened_plan
+from amcts_ros.fleet.steps import Arrival, Command, Reckoning
 from amcts_ros.planning.bits import Stream, empty_mask, to_mask
-from amcts_ros.planning.course import SLACK, UNLIMITED, home_cost, path_legs, roll_out
+from amcts_ros.planning.course import UNLIMITED, path_legs
 from amcts_ros.planning.roster import is_open_to, note_plan
 from amcts_ros.planning.view import FleetView
 from amcts_ros.roadmap.arrays import Floats
-
-if TYPE_CHECKING:
-    from amcts_ros.fleet.steps import Reckoning
 
 __all__ = ["Progress", "Voyage"]
 
@@ -69,7 +66,7 @@ class Voyage:
         )
         self._paces = self._learn_paces()
 
-    def reckon(self, reckoning: "Reckoning") -> None:
+    def reckon(self, reckoning: Reckoning) -> None:
         """Take the instruments' word for the budget used so far, and for sensors read."""
         before = self.progress
         now = replace(before, collected=self._with(reckoning.read))
@@ -103,8 +100,7 @@ class Voyage:
         if now.finished:
             view.plan[now.legs_fixed + 1 :] = -1
         elif not is_open_to(view.legs, view.roster, view.me, view.plan, scratch):
-            kept = self._legs_to_keep()
-            roll_out(view.course, view.plan, kept, view.cost_of(kept), scratch, self._stream)
+            view.plan[:] = shortened_plan(view, self._stream)
 
     @property
     def has_choices(self) -> bool:
@@ -125,19 +121,6 @@ class Voyage:
     def _with(self, read: Iterable[int]) -> frozenset[int]:
         return self.progress.collected.union(s for s in read if 0 <= s < len(self._view.values))
 
-    def _least_cost_after(self, legs: int) -> float:
-        """The cost of the plan's first `legs` legs and the cheapest way home from there."""
-        view = self._view
-        return view.cost_of(legs) + home_cost(view.course, int(view.plan[legs]), legs)
-
-    def _legs_to_keep(self) -> int:
-        """The most legs of the plan that can still be followed by a way home."""
-        view, kept = self._view, self.progress.legs_fixed
-        limit, legs = view.course.allowance + SLACK, path_legs(view.plan)
-        while kept < legs and self._least_cost_after(kept + 1) <= limit:
-            kept += 1
-        return kept
-
     def _allowance(self) -> float:
         """The most that the whole path may cost on the roadmap, given how the vehicle really does.
 
@@ -147,7 +130,7 @@ class Voyage:
         fixed_cost, usable = view.cost_of(now.legs_fixed), view.problem.allowance(view.me)
         if now.finished:
             return fixed_cost
-        way_home = self._least_cost_after(now.legs_fixed)
+        way_home = least_cost_after(view, now.legs_fixed)
         if now.recalled:
             return way_home
         if usable == UNLIMITED:
