@@ -1,5 +1,7 @@
 """The number codes of a frame, most significant bit first. docs/acoustic.md defines each."""
 
+from collections.abc import Sequence
+
 _COUNTER_WIDTHS = (4, 8, 16, 32)
 _LONGEST_RUN = 40
 
@@ -36,7 +38,8 @@ class Bits:
 
     def golomb(self, number: int, order: int = 0) -> "Bits":
         """An exponential Golomb code: short for numbers below about 2 ** `order`."""
-        return self.fixed(number + (1 << order), golomb_size(number, order))
+        shifted = number + (1 << order)
+        return self.fixed(shifted, 2 * shifted.bit_length() - order - 1)
 
     def counter(self, number: int) -> "Bits":
         """A number below 2 ** 32, after two bits that give its width."""
@@ -94,6 +97,10 @@ class Reader:
         return self.fixed(_COUNTER_WIDTHS[self.fixed(2)])
 
 
-def golomb_size(number: int, order: int) -> int:
-    """How many bits `Bits.golomb` takes."""
-    return 2 * (number + (1 << order)).bit_length() - order - 1
+def best_order(numbers: Sequence[int], orders: int) -> int:
+    """The order below `orders` in which `Bits.golomb` makes `numbers` shortest."""
+    sizes = [
+        sum([2 * (number + (1 << order)).bit_length() - order for number in numbers])
+        for order in range(orders)
+    ]
+    return sizes.index(min(sizes))

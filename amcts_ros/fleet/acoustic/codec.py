@@ -5,7 +5,7 @@ import itertools
 import struct
 import weakref
 
-from amcts_ros.fleet.acoustic.bits import Bits, FrameError, Reader, golomb_size
+from amcts_ros.fleet.acoustic.bits import Bits, FrameError, Reader, best_order
 from amcts_ros.fleet.acoustic.content import (
     STATED_ALLOWANCE,
     Account,
@@ -54,7 +54,7 @@ class Codec:
         bits.flag(account.flying).flag(account.allowance != STATED_ALLOWANCE)
         if account.allowance != STATED_ALLOWANCE:
             bits.fixed(account.allowance, 8)
-        self.routes.write(bits, vehicle, account.route).flag(account.goes_on)
+        bits.add(self.routes.bits(vehicle, account.route)).flag(account.goes_on)
         bits.choice(account.past, min(account.legs_flown + 1, len(account.route)))
         expected = self.routes.reads(vehicle, account.route[: account.past + 1])
         bits.flag(missed := len(account.read) < len(expected))
@@ -69,7 +69,7 @@ class Codec:
             case Order():
                 self._write_order(bits, section)
             case Sequel(offset, route, goes_on):
-                self.routes.write(bits.golomb(offset, 3), sender, route).flag(goes_on)
+                bits.golomb(offset, 3).add(self.routes.bits(sender, route)).flag(goes_on)
             case Collected(sensors):
                 self._write_sensors(bits, sensors)
             case Heard(first, heard):
@@ -80,9 +80,9 @@ class Codec:
             case Relay(vehicle, age, account):
                 bits.choice(vehicle, self._vehicles).golomb(age).add(self.account(vehicle, account))
             case Alternative(weight, route):
-                self.routes.write(bits.fixed(weight, 4), sender, route)
+                bits.fixed(weight, 4).add(self.routes.bits(sender, route))
             case Suggestion(vehicle, route):
-                self.routes.write(bits.choice(vehicle, self._vehicles), vehicle, route)
+                bits.choice(vehicle, self._vehicles).add(self.routes.bits(vehicle, route))
         return bits
 
     def _read(self, body: bytes) -> Content:
@@ -110,8 +110,8 @@ class Codec:
             raise FrameError("the frame holds a path longer than the budget")
         read = self.routes.reads(vehicle, route[: past + 1])
         if reader.flag():
-            read = [sensor for sensor in read if reader.flag()]
-        return Account(status, flown, flying, allowance, past, route, goes_on, tuple(read))
+            read = tuple(sensor for sensor in read if reader.flag())
+        return Account(status, flown, flying, allowance, past, route, goes_on, read)
 
     def _read_section(self, reader: Reader, sender: int) -> Section:
         tag = reader.fixed(3)
@@ -165,9 +165,8 @@ class Codec:
         gaps = [second - first - 1 for first, second in itertools.pairwise(sensors)]
         bits.choice(sensors[0], self._sensors).golomb(len(gaps), 1)
         if gaps:
-            orders = range(self._sensors.bit_length())
-            order = min(orders, key=lambda order: sum(golomb_size(gap, order) for gap in gaps))
-            bits.choice(order, len(orders))
+            order = best_order(gaps, self._sensors.bit_length())
+            bits.choice(order, self._sensors.bit_length())
             for gap in gaps:
                 bits.golomb(gap, order)
 

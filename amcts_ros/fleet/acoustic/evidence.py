@@ -42,12 +42,12 @@ class Evidence:
 
     def note(self, witness: int, report: Heard) -> None:
         """Count what a peer heard and missed."""
-        vehicles = np.arange(report.first, report.first + len(report.heard))
-        heard = np.array(report.heard, bool)
-        ages = (self._turn[vehicles] >= self._turn[witness]).astype(int)
-        self._heard[ages, vehicles] |= heard
-        if np.count_nonzero(heard) > (witness in vehicles):  # a deaf witness proves nothing
-            self._misses[ages, vehicles] += ~heard
+        span = slice(report.first, report.first + len(report.heard))
+        heard, earlier = np.array(report.heard, bool), self._turn[span] >= self._turn[witness]
+        concerned = np.array([~earlier, earlier])
+        self._heard[:, span] |= concerned & heard
+        if sum(report.heard) > (span.start <= witness < span.stop):  # the deaf prove nothing
+            self._misses[:, span] += concerned & ~heard
 
     def note_alive(self, vehicle: int, age: int) -> None:
         """Count news that a peer spoke `age` cycles before its latest slot."""

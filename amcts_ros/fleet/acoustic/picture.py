@@ -28,7 +28,9 @@ from amcts_ros.roadmap.arrays import Ints
 class News:
     """The freshest account of a peer."""
 
-    story: Story
+    story: Story  # pieced together from all that was heard
+    account: Account
+    relayed: bool
     age: int  # cycles before the peer's latest slot
     since_change: int = 0  # cycles since its plan changed
     relays: int = 0  # how often that plan has been passed on in our hearing
@@ -48,13 +50,16 @@ class Picture:
 
     def note_account(self, vehicle: int, account: Account, age: int, *, relayed: bool) -> None:
         """Believe an account, unless no path of that vehicle leads to it."""
+        last = self.news.get(vehicle)
+        if last and last.account == account and relayed >= last.relayed:
+            last.age = age
+            return
         known, known_past = self._known(vehicle)
         before = self._lead_in(vehicle, known, known_past, account)
         if before is None:
             return
         past = len(before) + account.past
         route, goes_on = before + account.route, account.goes_on
-        last = self.news.get(vehicle)
         if goes_on and route[-1] in known[known_past:]:
             route += known[known.index(route[-1], known_past) + 1 :]
             goes_on = last.story.goes_on if last else True
@@ -68,11 +73,10 @@ class Picture:
             collected = collected.difference(told) | self._confirmed[vehicle]
         story = self._trimmed(Story(vehicle, *account[:4], past, route, goes_on, collected))
         if last and route[past:] == known[past - len(route) :]:
-            last.story, last.age = story, age
+            last.story, last.account, last.relayed, last.age = story, account, relayed, age
         else:
-            self.news[vehicle] = News(story, age)
+            self.news[vehicle] = News(story, account, relayed, age)
         self._write(story)
-        note_offers(self._view.roster, vehicle, self._rows([story.route]), np.ones(1))
 
     def note_sequel(self, vehicle: int, sequel: Sequel) -> None:
         """Join a later part of a plan to what is known of it, if they meet."""
@@ -94,6 +98,8 @@ class Picture:
 
     def note_alternatives(self, vehicle: int, alternatives: Sequence[Alternative]) -> None:
         """Make the peer's path set. Its plan has the weight that the others leave."""
+        if not alternatives and self._view.roster.members["offers"][vehicle] == 1:
+            return
         joined = [(self._branch(vehicle, each.route), each.weight) for each in alternatives]
         paths = [self.news[vehicle].story.route, *(path for path, _ in joined if path)]
         weights = [weight / WHOLE_WEIGHT for path, weight in joined if path]
@@ -157,7 +163,9 @@ class Picture:
         allowance = view.problem.allowance(vehicle) * story.allowance / STATED_ALLOWANCE
         account = (min(story.past + story.flying, legs), story.past, allowance)
         collected = to_mask(story.collected, len(view.values))
-        note_plan(view.roster, vehicle, np.array(story.route, np.int32), *account, collected)
+        plan = np.array(story.route, np.int32)
+        note_plan(view.roster, vehicle, plan, *account, collected)
+        note_offers(view.roster, vehicle, plan[None], np.ones(1))
         if story.allowance != STATED_ALLOWANCE:  # it was rounded down, but the plan does fit
             view.roster.members["allowance"][vehicle] = max(allowance, view.cost_of(legs, vehicle))
 

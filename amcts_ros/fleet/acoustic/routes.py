@@ -1,15 +1,17 @@
 """Routes as bits: each leg is a choice among those that leave its vertex, shortest first."""
 
+import functools
 import itertools
 import math
 
 import numpy as np
 
-from amcts_ros.fleet.acoustic.bits import Bits, FrameError, Reader
+from amcts_ros.fleet.acoustic.bits import Bits, FrameError, Reader, best_order
 from amcts_ros.fleet.acoustic.content import Route
 from amcts_ros.planning.problem import Problem
 
 _CODES = 7  # 0 is the even code; the others are Golomb codes, which favour short legs
+_ROUTES_KEPT = 4096
 
 
 class RouteCode:
@@ -19,27 +21,32 @@ class RouteCode:
         self._problem = problem
         self._roadmap = problem.roadmap
         self._turnings: dict[tuple[int, int], list[int]] = {}
+        # The same few routes are tried, sent and relayed over and over.
+        self.bits = functools.lru_cache(_ROUTES_KEPT)(self._bits)
+        self.reads = functools.lru_cache(_ROUTES_KEPT)(self._reads)
 
-    def write(self, bits: Bits, vehicle: int, route: Route) -> Bits:
-        """Append `route` in whichever code makes it shortest."""
+    def _bits(self, vehicle: int, route: Route) -> Bits:
+        """`route` in whichever code makes it shortest. The result is shared: do not add to it."""
         elsewhere = route[0] != self._roadmap.start_of[vehicle]
-        bits.flag(elsewhere)
+        bits = Bits().flag(elsewhere)
         if elsewhere:
             bits.choice(route[0], len(self._roadmap.poses))
         bits.golomb(len(route) - 1, 2)
         if len(route) == 1:
             return bits
-        codes = [Bits().choice(code, _CODES) for code in range(_CODES)]
+        even, ranks = Bits().choice(0, _CODES), []
         for source, target in itertools.pairwise(route):
             turnings = self.turnings(vehicle, source)
-            rank = turnings.index(target)
-            codes[0].choice(rank, len(turnings))
-            for order, code in enumerate(codes[1:]):
-                code.golomb(rank, order)
-        return bits.add(min(codes, key=lambda code: code.size))
+            ranks.append(turnings.index(target))
+            even.choice(ranks[-1], len(turnings))
+        order = best_order(ranks, _CODES - 1)
+        skewed = Bits().choice(order + 1, _CODES)
+        for rank in ranks:
+            skewed.golomb(rank, order)
+        return bits.add(skewed if skewed.size < even.size else even)
 
     def read(self, reader: Reader, vehicle: int) -> Route:
-        """The route that `write` wrote."""
+        """The route that `bits` gave."""
         start = int(self._roadmap.start_of[vehicle])
         route = [reader.choice(len(self._roadmap.poses)) if reader.flag() else start]
         legs = reader.golomb(2)
@@ -66,10 +73,11 @@ class RouteCode:
             self._turnings[key] = legs.target[span][ranked[millimetres[ranked] < math.inf]].tolist()
         return self._turnings[key]
 
-    def reads(self, vehicle: int, route: Route) -> list[int]:
+    def _reads(self, vehicle: int, route: Route) -> tuple[int, ...]:
         """The sensors that the roadmap expects `route` to read, in rising order."""
         legs = (self._roadmap.leg(vehicle, *ends) for ends in itertools.pairwise(route))
-        return sorted({n for leg in legs for n in self._roadmap.reads(vehicle, leg).tolist()})
+        read = {sensor for leg in legs for sensor in self._roadmap.reads(vehicle, leg).tolist()}
+        return tuple(sorted(read))
 
     def bridge(self, vehicle: int, source: int, target: int) -> Route | None:
         """A route of the fewest legs between two vertices, if there is one."""

@@ -22,6 +22,8 @@ from amcts_ros.planning.planner import Offer
 from amcts_ros.planning.view import FleetView
 
 _MOST_HEARD_BITS = 32  # kept free for whom we heard, in a fleet too large to list at once
+_SMALLEST_RELAY = 24
+_RELAYS_OF_A_CHANGE = 3
 
 
 class Speaker:
@@ -115,10 +117,12 @@ class Speaker:
         )
 
     def _is_urgent(self, news: News) -> bool:
-        return self._is_lossy and news.relays < 3 and news.story.legs_ahead > 0
+        return self._is_lossy and news.relays < _RELAYS_OF_A_CHANGE and news.story.legs_ahead > 0
 
     def _add_relays(self, draft: Draft, peers: Sequence[News]) -> None:
         for news in peers:
+            if draft.room < _SMALLEST_RELAY:
+                return
             story = news.story
             # With much room the past goes too, for those who never hear that peer themselves.
             pasts = (story.past, 0) if draft.room > 64 * len(peers) else (0,)
