@@ -101,7 +101,7 @@ class Agent:
     @property
     def joint_plan(self) -> Ints:
         """The path that this vehicle expects of each member of the fleet."""
-        return getattr(self._planner, "joint_plan", self.view.roster.plans)
+        return self._planner.joint_plan
 
     def step(
         self,
@@ -246,7 +246,7 @@ class Agent:
         """The silent peers whose plans still count, since it may be we who are cut off."""
         if not self._transceiver:
             self.view.doubt[:] = 0
-        if not (silent and getattr(self._planner, "heeds_doubt", False)):
+        if not (silent and self._planner.heeds_doubt):
             return set()
         doubted = self.monitor.cut_off_from - self._orders.declared_lost
         for peer in doubted:

@@ -45,13 +45,13 @@ class Draft:
 
     def __init__(self, codec: Codec, header: Header, frame_bytes: int) -> None:
         self._codec, self._sender = codec, header.sender
-        self._capacity = 8 * (frame_bytes - CHECK_BYTES) - 1  # less the stop bit
+        self.capacity = 8 * (frame_bytes - CHECK_BYTES) - 1  # less the stop bit
         self.bits = codec.header(header)
 
     @property
     def room(self) -> int:
         """The bits still free."""
-        return self._capacity - self.bits.size
+        return self.capacity - self.bits.size
 
     def size(self, section: Section) -> int:
         """The bits that `section` would take."""

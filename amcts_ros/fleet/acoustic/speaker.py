@@ -3,6 +3,7 @@
 import bisect
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
+from functools import partial
 
 from amcts_ros.fleet.acoustic.codec import Codec
 from amcts_ros.fleet.acoustic.content import (
@@ -23,7 +24,7 @@ from amcts_ros.planning.view import FleetView
 
 _MOST_HEARD_BITS = 32  # kept free for whom we heard, in a fleet too large to list at once
 _SMALLEST_RELAY = 24
-_RELAYS_OF_A_CHANGE = 3
+_TELLINGS_OF_NEWS = 3  # so often an order or a change of plan goes ahead of other things
 
 
 class Speaker:
@@ -53,7 +54,8 @@ class Speaker:
         told = draft.add_while_room(orders[:urgent])
         self._add_own_rest(draft, story, account)
         self._add_heard(draft, heard)
-        told += draft.add_while_room(orders[told : told + 2])
+        recent = sum(self._told[order] < _TELLINGS_OF_NEWS for order in orders)
+        told += draft.add_while_room(orders[told:recent])
 
         peers = self._peers_to_relay()
         changed = sum(map(self._is_urgent, peers))
@@ -117,19 +119,27 @@ class Speaker:
         )
 
     def _is_urgent(self, news: News) -> bool:
-        return self._is_lossy and news.relays < _RELAYS_OF_A_CHANGE and news.story.legs_ahead > 0
+        return self._is_lossy and news.relays < _TELLINGS_OF_NEWS and news.story.legs_ahead > 0
 
     def _add_relays(self, draft: Draft, peers: Sequence[News]) -> None:
         for news in peers:
-            if draft.room < _SMALLEST_RELAY:
-                return
-            story = news.story
-            # With much room the past goes too, for those who never hear that peer themselves.
-            pasts = (story.past, 0) if draft.room > 64 * len(peers) else (0,)
-            accounts = (story.account(self._codec, past, story.legs_ahead) for past in pasts)
-            if not any(draft.add(Relay(story.vehicle, news.age, each)) for each in accounts):
+            if draft.room < _SMALLEST_RELAY or not self._add_relay(draft, news):
                 return
             news.relays += 1
+
+    def _add_relay(self, draft: Draft, news: News) -> bool:
+        """A change of plan goes alone. Later relays add the past, for those far from the peer."""
+        story = news.story
+
+        def relay(past: int, ahead: int) -> Relay:
+            return Relay(story.vehicle, news.age, story.account(self._codec, past, ahead))
+
+        pasts = (0,) if self._is_urgent(news) else (story.past, min(story.past, 2), 0)
+        if any(draft.add(relay(past, story.legs_ahead)) for past in dict.fromkeys(pasts)):
+            return True
+        # The start of a plan is worth sending only if no frame could have held it all.
+        is_long = draft.size(relay(0, story.legs_ahead)) > draft.capacity // 2
+        return is_long and draft.add_part(partial(relay, 0), story.legs_ahead, draft.room) > 0
 
     def _add_proposal(self, draft: Draft, offer: Offer) -> None:
         """The rows that differ from the announced plans. They only work together: all or none."""

@@ -37,7 +37,9 @@ def lattice():
             if max(abs(x - u), abs(y - v)) == 1
         ]
         document = {
-            "sensors": [{"id": n, "x": x, "y": y, "radius_m": 5} for n, (x, y) in enumerate(points)],
+            "sensors": [
+                {"id": n, "x": x, "y": y, "radius_m": 5} for n, (x, y) in enumerate(points)
+            ],
             "vehicles": [
                 {
                     "id": f"auv_{n}",

@@ -24,7 +24,7 @@ from amcts_ros.planning.roster import are_flyable
 KEY = b"sixteen byte key"
 EVERY_SECTION = Content(
     Header(sender=1, boot=2, sequence=20, beat=0),
-    Account(Status.UNDER_WAY, 1, True, 100, 1, (5, 6, 10), True, (6,)),
+    Account(Status.UNDER_WAY, 1, True, 100, 1, (17, 6, 10), True, (6,)),
     (
         Order(OrderKind.SENSOR_VALUE, 7, 1, 2.5),
         Order(OrderKind.VEHICLE_LOST, 2, 3, 1.0),
@@ -32,13 +32,13 @@ EVERY_SECTION = Content(
         Collected((1, 2, 12)),
         Heard(0, (False, True, True)),
         Heard(2, (True,)),
-        Relay(2, 1, Account(Status.ON_DECK, 0, False, 128, 0, (10, 9), False, ())),
+        Relay(2, 1, Account(Status.ON_DECK, 0, False, 128, 0, (18, 9), False, ())),
         Alternative(3, (10, 11)),
-        Suggestion(0, (0, 4, 8)),
+        Suggestion(0, (16, 4, 8)),
     ),
 )
 # Bags keep frames, so these bytes must be read for ever.
-FORMAT_1 = bytes.fromhex("FIXTURE")
+FORMAT_1 = bytes.fromhex("a5e566503048a5bb2309f41d601000000e4233ac788508a66fc734414253d5163150")
 
 
 def write(codec, content):

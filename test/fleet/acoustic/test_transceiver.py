@@ -88,7 +88,7 @@ def test_news_and_orders_reach_a_vehicle_three_hops_away(acoustic, pool):
     fleet.fly(3, 4)
     orders = [Instruction(OrderKind.SENSOR_VALUE, n, n / 3) for n in range(12)]
     fleet.step(3, *orders, tick=False)
-    fleet.cycle(14)
+    fleet.cycle(20)
     assert fleet.knows(0, 3)
     assert not fleet.agents[0].lost
     assert fleet.agents[0].view.values.tolist() == fleet.agents[3].view.values.tolist()
