@@ -1,1 +1,5 @@
-"""The search, regret matching and the algorithms built from them."""
+"""The search and the algorithms built on it. `Team` runs them on any graph and utility."""
+
+from amcts_ros.planning.team import Team
+
+__all__ = ["Team"]

@@ -10,7 +10,7 @@ from amcts_ros.planning.bits import Stream, copy_into, empty_mask, to_mask
 from amcts_ros.planning.course import Course, fits, mark_reads, roll_out
 from amcts_ros.planning.coverage import Worth, full_worth, gain, make_objective
 from amcts_ros.planning.problem import Problem
-from amcts_ros.planning.search import Bandit, expand, backpropagate, select_child
+from amcts_ros.planning.search import Bandit, backpropagate, expand, select_child
 from amcts_ros.planning.tree import Tree, add_node, new_tree
 from amcts_ros.roadmap.arrays import Bools, Floats, Ints, Mask, inline_kernel, kernel
 

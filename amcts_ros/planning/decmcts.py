@@ -16,7 +16,7 @@ from amcts_ros.planning.intentions import (
     update_distribution,
 )
 from amcts_ros.planning.planner import Offer, Planner
-from amcts_ros.planning.tree import best_paths, rescore
+from amcts_ros.planning.tree import rescore
 from amcts_ros.planning.view import FleetView
 from amcts_ros.roadmap.arrays import Floats, Ints
 
@@ -26,6 +26,28 @@ STEPS = 10
 TEMPERATURE = 1.0  # in sensors of average value
 COOLING = 0.8
 NEWCOMER_CHANCE = 0.001  # with more, vehicles all switch at once and never settle
+
+
+class Distribution:
+    """One vehicle's chance of flying each of its paths. `unit` is a small but real gain."""
+
+    def __init__(self, unit: float) -> None:
+        self.chances: dict[bytes, float] = {}
+        self._unit, self._temperature = unit, TEMPERATURE
+
+    def update(self, paths: Ints, gains: Floats) -> Floats:
+        """Move towards the `paths` that gain most, and cool. One that stays keeps its chance."""
+        keys = [path.tobytes() for path in paths]
+        chances = np.array([self.chances.get(key, NEWCOMER_CHANCE) for key in keys])
+        chances /= chances.sum()
+        update_distribution(chances, gains, STEP_SIZE, self._temperature * self._unit, STEPS)
+        self._temperature = max(self._temperature * COOLING, TEMPERATURE / 10)
+        self.chances = dict(zip(keys, chances.tolist(), strict=True))
+        return chances
+
+    def reheat(self) -> None:
+        """Begin to cool afresh."""
+        self._temperature = TEMPERATURE
 
 
 class DecMcts(Planner):
@@ -46,8 +68,7 @@ class DecMcts(Planner):
             np.zeros((vehicles, paths)),
             np.zeros(words, np.uint64),
         )
-        self._chances: dict[bytes, float] = {}
-        self._temperature = TEMPERATURE
+        self._distribution = Distribution(unit=1 / len(view.values))
         self._worths: tuple[Worth, Worth] | None = None
 
     def adopt(self, proposals: Mapping[int, Ints]) -> None:
@@ -57,7 +78,8 @@ class DecMcts(Planner):
     def advance(self) -> None:
         """Keep the subtree, and begin to cool afresh."""
         super().advance()
-        self._worths, self._temperature = None, TEMPERATURE
+        self._distribution.reheat()
+        self._worths = None
 
     def search(self, iterations: int) -> None:
         """Grow the tree against paths drawn from the teammates' distributions."""
@@ -78,23 +100,11 @@ class DecMcts(Planner):
     def offer(self) -> Offer:
         """Update the distribution over the best paths, and plan to fly the most probable."""
         view, expected = self.view, self._whole_and_expected()[1]
-        paths = np.empty_like(view.roster.offered[0])
-        paths[0] = view.plan
-        paths = paths[: max(best_paths(self.tree, paths, int(len(paths) > 1)), 1)]
+        paths = self.path_set()
         gains = expected_gains(view.legs, view.roster, view.me, paths, expected)
-        chances = self._updated_chances([path.tobytes() for path in paths], gains)
+        chances = self._distribution.update(paths, gains)
         view.plan[:] = paths[chances.argmax()]
         return Offer(paths, chances)
-
-    def _updated_chances(self, keys: list[bytes], gains: Floats) -> Floats:
-        """A path that stays in the set keeps its chance: without that, teammates never settle."""
-        chances = np.array([self._chances.get(key, NEWCOMER_CHANCE) for key in keys])
-        chances /= chances.sum()
-        temperature = self._temperature / len(self.view.values)
-        update_distribution(chances, gains, STEP_SIZE, temperature, STEPS)
-        self._temperature = max(self._temperature * COOLING, TEMPERATURE / 10)
-        self._chances = dict(zip(keys, chances.tolist(), strict=True))
-        return chances
 
     def _whole_and_expected(self) -> tuple[Worth, Worth]:
         """Each sensor's value, and what this vehicle can expect to gain by planning to read it."""
@@ -117,7 +127,7 @@ class DecMctsReset(DecMcts):
     def fleet_changed(self) -> None:
         """Forget the tree and the distribution. The plan stays as one path among the new ones."""
         self.tree.size[0] = 0
-        self._chances = {}
+        self._distribution.chances.clear()
         self.advance()
 
 

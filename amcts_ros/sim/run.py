@@ -11,6 +11,7 @@ from amcts_ros.planning.algorithms import CENTRAL
 from amcts_ros.planning.problem import Problem
 from amcts_ros.sim.central import fly_centrally
 from amcts_ros.sim.failures import Failure, plan_failures
+from amcts_ros.sim.motion import Motion
 from amcts_ros.sim.result import Result
 from amcts_ros.sim.world import World
 
@@ -28,11 +29,12 @@ def run_mission(
     failures: Sequence[Failure] = (),
     seed: int = 0,
     observer: Observer | None = None,
+    motion: Motion | None = None,
 ) -> Result:
     """Fly a mission whose roadmap is built. `observer` sees each vehicle's steps, if it plans."""
     problem.require_feasible()
     compile_kernels(problem.mission.planner.algorithm)
-    return _fly(problem, failures, seed, observer)
+    return _fly(problem, failures, seed, observer, motion)
 
 
 @functools.cache
@@ -45,7 +47,7 @@ def compile_kernels(algorithm: str) -> None:
         for n, budget in enumerate(budgets)
     )
     settings = {"planner.algorithm": algorithm, "planner.iterations": 100, "link.tick_s": 300}
-    _fly(Problem(Mission(sensors=sensors, vehicles=vehicles).with_settings(settings)), (), 0, None)
+    _fly(Problem(Mission(sensors=sensors, vehicles=vehicles).with_settings(settings)))
 
 
 def search_for(
@@ -59,10 +61,14 @@ def search_for(
 
 
 def _fly(
-    problem: Problem, failures: Sequence[Failure], seed: int, observer: Observer | None
+    problem: Problem,
+    failures: Sequence[Failure] = (),
+    seed: int = 0,
+    observer: Observer | None = None,
+    motion: Motion | None = None,
 ) -> Result:
     started = time.thread_time()
-    world = World(problem, failures, seed)
+    world = World(problem, failures, seed, motion)
     if problem.mission.planner.algorithm == CENTRAL:
         fly_centrally(world, functools.partial(search_for, problem.mission.planner.seconds))
     else:

@@ -7,7 +7,7 @@ from typing import Annotated, NamedTuple
 
 from pydantic import Field, ValidationError
 
-from amcts_ros.mission.errors import InputError, explain
+from amcts_ros.mission.errors import InputError, explain, suggestion
 from amcts_ros.mission.load import load_mission
 from amcts_ros.mission.random_field import random_sensors
 from amcts_ros.mission.schema import Mission
@@ -82,6 +82,12 @@ def _place(experiment: str, value: str, algorithm: str) -> str:
 
 
 def _case(mission: Mission, settings: Settings) -> Case:
+    known = [*Mission.model_fields, *Losses.model_fields]
+    for name in settings:
+        if (head := name.partition(".")[0]) not in known:
+            raise InputError(f"{name!r} is not a setting. {suggestion(head, known)}")
+    if "attrition_leg" in settings and "attrition" not in settings:
+        raise InputError("attrition_leg needs attrition, the share of the fleet that is lost")
     failing = {name: settings.pop(name) for name in Losses.model_fields if name in settings}
     names = {f"sensors.{name}": name for name in _RandomField.model_fields}
     field = {name: settings.pop(dotted) for dotted, name in names.items() if dotted in settings}

@@ -60,6 +60,8 @@ class Study(Model):
         for name in filter(None, (*self.algorithms, *listed, self.reference)):
             if name not in known:
                 raise ValueError(f"no algorithm or variant is {name!r}. {suggestion(name, known)}")
+        if self.reference not in (None, *self.algorithms, *listed):
+            raise ValueError(f"the reference, {self.reference}, is in no experiment")
         for name in self.experiments:
             if not (name.replace("-", "").replace("_", "").isalnum() and len(name) <= 64):
                 raise ValueError(
