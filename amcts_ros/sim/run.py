@@ -9,6 +9,7 @@ from amcts_ros.fleet.steps import Step
 from amcts_ros.mission.schema import Budget, Mission, Sensor, Vehicle
 from amcts_ros.planning.algorithms import CENTRAL
 from amcts_ros.planning.problem import Problem
+from amcts_ros.roadmap.waypoints import is_metered
 from amcts_ros.sim.central import fly_centrally
 from amcts_ros.sim.failures import Failure, plan_failures
 from amcts_ros.sim.motion import Motion
@@ -33,15 +34,20 @@ def run_mission(
 ) -> Result:
     """Fly a mission whose roadmap is built. `observer` sees each vehicle's steps, if it plans."""
     problem.require_feasible()
-    compile_kernels(problem.mission.planner.algorithm)
+    compile_for(problem.mission)
     return _fly(problem, failures, seed, observer, motion)
 
 
+def compile_for(mission: Mission) -> None:
+    """Compile all that `mission`'s planners need, or load it from the cache."""
+    compile_kernels(mission.planner.algorithm, is_metered(mission))
+
+
 @functools.cache
-def compile_kernels(algorithm: str) -> None:
-    """Compile all that `algorithm` needs, or load it from the cache, by flying a tiny mission."""
+def compile_kernels(algorithm: str, metered: bool = True) -> None:
+    """Fly a tiny mission. Budgets of distance or time, if `metered`, need kernels of their own."""
     sensors = tuple(Sensor(id=str(n), x=100 * n, y=50 * (n % 2), radius_m=10) for n in range(1, 4))
-    budgets = (Budget(legs=2), Budget(distance_m=900))
+    budgets = (Budget(legs=2), Budget(distance_m=900) if metered else Budget(legs=3))
     vehicles = tuple(
         Vehicle(id=f"auv_{n}", start=(0, 0), recovery=(0, 50), budget=budget)
         for n, budget in enumerate(budgets)

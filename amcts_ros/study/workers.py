@@ -10,7 +10,7 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExe
 from concurrent.futures.process import BrokenProcessPool
 
 from amcts_ros.mission.errors import InputError
-from amcts_ros.sim.run import compile_kernels
+from amcts_ros.sim.run import compile_for
 from amcts_ros.study.cases import Cell
 from amcts_ros.study.flight import fly
 from amcts_ros.study.store import Run, release
@@ -33,8 +33,8 @@ def fly_here(jobs: Sequence[Job], processes: int) -> Iterator[Run]:
     if processes <= 1:
         yield from itertools.starmap(fly, jobs)
         return
-    for algorithm in {cell.case.mission.planner.algorithm for cell, _ in jobs}:
-        compile_kernels(algorithm)  # once here, and not in every worker
+    for cell, _ in jobs:
+        compile_for(cell.case.mission)  # once here, and not in every worker
     pool = ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), _end_with_parent)
     try:
         yield from _as_finished(pool, jobs, 2 * processes)

@@ -1,0 +1,178 @@
+"""Measure speed and memory, and print the tables of docs/speed.md. Linux only.
+
+    python benchmarks/speed.py PAPER_FIELD_FOLDER [--tables mission,shell,planner,large,growth]
+
+`planner` flies a ROS 2 fleet on this machine; the others need no ROS.
+"""
+
+import contextlib
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import click
+
+from amcts_ros.mission import load_mission
+from amcts_ros.mission.random_field import random_sensors
+from amcts_ros.planning.algorithms import ALGORITHMS
+from amcts_ros.planning.problem import Problem
+from amcts_ros.roadmap.build import build_roadmap
+from amcts_ros.sim.failures import plan_failures
+from amcts_ros.sim.run import compile_for, run_mission
+
+AMCTS = (sys.executable, "-m", "amcts_ros.cli")
+COMPARED = ("a-mcts", "dec-mcts", "a-mcts-hedged")
+TEN_LOST = ",".join(f"auv_{n}@2" for n in range(0, 20, 2))
+LARGE_MISSION = """
+format: 1
+area: [[0, 0], [12650, 0], [12650, 12650], [0, 12650]]  # the paper's density of sensors
+sensors: {count: 2000, seed: 1, radius_m: 50}
+vehicles: {count: 100, start_line: [[50, 1000], [50, 11650]], heading_deg: 90, budget: {legs: 9}}
+leg_duration_s: 600
+roadmap: {waypoints: 4000, neighbours: 46, headings: 1}
+"""
+
+
+class Usage(NamedTuple):
+    wall_s: float
+    cpu_s: float
+    peak_mb: float
+    output: str
+
+
+def amcts(*arguments):
+    """Run a command in a process of its own."""
+    started = time.perf_counter()
+    with subprocess.Popen([*AMCTS, *arguments], stdout=subprocess.PIPE, text=True) as process:
+        output = process.stdout.read()
+        _, status, used = os.wait4(process.pid, 0)
+    if status:
+        raise click.ClickException(f"amcts {' '.join(arguments)} failed")
+    wall_s = time.perf_counter() - started
+    return Usage(wall_s, used.ru_utime + used.ru_stime, used.ru_maxrss / 1024, output)
+
+
+def header(*names):
+    print()
+    row(*names)
+    row(*["---"] * len(names))
+
+
+def row(*cells):
+    print("|", " | ".join(f"{c:.2f}" if isinstance(c, float) else str(c) for c in cells), "|")
+    sys.stdout.flush()
+
+
+def with_algorithm(problem, algorithm):
+    return Problem(problem.mission.with_settings({"planner.algorithm": algorithm}), problem.roadmap)
+
+
+def mission_table(paper_field, repeats):
+    base = Problem(load_mission(paper_field))
+    problems = {name: with_algorithm(base, name) for name in ALGORITHMS}
+    results = {name: [] for name in ALGORITHMS}
+    for seed in range(repeats):  # in turn, so that the machine's noise falls on all alike
+        for name, problem in problems.items():
+            results[name].append(run_mission(problem, plan_failures(problem, TEN_LOST), seed))
+    header("Algorithm", "CPU-s, median", "Least", "Most", "Coverage")
+    for name, runs in results.items():
+        times, coverage = [r.cpu_s for r in runs], statistics.mean(r.coverage for r in runs)
+        row(f"`{name}`", statistics.median(times), min(times), max(times), coverage)
+
+
+def shell_table(_, repeats):
+    header("Task", "CPU-s, median", "Wall s, median")
+    simulate = ("simulate", "paper")
+    for arguments in (("--help",), simulate, (*simulate, "--algorithm", "a-mcts")):
+        runs = [amcts(*arguments) for _ in range(repeats + 1)][1:]  # the first may compile
+        cpu_s, wall_s = [r.cpu_s for r in runs], [r.wall_s for r in runs]
+        row(f"`amcts {' '.join(arguments)}`", statistics.median(cpu_s), statistics.median(wall_s))
+    mission, times = load_mission("paper"), []
+    for _ in range(repeats + 1):
+        started = time.process_time(), time.perf_counter()
+        build_roadmap(mission)
+        times.append((time.process_time() - started[0], time.perf_counter() - started[1]))
+    row("The roadmap of `paper`", *map(statistics.median, zip(*times[1:], strict=True)))
+
+
+def planner_memory_mb(parent):
+    """The resident memory of each planner node that process `parent` has started."""
+    sizes = {}
+    with contextlib.suppress(OSError):
+        for child in Path(f"/proc/{parent}/task/{parent}/children").read_text().split():
+            if b"nodes.planner" in Path(f"/proc/{child}/cmdline").read_bytes():
+                pages = int(Path(f"/proc/{child}/statm").read_text().split()[1])
+                sizes[child] = pages * os.sysconf("SC_PAGE_SIZE") / 2**20
+    return sizes
+
+
+def planner_table(*_):
+    header("Legs", "Ticks", "MB at half of the run", "At three quarters", "Peak")
+    for legs, tick_s in ((9, 60), (9, 3), (50, 60)):
+        options = [f"--set=vehicles.budget.legs={legs}", f"--set=link.tick_s={tick_s}"]
+        with tempfile.TemporaryDirectory() as out:
+            command = [*AMCTS, "fleet", "paper", "--vehicles", "2", "--out", out, *options]
+            with subprocess.Popen(command, stdout=subprocess.DEVNULL) as fleet:
+                sizes = []
+                while fleet.poll() is None:
+                    sizes += sorted(planner_memory_mb(fleet.pid).values())[-1:]
+                    time.sleep(0.2)
+        if fleet.returncode:
+            raise click.ClickException("the fleet failed")
+        marks = sizes[len(sizes) // 2], sizes[3 * len(sizes) // 4], max(sizes)
+        row(legs, legs * 600 // tick_s, *(f"{size:.1f}" for size in marks))
+
+
+def large_table(*_):
+    header("Algorithm", "CPU-s", "Wall s", "Peak MB", "Coverage")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "large.yaml")
+        path.write_text(LARGE_MISSION)
+        for name in COMPARED:
+            compile_for(load_mission(path).with_settings({"planner.algorithm": name}))
+            used = amcts("simulate", str(path), "--algorithm", name, "--json")
+            coverage = json.loads(used.output)["coverage"]
+            row(f"`{name}`", round(used.cpu_s), round(used.wall_s), round(used.peak_mb), coverage)
+
+
+def growth_table(*_):
+    header("Vehicles", "Sensors", "Legs", *(f"`{name}`" for name in COMPARED))
+    paper = load_mission("paper")
+    sizes = [(count, 200, 9) for count in (5, 10, 20, 40)]
+    sizes += [(10, count, 9) for count in (100, 400, 800)] + [(10, 200, 5), (10, 200, 18)]
+    for vehicles, sensors, legs in sizes:
+        mission = paper.with_settings({"fleet_size": vehicles, "vehicles.budget.legs": legs})
+        field = random_sensors(sensors, area=paper.area, seed=1)
+        problem = Problem(mission.model_copy(update={"sensors": field}))
+        times = [run_mission(with_algorithm(problem, name)).cpu_s for name in COMPARED]
+        row(vehicles, sensors, legs, *(f"{1000 * s / vehicles / legs:.1f}" for s in times))
+
+
+TABLES = {
+    "mission": mission_table,
+    "shell": shell_table,
+    "planner": planner_table,
+    "large": large_table,
+    "growth": growth_table,
+}
+
+
+@click.command(help=__doc__)
+@click.argument("paper_field", type=click.Path(exists=True, file_okay=False))
+@click.option("--tables", default=",".join(TABLES))
+@click.option("--repeats", default=5, type=click.IntRange(min=1))
+def main(paper_field, tables, repeats):
+    if unknown := set(tables.split(",")) - set(TABLES):
+        raise click.BadParameter(f"no table is named {', '.join(unknown)}")
+    for name in tables.split(","):
+        TABLES[name](paper_field, repeats)
+
+
+if __name__ == "__main__":
+    main()
