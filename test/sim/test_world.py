@@ -1,0 +1,92 @@
+import pytest
+
+from amcts_ros.mission import InputError, load_mission
+from amcts_ros.planning.problem import Problem
+from amcts_ros.sim import simulate
+from amcts_ros.sim.failures import plan_failures
+from amcts_ros.sim.run import run_mission
+from amcts_ros.sim.world import World
+
+
+@pytest.mark.parametrize(
+    ("when", "legs", "lost_at_s"),
+    [("0", 0, -600), ("1", 0, 0), ("2", 1, 600), ("750s", 1, 750), ("9", 4, 2400), ("1e7s", 4, 1e7)],
+)
+def test_a_vehicle_fails_when_told_and_every_survivor_declares_it(
+    small_mission, when, legs, lost_at_s
+):
+    result = simulate(small_mission(), fail=f"auv_2@{when}")
+    assert [vehicle.lost for vehicle in result.vehicles] == [False, False, True, False]
+    assert len(result.vehicles[2].route) == legs + 1
+    assert result.vehicles[2].lost_at_s == pytest.approx(lost_at_s, abs=60 * (when == "9"))
+    declared = {(made.by, made.of, made.wrong) for made in result.losses_declared}
+    assert declared == {(f"auv_{n}", "auv_2", False) for n in (0, 1, 3)}
+    assert all(0 < made.at_s - lost_at_s <= 4 * 60 for made in result.losses_declared)
+
+
+@pytest.mark.parametrize("data", ["carried", "relayed"])
+def test_the_score_is_what_came_home(small_mission, data):
+    result = simulate(small_mission({"data": data}), fail="auv_0@2300s,auv_1@2300s")
+    everyone = {sensor for vehicle in result.vehicles for sensor in vehicle.read}
+    survivors = {sensor for vehicle in result.vehicles[2:] for sensor in vehicle.read}
+    assert survivors < everyone
+    assert result.score == len(survivors if data == "carried" else everyone)
+    assert result.coverage == result.score / 40 == result.coverage_at(result.duration_s)
+
+
+def test_a_fleet_that_is_all_lost_scores_nothing(small_mission):
+    assert simulate(small_mission(), attrition=1).score == 0
+
+
+def test_a_lone_vehicle_flies_its_budget(small_mission):
+    (vehicle,) = simulate(small_mission({"fleet_size": 1})).vehicles
+    assert len(vehicle.route) == 5
+
+
+def test_wrong_declarations_are_marked_and_taken_back(small_mission):
+    result = simulate(small_mission({"link.drop": 0.6, "link.missed_heartbeats": 1}))
+    assert all(made.wrong for made in result.losses_declared)
+    assert any(made.taken_back_s for made in result.losses_declared)
+
+
+def test_the_world_flies_only_legs_of_the_roadmap_from_where_the_vehicle_is(small_mission):
+    world = World(Problem(small_mission()))
+    roadmap = world.problem.roadmap
+    start, other = roadmap.start_of[:2].tolist()
+    ahead = {v: int(roadmap.legs.target[roadmap.legs.first[v]]) for v in (start, other)}
+    assert not world.begin_leg(0, start, ahead[start])  # still on deck
+    while world.now_s < 0:
+        world.advance()
+    assert not world.begin_leg(0, start, other)
+    assert not world.begin_leg(0, other, ahead[other])
+    assert world.begin_leg(0, start, ahead[start])
+    assert not world.begin_leg(0, start, ahead[start])
+
+
+def test_attrition_fails_its_share_at_uniform_legs(small_mission):
+    problem = Problem(small_mission({"fleet_size": 10}))
+    plans = [plan_failures(problem, attrition=0.5, seed=seed) for seed in range(200)]
+    assert {len({failure.vehicle for failure in plan}) for plan in plans} == {5}
+    legs = [failure.leg for plan in plans for failure in plan]
+    assert [legs.count(leg) for leg in range(5)] == pytest.approx([250] * 4 + [0], rel=0.2)
+
+
+@pytest.mark.parametrize(
+    ("fail", "complaint"),
+    [("auv_9@1", "no such vehicle"), ("auv_1@-1", "cannot read"), ("auv_1@1,auv_1@2", "twice")],
+)
+def test_a_bad_failure_is_refused(small_mission, fail, complaint):
+    with pytest.raises(InputError, match=complaint):
+        plan_failures(Problem(small_mission()), fail)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "lost", "least", "seeds"),
+    [("a-mcts", 0, 0.95, 2), ("a-mcts", 10, 0.75, 4), ("a-mcts-hedged", 10, 0.95, 2)],
+)
+def test_coverage_on_the_papers_field(reference_data, algorithm, lost, least, seeds):
+    mission = load_mission(reference_data / "paper-field")
+    problem = Problem(mission.with_settings({"planner.algorithm": algorithm}))
+    failures = plan_failures(problem, ",".join(f"auv_{n}@2" for n in range(lost)))
+    coverages = [run_mission(problem, failures, seed).coverage for seed in range(seeds)]
+    assert sum(coverages) / seeds >= least
