@@ -17,7 +17,9 @@ def run(*arguments):
 
 
 def test_json_is_one_object_and_the_saved_result_holds_more(tmp_path):
-    outcome = run("demo", "--vehicles", 3, "--fail", "auv_1@2", "--seed", 4, "--json", "--out", tmp_path)
+    outcome = run(
+        "demo", "--vehicles", 3, "--fail", "auv_1@2", "--seed", 4, "--json", "--out", tmp_path
+    )
     printed, saved = json.loads(outcome.stdout), load_result(tmp_path)
     assert printed == saved.summary()
     assert (printed["format"], printed["algorithm"], printed["seed"]) == (1, "a-mcts-hedged", 4)

@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 
@@ -22,7 +24,7 @@ def planner_for(problem, vehicle=0):
 
 
 def sensors_on(problem, vehicle, path):
-    legs = [problem.roadmap.leg(vehicle, a, b) for a, b in zip(path, path[1:], strict=False)]
+    legs = [problem.roadmap.leg(vehicle, a, b) for a, b in itertools.pairwise(path)]
     assert min(legs) >= 0
     return {sensor for leg in legs for sensor in problem.roadmap.reads(vehicle, leg).tolist()}
 

@@ -50,4 +50,9 @@ def test_removing_a_reader_puts_its_sensors_back(risk):
 
 
 def test_masks_hold_their_members():
-    assert np.flatnonzero(from_mask(to_mask([0, 63, 64, 149], 150), 150)).tolist() == [0, 63, 64, 149]
+    assert np.flatnonzero(from_mask(to_mask([0, 63, 64, 149], 150), 150)).tolist() == [
+        0,
+        63,
+        64,
+        149,
+    ]

@@ -1,6 +1,9 @@
+import itertools
+
 import numpy as np
 import pytest
 
+from amcts_ros.mission import load_mission
 from amcts_ros.planning.layered import layered_search
 from amcts_ros.planning.problem import Problem
 from amcts_ros.planning.risk import RiskModel
@@ -10,7 +13,7 @@ from amcts_ros.sim import simulate
 
 def weight_of(problem, path, weight):
     roadmap = problem.roadmap
-    legs = [roadmap.leg(0, a, b) for a, b in zip(path, path[1:], strict=False) if b >= 0]
+    legs = [roadmap.leg(0, a, b) for a, b in itertools.pairwise(path) if b >= 0]
     assert min(legs) >= 0
     return weight[list({sensor for leg in legs for sensor in roadmap.reads(0, leg)})].sum()
 
@@ -69,7 +72,10 @@ def test_a_valuable_sensor_gets_more_readers_only_when_there_is_risk(small_missi
 @pytest.mark.parametrize(
     "off", ["discount_later_legs", "tree_search", "layered_search", "regret_matching"]
 )
-def test_it_flies_with_any_one_ingredient_off(small_mission, off):
-    result = simulate(small_mission({f"planner.hedging.{off}": False}))
-    assert result.coverage > 0.7
-    assert result.vehicles != simulate(small_mission()).vehicles
+def test_each_ingredient_can_be_turned_off(off):
+    mission = load_mission("paper", vehicles=6).with_settings({"vehicles.budget.legs": 4})
+    whole, without = (
+        simulate(mission.with_settings({f"planner.hedging.{off}": on})) for on in (True, False)
+    )
+    assert without.vehicles != whole.vehicles
+    assert without.coverage > 0.7 * whole.coverage

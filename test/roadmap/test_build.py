@@ -57,7 +57,9 @@ def test_the_paper_mission_is_the_papers():
 def test_the_papers_own_field_loads_as_it_is(reference_data):
     problem = Problem(load_mission(reference_data / "paper-field"))
     roadmap, edges = problem.roadmap, reference_data / "paper-field/edges.csv"
-    joined = zip(roadmap.waypoint[roadmap.sources], roadmap.waypoint[roadmap.legs.target], strict=True)
+    joined = zip(
+        roadmap.waypoint[roadmap.sources], roadmap.waypoint[roadmap.legs.target], strict=True
+    )
     assert set(joined) == set(map(tuple, np.loadtxt(edges, int, delimiter=",")))
     assert roadmap.waypoint[roadmap.start_of[:20]].tolist() == list(range(20))
     assert [vehicle.budget.legs for vehicle in problem.fleet] == [9] * 20

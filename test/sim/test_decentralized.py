@@ -39,12 +39,12 @@ def test_a_seed_gives_one_result(mission):
 
 @pytest.mark.parametrize("drop", [0, 0.3])
 def test_a_later_failure_changes_nothing_before_it(mission, drop):
-    mission = mission.with_settings({"link.drop": drop})
+    mission = mission.with_settings({"link.drop": drop, "fleet_size": 6})
     calm, stormy = (record(mission, fail)[1] for fail in ("", "auv_1@700s,auv_2@700s"))
     before = [[(v, decision(s)) for v, s in run if s.time_s < 700] for run in (calm, stormy)]
     assert len(before[0]) > 80
     assert before[0] == before[1]
-    flown = [{v: s.plan for v, s in run if v in (0, 3)} for run in (calm, stormy)]
+    flown = [{v: s.plan for v, s in run if v not in (1, 2)} for run in (calm, stormy)]
     assert flown[0] != flown[1]
 
 

@@ -10,7 +10,14 @@ from amcts_ros.sim.world import World
 
 @pytest.mark.parametrize(
     ("when", "legs", "lost_at_s"),
-    [("0", 0, -600), ("1", 0, 0), ("2", 1, 600), ("750s", 1, 750), ("9", 4, 2400), ("1e7s", 4, 1e7)],
+    [
+        ("0", 0, -600),
+        ("1", 0, 0),
+        ("2", 1, 600),
+        ("750s", 1, 750),
+        ("9", 4, 2400),
+        ("1e7s", 4, 1e7),
+    ],
 )
 def test_a_vehicle_fails_when_told_and_every_survivor_declares_it(
     small_mission, when, legs, lost_at_s
