@@ -34,6 +34,8 @@ from amcts_ros.planning.roster import note_offers, note_plan
 from amcts_ros.planning.view import FleetView
 from amcts_ros.roadmap.arrays import Ints
 
+_PLAIN_MESSAGES = (Heartbeat, PathSet, Proposal)
+
 
 class Agent:
     """Messages, time and arrivals go in; messages and the next leg come out.
@@ -148,7 +150,7 @@ class Agent:
         events = self._review_fleet(time_s, tick=tick)
         # Adopting comes before our own news, so that all vehicles choose on the same facts.
         self._planner.adopt(proposals)
-        next_leg = self._make_way(inputs)
+        next_leg = self._make_way([item for item in inputs if type(item) not in _PLAIN_MESSAGES])
         iterations, offer = self._think(keep_searching) if tick else (0, None)
         self._account = account = self._own_account()
         self.steps += 1
@@ -176,7 +178,7 @@ class Agent:
         proposals: dict[int, Ints] = {}
         transceiver, self.last_speaker = self._transceiver, None
         for item in inputs:
-            if not transceiver and isinstance(item, Heartbeat | PathSet | Proposal):
+            if not transceiver and isinstance(item, _PLAIN_MESSAGES):
                 self._hear_message(item, proposals)
             elif transceiver and isinstance(item, Frame):
                 self._hear_frame(transceiver, item, proposals)

@@ -1,5 +1,6 @@
 """Sort received messages into those to act on and those to count and ignore."""
 
+import functools
 import math
 from collections import Counter
 from enum import Enum
@@ -31,6 +32,10 @@ class Inbox:
     def __init__(self, view: FleetView) -> None:
         self.counts: Counter[Verdict] = Counter()
         self._view = view
+        legs, roster = view.legs, view.roster
+        self._are_flyable = functools.partial(
+            are_flyable, legs.first, legs.target, legs.length, roster.members, roster.plans
+        )
         self._mission = view.problem.hash
         self._vehicles = len(view.problem.fleet)
         self._sensors = len(view.values)
@@ -88,11 +93,10 @@ class Inbox:
             and collected.dtype == _UINT64
             and collected.shape == self._view.roster.collected.shape[1:]
             and not int(collected[-1]) >> (self._sensors - 1) % 64 + 1
-            and all(map(self.is_sound_order, message.orders))
+            and (not message.orders or all(map(self.is_sound_order, message.orders)))
         )
 
     def _are_paths(self, paths: np.ndarray, owner: int) -> bool:
         if paths.ndim != 2 or paths.dtype != _INT32:
             return False
-        legs, members = self._view.legs, self._view.roster.members
-        return are_flyable(legs.first, legs.target, legs.length, members, paths, owner)
+        return self._are_flyable(paths, owner)

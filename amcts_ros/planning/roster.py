@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amcts_ros.planning.bits import are_equal, bit, copy_into
-from amcts_ros.planning.course import SLACK, path_legs
+from amcts_ros.planning.course import SLACK, UNLIMITED, path_legs
 from amcts_ros.planning.coverage import Objective, utility
 from amcts_ros.planning.regret import TIE, Game
 from amcts_ros.roadmap.arrays import Bools, Floats, Ints, Mask, inline_kernel, kernel
@@ -51,18 +51,28 @@ class Joint(NamedTuple):
 
 @kernel
 def are_flyable(
-    first: Ints, target: Ints, length: Floats, members: np.ndarray, paths: Ints, owner: int
+    first: Ints,
+    target: Ints,
+    length: Floats,
+    members: np.ndarray,
+    plans: Ints,
+    paths: Ints,
+    owner: int,
 ) -> bool:
     """Whether each row is empty or a path of vehicle `owner`; of vehicle `row` if that is -1.
 
-    This runs for every message, and bare arrays are quicker to pass than `Legs`.
+    This runs for every message. So it takes bare arrays, which are quicker to pass than tuples,
+    and does not look up the legs that a row shares with the vehicle's known plan.
     """
     for row in range(len(paths)):
-        member, path = members[row if owner < 0 else owner], paths[row]
+        vehicle = row if owner < 0 else owner
+        member, known, path = members[vehicle], plans[vehicle], paths[row]
         count = path_legs(path)
         if count > member.max_legs or (count >= 0 and path[0] != member.start):
             return False
         for step in range(count):
+            if path[step] == known[step] and path[step + 1] == known[step + 1]:
+                continue
             leg = find_leg(first, target, path[step], path[step + 1])
             if leg < 0 or length[member.profile, leg] == math.inf:
                 return False
@@ -90,11 +100,14 @@ def prefix_cost(legs: Legs, members: np.ndarray, vehicle: int, path: Ints, count
 
 @inline_kernel
 def trace(legs: Legs, roster: Roster, vehicle: int, path: Ints, mask: Mask) -> float:
-    """Set `mask` to what `vehicle` has read and would read on a flyable `path`; return its cost."""
+    """Set `mask` to what `vehicle` has read and would read on a flyable `path`.
+
+    Returns the path's cost. Where no allowance limits that, the legs flown are not looked at.
+    """
     member, cost, words = roster.members[vehicle], 0.0, roster.collected.shape[1]
     for index in range(len(mask)):
         mask[index] = roster.collected[vehicle, index] if index < words else 0
-    for step in range(path_legs(path)):
+    for step in range(member.legs_flown if member.allowance >= UNLIMITED else 0, path_legs(path)):
         leg = find_leg(legs.first, legs.target, path[step], path[step + 1])
         cost += _leg_cost(legs, member, leg)
         if step >= member.legs_flown:
@@ -197,7 +210,6 @@ def fill_game(legs: Legs, roster: Roster, joint: Joint, game: Game) -> None:
         game.count[vehicle] = count
 
 
-@kernel
 def note_plan(
     roster: Roster,
     vehicle: int,
@@ -208,17 +220,29 @@ def note_plan(
     collected: Mask,
 ) -> None:
     """Record a vehicle's own account of itself."""
-    member = roster.members[vehicle]
-    member.legs_fixed, member.legs_flown, member.allowance = legs_fixed, legs_flown, allowance
-    put_path(roster.plans[vehicle], plan)
-    copy_into(roster.collected[vehicle], collected)
+    _note_plan(roster.members, roster.plans, vehicle, plan, legs_fixed, legs_flown, allowance)
+    roster.collected[vehicle] = collected
+
+
+def note_offers(roster: Roster, vehicle: int, paths: Ints, weights: Floats) -> None:
+    """Record a vehicle's path set, or as much of it as there is room for."""
+    _note_offers(roster.members, roster.offered, roster.weights, vehicle, paths, weights)
 
 
 @kernel
-def note_offers(roster: Roster, vehicle: int, paths: Ints, weights: Floats) -> None:
-    """Record a vehicle's path set, or as much of it as there is room for."""
-    count = min(len(paths), roster.offered.shape[1])
-    roster.members[vehicle].offers = count
-    for row in range(count):
-        put_path(roster.offered[vehicle, row], paths[row])
-        roster.weights[vehicle, row] = weights[row]
+def _note_plan(
+    members: np.ndarray, plans: Ints, vehicle: int, plan: Ints, fixed: int, flown: int, limit: float
+) -> None:
+    member = members[vehicle]
+    member.legs_fixed, member.legs_flown, member.allowance = fixed, flown, limit
+    put_path(plans[vehicle], plan)
+
+
+@kernel
+def _note_offers(
+    members: np.ndarray, offered: Ints, chances: Floats, vehicle: int, paths: Ints, weights: Floats
+) -> None:
+    members[vehicle].offers = min(len(paths), offered.shape[1])
+    for row in range(members[vehicle].offers):
+        put_path(offered[vehicle, row], paths[row])
+        chances[vehicle, row] = weights[row]

@@ -90,7 +90,8 @@ def test_any_body_is_refused_or_leaves_the_agent_sound(lattice):
         bodies = [mutant(stream) for _ in range(20)] + [b"\x20" + stream.randbytes(9)]
         step = agent.step(0, [Frame(seal.close(body)) for body in bodies])
         roster = agent.view.roster
-        assert are_flyable(legs.first, legs.target, legs.length, roster.members, roster.plans, -1)
+        arrays, unknown = (legs.first, legs.target, legs.length), roster.plans * 0 - 1
+        assert are_flyable(*arrays, roster.members, unknown, roster.plans, -1)
         assert codec.read(body_of(step.messages[0].data)).header.sender == 0
         assert agent.inbox.counts.total() == len(bodies)
         read += len(bodies) - agent.inbox.counts[Verdict.MALFORMED]
