@@ -18,12 +18,13 @@ from amcts_ros.bags.storage import RawMessage, Topic, Wanted, Warn, unzstd
 
 MAGIC = b"\x89MCAP0\r\n"
 
-_FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _DATA_END = 2, 3, 4, 5, 6, 15
+_FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _STATISTICS, _DATA_END = 2, 3, 4, 5, 6, 11, 15
 _FIRST_PRIVATE = 0x80
 _RECORD = struct.Struct("<BQ")  # opcode, length
 _RECORD_AND_CHANNEL = struct.Struct("<BQH")
 _MESSAGE_HEAD = struct.Struct("<HIQQ")  # channel, sequence, log time, publish time
 _CHUNK_HEAD = struct.Struct("<QQQI")  # first and last time, size and CRC when uncompressed
+_CHUNK_COUNT = struct.Struct("<22xI")  # in the statistics
 _CHUNK_START = re.compile(
     rb"\x06.{4}\0{4}.{20}\0{4}.{4}(\x04\0\0\0zstd|\x03\0\0\0lz4|\0{4})(.{4}\0{4})", re.DOTALL
 )
@@ -40,7 +41,7 @@ def read_mcap(path: Path, wanted: Wanted, warn: Warn) -> Iterator[RawMessage]:
     with path.open("rb") as file:
         scan = _Scan(file, wanted)
         yield from scan.messages()
-        closed, damaged_at = scan.closed, scan.damaged_at
+        closed, damaged_at, unseen = scan.closed, scan.damaged_at, scan.chunks_unseen
         # The summary at the end names channels again, whose first mention may have been destroyed.
         if late := scan.unnamed & scan.topics.keys():
             scan.only(late)
@@ -48,6 +49,8 @@ def read_mcap(path: Path, wanted: Wanted, warn: Warn) -> Iterator[RawMessage]:
     if damaged_at:
         places = f"{len(damaged_at)} places, the first" if len(damaged_at) > 1 else "one place,"
         warn(f"is damaged in {places} at byte {damaged_at[0]}; the messages there are missing")
+    elif unseen > 0:
+        warn(f"is damaged: {unseen} of its chunks of messages cannot be found")
     if not closed:
         warn(
             f"ends at byte {scan.size} without being closed (it was cut, or its recorder was "
@@ -62,6 +65,7 @@ class _Scan:
         self.unnamed: set[int] = set()
         self.damaged_at: list[int] = []
         self.closed = False
+        self.chunks_unseen = 0
         self._file, self._wanted = file, wanted
         self._types: dict[int, str] = {}
         self._named: set[int] = set()
@@ -84,6 +88,7 @@ class _Scan:
                     at = resume
                     continue
             try:
+                self._file.seek(at + _RECORD.size)
                 yield from self._record(opcode, min(length, self.size - at), end <= self.size)
             except (_DamageError, struct.error, UnicodeDecodeError):
                 if end <= self.size:
@@ -93,7 +98,10 @@ class _Scan:
         self.closed = self._ends_in_magic()
 
     def _record(self, opcode: int, length: int, whole: bool) -> Iterator[RawMessage]:
-        if opcode == _CHUNK:
+        if opcode == _STATISTICS and whole:
+            self.chunks_unseen += _CHUNK_COUNT.unpack(self._file.read(_CHUNK_COUNT.size))[0]
+        elif opcode == _CHUNK:
+            self.chunks_unseen -= 1
             yield from self._in_chunk(_chunk_records(self._file.read(length), whole))
         elif opcode == _MESSAGE and whole:
             channel, _, time_ns, _ = _MESSAGE_HEAD.unpack(self._file.read(_MESSAGE_HEAD.size))

@@ -41,11 +41,15 @@ def read_bag(bag: Path, wanted: Wanted, warn: Warn) -> Iterator[RawMessage]:
         _check_listing(bag, files, warn)
     for file in files:
         try:
-            yield from _read_file(file, wanted, lambda fault, f=file: warn(f"{f} {fault}"))  # type: ignore[misc]
+            yield from _read_file(file, wanted, _about(file, warn))
         except InputError as error:
             if len(files) == 1:
                 raise InputError(f"{file} {error}") from None
             warn(f"{file} {error}; all of its messages are missing")
+
+
+def _about(file: Path, warn: Warn) -> Warn:
+    return lambda fault: warn(f"{file} {fault}")
 
 
 def _storage_files(folder: Path) -> list[Path]:

@@ -1,5 +1,6 @@
 """Read all that is left of a rosbag2 sqlite3 file, and leave it untouched."""
 
+import os
 import shutil
 import sqlite3
 import tempfile
@@ -32,12 +33,18 @@ def read_sqlite(path: Path, wanted: Wanted, warn: Warn) -> Iterator[RawMessage]:
 
 def _connect(path: Path, stack: ExitStack) -> sqlite3.Connection:
     journals = [file for end in _JOURNALS if (file := Path(f"{path}{end}")).is_file()]
-    if not journals:
+    with path.open("rb") as stream:
+        page_bytes = int.from_bytes(stream.read(18)[16:], "big") or 1
+    size = path.stat().st_size
+    torn_bytes = size % (65_536 if page_bytes == 1 else page_bytes)
+    if not journals and not torn_bytes:
         return sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)
     # A killed recorder leaves its last messages in a journal, and applying that changes the files.
     scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="amcts-bag-")))
     for file in (path, *journals):
         shutil.copyfile(file, scratch / file.name)
+    # SQLite would fill a page that is cut with zeros, and give messages that were never sent.
+    os.truncate(scratch / path.name, size - torn_bytes)
     return sqlite3.connect(scratch / path.name)
 
 

@@ -1,0 +1,1 @@
+"""Work out from a recording what happened: internal to `amcts report` and `amcts replay`."""

@@ -1,0 +1,127 @@
+"""A mission's result: the simulator's own if the bag has it, and otherwise worked out."""
+
+from collections.abc import Iterable, Sequence
+
+from amcts_ros.analysis.debrief.journeys import Journey
+from amcts_ros.analysis.debrief.logs import Log
+from amcts_ros.analysis.debrief.shapes import Shapes
+from amcts_ros.bags.recording import Recording
+from amcts_ros.fleet.steps import AttritionEvent
+from amcts_ros.roadmap.dubins import curve_length, pose_at
+from amcts_ros.sim.result import (
+    Declaration,
+    FlownLeg,
+    LinkTraffic,
+    Result,
+    VehicleResult,
+    collected_sensors,
+    value_of,
+)
+
+
+def stored_result(recording: Recording) -> Result | None:
+    """The result that the simulator published, if it is there and whole."""
+    if recording.mission_result is None:
+        return None
+    try:
+        result = Result.model_validate_json(recording.mission_result.result_json)
+    except ValueError:
+        result = None
+    if result and [vehicle.id for vehicle in result.vehicles] == recording.description.names:
+        return result
+    recording.warn("the simulation's result is damaged: figures are worked out from its events")
+    return None
+
+
+def derived_result(
+    recording: Recording, journeys: list[Journey], logs: dict[int, Log], shapes: Shapes
+) -> Result:
+    """The result so far. Its `cpu_s` is 0, for no bag tells it."""
+    description, mission = recording.description, recording.description.mission
+    times = [float(log.times[-1]) for log in logs.values()]
+    end_s = max([0.0, *times, *(event.time_s for event in recording.world_events[-1:])])
+    vehicles = tuple(
+        _vehicle_result(recording, vehicle, journey, shapes, end_s)
+        for vehicle, journey in enumerate(journeys)
+    )
+    score = value_of(mission, collected_sensors(mission, vehicles))
+    events = (
+        AttritionEvent(log.vehicle, event.peer, time_s, event.lost)
+        for log in logs.values()
+        for step, time_s in zip(log.steps, log.times.tolist(), strict=True)
+        for event in step.events
+    )
+    return Result(
+        algorithm=mission.planner.algorithm,
+        seed=description.seed,
+        coverage=score / value_of(mission),
+        score=score,
+        cpu_s=0.0,
+        vehicles=vehicles,
+        losses_declared=judged(events, vehicles),
+        link=_traffic(recording, logs),
+        duration_s=end_s,
+        mission_hash=f"{description.hash:016x}",
+        mission=mission,
+    )
+
+
+def judged(
+    events: Iterable[AttritionEvent], vehicles: Sequence[VehicleResult]
+) -> tuple[Declaration, ...]:
+    """Each declaration of a loss, in order of time. It is wrong if its subject was not yet lost."""
+    made: list[Declaration] = []
+    standing: dict[tuple[int, int], int] = {}
+    for event in sorted(events, key=lambda event: (event.at_s, event.by)):
+        by, of = vehicles[event.by], vehicles[event.of]
+        if event.lost:
+            wrong = of.lost_at_s is None or of.lost_at_s > event.at_s
+            standing[event.by, event.of] = len(made)
+            made.append(Declaration(by=by.id, of=of.id, at_s=event.at_s, wrong=wrong))
+        elif (index := standing.pop((event.by, event.of), None)) is not None:
+            made[index] = made[index].model_copy(update={"taken_back_s": event.at_s})
+    return tuple(made)
+
+
+def _vehicle_result(
+    recording: Recording, vehicle: int, journey: Journey, shapes: Shapes, end_s: float
+) -> VehicleResult:
+    description = recording.description
+    vertices, poses, legs = [description.starts[vehicle]], [shapes.start_pose(vehicle)], []
+    last_pose = poses[0]
+    for leg in journey.legs:
+        curve = shapes.curve(vehicle, leg)
+        if leg.end_s is None:
+            stopped_s = end_s if journey.lost_at_s is None else journey.lost_at_s
+            last_pose = shapes.pose_after(vehicle, curve, stopped_s - leg.start_s)
+            break
+        shape = {"turn_radius_m": curve.radius, "turns": curve.turns, "lengths_m": curve.lengths}
+        times = {"start_s": leg.start_s, "end_s": leg.end_s}
+        legs.append(FlownLeg.model_validate({"start": curve.start, **shape, **times}))
+        vertices.append(leg.target)
+        poses.append(last_pose := pose_at(curve, curve_length(curve)))
+    sensors = description.mission.sensors
+    return VehicleResult(
+        id=description.names[vehicle],
+        lost=journey.lost_at_s is not None,
+        route=tuple(description.waypoints[vertices].tolist()),
+        length_m=sum(curve_length(leg.curve) for leg in legs),
+        lost_at_s=journey.lost_at_s,
+        poses=(legs[0].start if legs else poses[0], *poses[1:]),
+        last_pose=last_pose,
+        legs=tuple(legs),
+        read={sensors[sensor].id: at_s for sensor, at_s in journey.read.items()},
+    )
+
+
+def _traffic(recording: Recording, logs: dict[int, Log]) -> LinkTraffic:
+    steps = [step for log in logs.values() for step in log.steps]
+    sent = [frame.data.tobytes() for step in steps for frame in step.sent.frames]
+    heard = {frame.data.tobytes() for step in steps for frame in step.inputs.frames}
+    sizes = [len(data) for data in (*sent, *heard.difference(sent)) if data]
+    sizes += [
+        message.size_bytes
+        for reference, message in recording.messages.items()
+        if reference.mission == recording.description.hash
+    ]
+    return LinkTraffic(messages=len(sizes), largest_message_bytes=max(sizes, default=0))

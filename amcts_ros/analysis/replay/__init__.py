@@ -1,0 +1,1 @@
+"""Run the planners again on a recording."""

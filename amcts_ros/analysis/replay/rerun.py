@@ -1,0 +1,181 @@
+"""Run the agents again on a recording: to check it, or to ask what else might have happened."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+
+from amcts_ros.analysis.debrief.outcome import judged
+from amcts_ros.analysis.debrief.story import Story
+from amcts_ros.bags.convert import decode_planner_info, decode_step, software_version
+from amcts_ros.bags.recording import Boot
+from amcts_ros.fleet.agent import Agent
+from amcts_ros.fleet.messages import Frame, Message
+from amcts_ros.fleet.steps import AttritionEvent, Step
+from amcts_ros.mission.errors import InputError, suggestion
+from amcts_ros.planning.problem import Problem
+from amcts_ros.sim.failures import Failure
+from amcts_ros.sim.result import Result
+from amcts_ros.sim.run import run_mission
+
+_LOG = logging.getLogger(__name__)
+_DECISIONS = ("events", "next_leg", "plan", "status", "legs_fixed", "legs_flown", "iterations")
+_SEAL_BYTES = 4  # a frame begins with its check, which depends on a key that no bag holds
+
+
+@dataclass(frozen=True)
+class Difference:
+    """The first thing that a replayed agent did otherwise."""
+
+    step: int
+    time_s: float
+    what: str
+    recorded: str
+    replayed: str
+
+
+@dataclass
+class Rerun:
+    """One boot of one vehicle. `stopped` says why not all of its `steps` could be replayed."""
+
+    vehicle: str
+    boot: int
+    steps: int
+    replayed: int = 0
+    difference: Difference | None = None
+    stopped: str | None = None
+    recorded_events: list[AttritionEvent] = field(default_factory=list)
+    replayed_events: list[AttritionEvent] = field(default_factory=list)
+
+
+def replay(
+    story: Story, vehicles: tuple[str, ...] = (), changes: Mapping[str, Any] | None = None
+) -> list[Rerun]:
+    """Feed each recorded boot its inputs again, with `changes` to its settings by dotted name.
+
+    With no changes a boot is left at its first difference.
+    """
+    boots = _chosen_boots(story, vehicles)
+    story.mission.with_settings(changes or {})
+    problem = Problem(story.mission)
+    _note_release(story)
+    if problem.hash != story.description.hash:
+        raise InputError(
+            f"this release ({software_version()}) builds another roadmap for the mission than the "
+            f"one that made the bag ({story.description.release}), so the recorded messages mean "
+            "nothing to its agents. Replay with that release; --algorithm and reports still work."
+        )
+    return [_rerun(story, problem, boot, changes or {}) for boot in boots]
+
+
+def as_declared(story: Story, reruns: list[Rerun], *, replayed: bool) -> Result:
+    """The mission's result with only the declarations of the steps that were replayed."""
+    events = (e for r in reruns for e in (r.replayed_events if replayed else r.recorded_events))
+    declarations = judged(events, story.result.vehicles)
+    return story.result.model_copy(update={"losses_declared": declarations})
+
+
+def refly(story: Story, changes: Mapping[str, Any]) -> tuple[Result, Result]:
+    """Simulate the mission with the recorded failures: as it was set, and with `changes`."""
+    _note_release(story)
+    missions = story.mission, story.mission.with_settings(changes)
+    failures = [Failure(loss.vehicle, time_s=loss.at_s) for loss in story.losses]
+    changed = run_mission(Problem(missions[1]), failures, story.result.seed)
+    return run_mission(Problem(missions[0]), failures, story.result.seed), changed
+
+
+def _note_release(story: Story) -> None:
+    if story.description.release != software_version():
+        _LOG.warning(
+            "the bag was made by release %s and this is %s, which may decide otherwise",
+            story.description.release,
+            software_version(),
+        )
+
+
+def _chosen_boots(story: Story, vehicles: tuple[str, ...]) -> list[Boot]:
+    for name in vehicles:
+        if name not in story.names:
+            raise InputError(f"the fleet has no vehicle {name!r}. {suggestion(name, story.names)}")
+        if story.names.index(name) not in story.logs:
+            raise InputError(f"no step of {name} was recorded here; give its own bag")
+    if not story.logs:
+        raise InputError("no vehicle's steps were recorded, so there is nothing to replay")
+    return [b for b in story.recording.steps if not vehicles or story.names[b[0]] in vehicles]
+
+
+def _rerun(story: Story, problem: Problem, boot: Boot, changes: Mapping[str, Any]) -> Rerun:
+    recording, shift_s = story.recording, story.clock_shifts[boot]
+    rerun = Rerun(story.names[boot[0]], boot[1], len(recording.steps[boot]))
+    info = recording.planners.get(boot)
+    if info is None:
+        rerun.stopped = "its planner_info message was not recorded"
+        return rerun
+    mission, progress = decode_planner_info(info, story.mission)
+    own = Problem(mission.with_settings(changes), problem.roadmap)
+    agent = Agent(own, boot[0], info.seed, boot=boot[1], progress=progress)
+    for stored in recording.steps[boot]:
+        if stored.number != rerun.replayed:
+            rerun.stopped = f"step {rerun.replayed} was not recorded"
+            break
+        try:
+            recorded = decode_step(stored, recording.messages)
+        except (KeyError, ValueError):
+            rerun.stopped = f"an input of step {stored.number} was not recorded"
+            break
+        step = agent.replay(recorded)
+        rerun.replayed += 1
+        for events, taken in ((rerun.recorded_events, recorded), (rerun.replayed_events, step)):
+            events += [AttritionEvent(e.by, e.of, e.at_s + shift_s, e.lost) for e in taken.events]
+        if not rerun.difference and (unlike := _unlike(story, recorded, step, not changes)):
+            rerun.difference = Difference(step.number, step.time_s + shift_s, *unlike)
+        if rerun.difference and not changes:
+            break
+    return rerun
+
+
+def _unlike(story: Story, old: Step, new: Step, messages_too: bool) -> tuple[str, str, str] | None:
+    for name in _DECISIONS:
+        before, after = (_in_words(story, name, getattr(step, name)) for step in (old, new))
+        if before != after:
+            return name.replace("_", " "), before, after
+    replayed = {type(message): message for message in new.messages}
+    for message in old.messages if messages_too else ():
+        contents = _content(message), _content(replayed.get(type(message)))
+        for name, value in contents[0].items():
+            if not _is_same(value, contents[1].get(name)):
+                what = f"{name} of the {type(message).__name__} sent"
+                return what, _brief(value), _brief(contents[1].get(name))
+    return None
+
+
+def _in_words(story: Story, name: str, value: Any) -> str:
+    if name == "events":
+        said = (f"{story.names[e.of]} {'lost' if e.lost else 'taken back'}" for e in value)
+        return ", ".join(said) or "none"
+    if name in ("plan", "next_leg"):
+        return f"vertices {' '.join(map(str, value))}" if value else "none"
+    return str(getattr(value, "name", value)).lower()
+
+
+def _content(message: Message | None) -> dict[str, Any]:
+    """Sequence numbers are left out: heartbeats sent during a long search use some up."""
+    if message is None:
+        return {}
+    if isinstance(message, Frame):
+        return {"bytes": message.data[_SEAL_BYTES:].hex()}
+    return {f.name: getattr(message, f.name) for f in fields(message) if f.name != "sequence"}
+
+
+def _is_same(recorded: Any, replayed: Any) -> bool:
+    """Another processor may round a weight or a utility otherwise."""
+    if replayed is None or np.asarray(recorded).dtype.kind != "f":
+        return bool(np.array_equal(recorded, replayed))
+    return np.shape(recorded) == np.shape(replayed) and np.allclose(recorded, replayed, 1e-9, 0)
+
+
+def _brief(value: Any) -> str:
+    text = str(value.tolist() if isinstance(value, np.ndarray) else value)
+    return text if len(text) <= 200 else f"{text[:200]}..."

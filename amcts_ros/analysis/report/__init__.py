@@ -1,0 +1,1 @@
+"""The forms of a report: text, CSV tables, a page and an animation."""

@@ -1,0 +1,146 @@
+import numpy as np
+import pytest
+from flights import QUICK, fly, story_of, write
+
+from amcts_ros.analysis.debrief.sensors import State, follow_data
+from amcts_ros.analysis.debrief.shapes import position_at
+from amcts_ros.bags import topics
+
+FAIL = "auv_1@1500s,auv_3@0"
+CLOCKS = [1.6e9, 0.0, 86_400.0, 17.0]
+LINKS = {
+    "perfect": {},
+    "lossy": {"link.drop": 0.5, "link.missed_heartbeats": 2},
+    "acoustic": {"link.drop": 0.3, "link.frame_bytes": 48},
+}
+
+
+@pytest.fixture(scope="module", params=LINKS)
+def flight(request, small_mission):
+    return fly(small_mission(QUICK | LINKS[request.param]), FAIL)
+
+
+@pytest.fixture(scope="module")
+def story(flight, tmp_path_factory):
+    return story_of(write(tmp_path_factory.mktemp("run") / "bag", flight.published))
+
+
+@pytest.fixture(scope="module", params=["perfect", "acoustic"])
+def dive(request, small_mission):
+    return fly(small_mission(QUICK | LINKS[request.param]), "auv_1@1500s", clocks=CLOCKS)
+
+
+def bags_of(dive, folder, *vehicles):
+    return [write(folder / f"auv_{vehicle}", dive.aboard(vehicle)) for vehicle in vehicles]
+
+
+def test_a_simulations_figures_are_the_runs_own(flight, story):
+    extra = {"ground_truth": True, "inferred": {}, "warnings": []}
+    assert story.summary() == flight.result.summary() | extra
+
+
+def test_without_the_result_the_events_give_the_same_figures(flight, tmp_path):
+    story = story_of(write(tmp_path / "bag", flight.without(topics.RESULT)))
+    told, true = story.result, flight.result
+    assert (told.score, told.link, told.duration_s) == (true.score, true.link, true.duration_s)
+    assert told.losses_declared == true.losses_declared
+    for ours, theirs in zip(told.vehicles, true.vehicles, strict=True):
+        assert ours.last_pose == pytest.approx(theirs.last_pose)
+        assert ours.model_copy(update={"last_pose": theirs.last_pose}) == theirs
+    assert story.summary()["cpu_s"] is None
+    assert "result is missing" in story.recording.warnings[0]
+
+
+def test_coverage_over_time_is_the_results(flight, story):
+    assert len(story.coverage) > 10
+    for row in story.coverage:
+        assert row.held == pytest.approx(flight.result.coverage_at(row.time_s))
+
+
+def test_tracks_pass_through_the_true_positions(flight, story):
+    for vehicle in range(3):
+        track = story.track(vehicle)
+        for item in flight.aboard(vehicle):
+            if item.topic == topics.ODOMETRY:
+                true = item.message.pose.pose.position
+                told = position_at(track, item.time_ns / 1e9 - 1000)
+                assert told == pytest.approx((true.x, true.y), abs=1)
+    assert story.track(1)[-1, 0] == 1500
+
+
+def test_link_loss_is_what_the_link_was_set_to(flight, story):
+    sent, received = np.sum([(link.sent, link.received) for link in story.links], axis=0)
+    drop = flight.result.mission.link.drop
+    assert 1 - received / sent == pytest.approx(drop, abs=0.08 if drop else 0)
+    assert {(k.sender, k.receiver) for k in story.links} == {
+        (a, b) for a in range(3) for b in range(3) if a != b
+    }
+
+
+def test_agreement_on_who_is_lost_drops_until_the_loss_is_noticed(small_mission, tmp_path):
+    story = story_of(write(tmp_path / "bag", fly(small_mission(QUICK), "auv_1@1500s").published))
+    (loss,) = story.losses
+    assert loss.noticed_s == {"auv_0": 1680, "auv_2": 1680, "auv_3": 1680}
+    assert [row.time_s for row in story.agreement if row.roster < 1] == [1500, 1560, 1620]
+    assert np.mean([row.plan for row in story.agreement if row.time_s >= 0]) > 0.9
+
+
+def test_vehicles_that_never_hear_each_other_do_not_agree(small_mission, tmp_path):
+    deaf = small_mission(QUICK | {"link.drop": 1, "link.drop_on_deck": True})
+    story = story_of(write(tmp_path / "bag", fly(deaf).published))
+    assert {row.plan for row in story.agreement} == {0}
+    assert {link.loss for link in story.links} == {1}
+
+
+def test_data_is_lost_only_with_its_last_holder(small_mission):
+    read = [{0: 1.0, 1: 2.0}, {1: 3.0}, {0: 9.0}]
+    assert list(follow_data(small_mission(), read, {0: 5.0, 1: 6.0})) == [
+        (1, 0, State.READ, 0),
+        (2, 1, State.READ, 0),
+        (5, 0, State.LOST, 0),
+        (6, 1, State.LOST, 1),
+        (9, 0, State.READ_AGAIN, 2),
+    ]
+    relayed = follow_data(small_mission({"data": "relayed"}), read, {0: 5.0, 1: 6.0})
+    assert [change.state for change in relayed] == [State.READ, State.READ]
+
+
+@pytest.mark.parametrize("recovered", [(0, 1, 2, 3), (0, 2, 3)], ids=str)
+def test_sea_bags_with_any_clocks_merge_into_what_really_happened(dive, tmp_path, recovered):
+    story, true = story_of(*bags_of(dive, tmp_path, *recovered)), dive.result
+    told, tick_s = story.result, story.description.period_s
+    assert told.score == true.score
+    assert [v.route for v in told.vehicles] == [v.route for v in true.vehicles]
+    assert [v.lost for v in told.vehicles] == [False, True, False, False]
+    assert told.vehicles[1].lost_at_s == pytest.approx(1500, abs=2 * tick_s)
+    declared = {(d.by, d.of, d.wrong): d.at_s for d in told.losses_declared}
+    expected = {(d.by, d.of, d.wrong): d.at_s for d in true.losses_declared}
+    assert declared == pytest.approx(expected, abs=tick_s)
+    assert position_at(story.track(2), 1200) == pytest.approx(true.vehicles[2].poses[2][:2], abs=90)
+    assert not story.has_truth and {"lost", "coverage", "wrong", "at_s"} <= story.inferred.keys()
+    assert ("route" in story.inferred) == (1 not in recovered)
+
+
+def test_one_vehicles_bag_tells_what_it_heard_of_the_others(dive, tmp_path):
+    story = story_of(*bags_of(dive, tmp_path, 2))
+    assert story.result.score == dive.result.score
+    assert [loss.vehicle for loss in story.losses] == [1]
+    assert all(link.inferred and link.receiver == 2 for link in story.links)
+    sent, received = np.sum([(link.sent, link.received) for link in story.links], axis=0)
+    assert 1 - received / sent == pytest.approx(dive.result.mission.link.drop, abs=0.1)
+
+
+def test_a_bag_that_ends_early_does_not_make_its_vehicle_lost(dive, tmp_path):
+    cut = write(tmp_path / "cut", dive.aboard(0)[: len(dive.aboard(0)) // 2])
+    story = story_of(cut, *bags_of(dive, tmp_path, 2, 3))
+    assert [loss.vehicle for loss in story.losses] == [1]
+    assert story.result.vehicles[0].route == dive.result.vehicles[0].route
+    assert story.result.score == dive.result.score
+
+
+def test_clocks_that_agree_are_left_alone_over_a_restart(small_mission, tmp_path):
+    dive = fly(small_mission(QUICK), clocks=[500.0] * 4, restart=(2, 900))
+    story = story_of(*bags_of(dive, tmp_path, 0, 1, 2, 3))
+    assert len(story.clock_shifts) == 5 and set(story.clock_shifts.values()) == {-500}
+    assert [v.legs for v in story.result.vehicles] == [v.legs for v in dive.result.vehicles]
+    assert not story.losses and "at_s" not in story.inferred
