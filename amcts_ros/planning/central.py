@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numba.typed import List
+from numpy.typing import NDArray
 
 from amcts_ros.planning.bits import Stream, copy_into, empty_mask, to_mask
 from amcts_ros.planning.course import Course, fits, mark_reads, roll_out
@@ -21,7 +22,7 @@ class Fleet(NamedTuple):
     """Each vehicle's path, and how much of it is decided."""
 
     paths: Ints  # [vehicles, path width]
-    legs_used: Ints
+    legs_used: NDArray[np.int64]
     spent: Floats
     planning: Bools  # neither lost nor finished
 
@@ -39,7 +40,7 @@ class CentralMcts:
             _add_course(self._courses, problem.course(vehicle))
         paths = np.full((count, problem.path_width), -1, np.int32)
         paths[:, 0] = problem.roadmap.start_of[:count]
-        self._fleet = Fleet(paths, np.zeros(count, np.int32), np.zeros(count), np.ones(count, bool))
+        self._fleet = Fleet(paths, np.zeros(count, np.int64), np.zeros(count), np.ones(count, bool))
         self._fixed_reads: list[list[int]] = [[] for _ in range(count)]
         self._worth = full_worth(make_objective(problem.values / problem.values.sum(), np.zeros(0)))
         self._secured = empty_mask(len(problem.values))
@@ -67,11 +68,11 @@ class CentralMcts:
     def depart(self, vehicle: int) -> tuple[int, int] | None:
         """Fix a vehicle's next leg and return its vertices; None if its path has ended."""
         fleet, roadmap = self._fleet, self._problem.roadmap
-        source, target, *_ = [*fleet.paths[vehicle, fleet.legs_used[vehicle] :].tolist(), -1]
-        self._is_stale = True
-        if target < 0:
+        ahead, self._is_stale = self._ahead(vehicle), True
+        if len(ahead) < 2:
             fleet.planning[vehicle] = False
             return None
+        source, target = ahead[:2]
         leg = roadmap.leg(vehicle, source, target)
         fleet.legs_used[vehicle] += 1
         fleet.spent[vehicle] += self._problem.course(vehicle).cost[leg]
@@ -93,11 +94,14 @@ class CentralMcts:
             planned = to_mask(fixed + self._planned_reads(), len(self._problem.values))
             self._best = _utility(self._worth, planned)
 
+    def _ahead(self, vehicle: int) -> list[int]:
+        path = self._fleet.paths[vehicle, int(self._fleet.legs_used[vehicle]) :]
+        return [int(vertex) for vertex in path if vertex >= 0]
+
     def _planned_reads(self) -> list[int]:
         fleet, roadmap, reads = self._fleet, self._problem.roadmap, []
         for vehicle in np.flatnonzero(fleet.planning).tolist():
-            ahead = [v for v in fleet.paths[vehicle, fleet.legs_used[vehicle] :].tolist() if v >= 0]
-            for source, target in pairwise(ahead):
+            for source, target in pairwise(self._ahead(vehicle)):
                 reads += roadmap.reads(vehicle, roadmap.leg(vehicle, source, target)).tolist()
         return reads
 
@@ -183,7 +187,7 @@ def _grow(
         leaf = _descend(tree, courses, bandit, trial, mask, stream)
         for vehicle in range(len(courses)):
             if fleet.planning[vehicle]:
-                used, spent = np.int64(trial.legs_used[vehicle]), trial.spent[vehicle]
+                used, spent = trial.legs_used[vehicle], trial.spent[vehicle]
                 roll_out(courses[vehicle], trial.paths[vehicle], used, spent, mask, stream)
         score = gain(worth, mask)
         backpropagate(tree, leaf, score, bandit.discount)

@@ -20,7 +20,7 @@ _LEAST_CHANCE = 1e-4  # a path at 0 could never come back
 class Intentions(NamedTuple):
     """What each teammate may read, and with what chance. A lost one has no rows."""
 
-    count: Ints  # [vehicles]
+    rows: Ints  # [vehicles]
     masks: Mask  # [vehicles, paths, words]
     chances: Floats  # [vehicles, paths]
     own: Mask  # what this vehicle reads on the legs that are fixed
@@ -44,7 +44,7 @@ def fill_intentions(legs: Legs, roster: Roster, me: int, intentions: Intentions)
                 count, total, chances[0] = 1, 1.0, 1.0
         for row in range(count):
             chances[row] /= total
-        intentions.count[peer] = count
+        intentions.rows[peer] = count
 
 
 @kernel
@@ -56,9 +56,9 @@ def discount_worth(intentions: Intentions, worth: Worth) -> None:
     read = np.empty(64)
     for index in range(len(worth.open)):
         worth.open[index] &= ~intentions.own[index]
-        for peer in range(len(intentions.count)):
+        for peer in range(len(intentions.rows)):
             read[:] = 0.0
-            for row in range(intentions.count[peer]):
+            for row in range(intentions.rows[peer]):
                 word = intentions.masks[peer, row, index]
                 while word:
                     read[lowest_bit(word)] += intentions.chances[peer, row]
@@ -72,10 +72,10 @@ def sample_teammates(intentions: Intentions, theirs: Mask, stream: Stream) -> No
     """Draw a path for each teammate, and set `theirs` to all that those read."""
     for index in range(len(theirs)):
         theirs[index] = 0
-    for peer in range(len(intentions.count)):
-        if intentions.count[peer]:
+    for peer in range(len(intentions.rows)):
+        if intentions.rows[peer]:
             row, draw = 0, uniform(stream) - intentions.chances[peer, 0]
-            while draw >= 0 and row < intentions.count[peer] - 1:
+            while draw >= 0 and row < intentions.rows[peer] - 1:
                 row += 1
                 draw -= intentions.chances[peer, row]
             for index in range(len(theirs)):

@@ -14,7 +14,8 @@ KeepSearching = Callable[[int], bool] | None
 def fly_centrally(world: World, start_search: Callable[[], KeepSearching]) -> None:
     """Run `world` to its end. The centre searches once in each of the fleet's ticks."""
     mission = world.problem.mission
-    planner = CentralMcts(world.problem, np.random.SeedSequence(world.seed).generate_state(1, "u8"))
+    stream = np.random.SeedSequence(world.seed).generate_state(1, np.uint64)
+    planner = CentralMcts(world.problem, np.asarray(stream, np.uint64))
     live = dict(enumerate(world.tracks))
     while not world.is_over:
         turns = world.advance()

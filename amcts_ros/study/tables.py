@@ -62,10 +62,12 @@ class Outcome(NamedTuple):
 def write_tables(outcomes: Sequence[Outcome], reference: str, folder: Path) -> None:
     """Write summary.csv, runs.csv and over_time.csv."""
     references = {each.cell[:2]: each for each in outcomes if each.cell.algorithm == reference}
-    summary, runs, over_time = [], [], []
+    summary: list[Sequence[Any]] = []
+    runs: list[Sequence[Any]] = []
+    over_time: list[Sequence[Any]] = []
     for outcome in outcomes:
         place, other = outcome.cell[:3], references.get(outcome.cell[:2])
-        lead = (reference, *outcome.lead_over(other)) if other else (None,) * 3
+        lead = [reference, *outcome.lead_over(other)] if other else [None] * 3
         cpu_s = statistics.fmean(run.cpu_s for run in outcome.runs)
         summary.append((*place, len(outcome.runs), *outcome.coverage, *lead, cpu_s))
         for run in outcome.runs:
