@@ -1,4 +1,4 @@
-"""Mend a plan that the budget no longer allows, at once: the next leg may be due before a search."""
+"""Mend a plan that the budget no longer allows: the next leg may be due before any search."""
 
 import math
 
