@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -72,4 +73,6 @@ def command(*, options: MissionOptions, name: str, namespace: str, **parameters:
         key: value for key, value in parameters.items() if value is not None and value is not False
     }
     given["mission"] = options.mission
+    # From here the log goes through ROS, which prints it too.
+    logging.getLogger("amcts_ros").handlers.clear()
     run_node(lambda: VehicleNode(mission, name, fleet, given))
