@@ -29,7 +29,7 @@ from amcts_ros.nodes.parameters import declare, declare_problem, declare_seed, d
 from amcts_ros.nodes.process import Spin
 from amcts_ros.nodes.wire import publisher
 from amcts_ros.sim.options import warn_of_unreachable
-from amcts_ros.sim.run import compile_kernels
+from amcts_ros.sim.run import compile_for
 
 _LOG = logging.getLogger(__name__)
 _SHARED = ("heartbeat", "path_set", "proposal")
@@ -69,7 +69,7 @@ class VehicleNode(Node):
         self._journal = Journal(path or default_journal_path(problem, vehicle), problem, vehicle)
         entry = self._journal.found
         _LOG.info("Preparing the planner; the first time, compiling it takes a minute or so.")
-        compile_kernels(problem.mission.planner.algorithm)
+        compile_for(problem.mission)
 
         age_s = this_instant().seconds_since(entry.saved) if entry else 0.0
         clocks = (time.monotonic(), time.time())

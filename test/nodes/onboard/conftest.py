@@ -11,7 +11,8 @@ import pytest
 PATIENCE_S = 240  # only a failure takes this long
 # `amcts`, on a computer whose calendar is wrong by the first argument.
 AMCTS = """
-import sys, time
+import ctypes, sys, time
+ctypes.CDLL(None).prctl(1, 9)  # PR_SET_PDEATHSIG: do not outlive a test run that is killed
 error_s, true_time = float(sys.argv.pop(1)), time.time
 time.time = lambda: true_time() + error_s
 from amcts_ros.cli.main import main
@@ -25,7 +26,7 @@ def mission_file(tmp_path):
     if not all(map(importlib.util.find_spec, ("rclpy", "amcts_ros.srv"))):
         pytest.skip("this install has no ROS 2")
     from amcts_ros.mission.schema import validate_mission
-    from amcts_ros.sim.run import compile_kernels
+    from amcts_ros.sim.run import compile_for
 
     grid = [(150 + 110 * column, 80 + 130 * row) for column in range(5) for row in range(4)]
     budget = {"distance_m": 1400, "reserve": 0.1}
@@ -44,7 +45,7 @@ def mission_file(tmp_path):
         "link": {"tick_s": 0.5, "missed_heartbeats": 6},
     }
     mission, file = validate_mission(document, "the trial"), tmp_path / "trial.json"
-    compile_kernels(mission.planner.algorithm)
+    compile_for(mission)
     file.write_text(mission.model_dump_json())
     return file
 

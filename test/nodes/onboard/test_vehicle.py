@@ -29,7 +29,7 @@ def test_an_operator_commands_an_acoustic_fleet_whose_clocks_disagree(
             ros=["-r", f"modem/receive:=/{peer}/modem/transmit"],
             clock_error_s=error_s,
         )
-        for name, peer, error_s in (("auv_0", "auv_1", 0), ("auv_1", "auv_0", 3600.45))
+        for name, peer, error_s in (("auv_0", "auv_1", 0), ("auv_1", "auv_0", 3600.65))
     )
     for vehicle in (first, second):
         vehicle.expect("link", message="working")
