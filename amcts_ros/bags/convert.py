@@ -238,7 +238,7 @@ class Encoder:
 
 
 def decode_message(ros: Any) -> Message:
-    """A Heartbeat, PathSet, Proposal or Frame. Nonsense gives one that the inbox calls malformed."""
+    """A Heartbeat, PathSet, Proposal or Frame. The inbox will call nonsense malformed."""
     if hasattr(ros, "data"):
         return Frame(bytes(ros.data))
     envelope = (ros.sender, ros.boot, ros.sequence, ros.mission)

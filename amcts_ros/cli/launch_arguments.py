@@ -23,7 +23,7 @@ def command_line(command: click.Command, arguments: Mapping[str, str]) -> list[s
         if text and option.is_flag:
             words += [flag] if click.BOOL.convert(text, option, None) else []
         elif text:
-            values = shlex.split(text) if option.multiple else [text]
+            values = _split(name, text) if option.multiple else [text]
             words += [f"{flag}={value}" for value in values]
     return words
 
@@ -40,6 +40,13 @@ def run_command(command: click.Command, arguments: Mapping[str, str], context: o
         raise InputError(error.format_message()) from None
     finally:
         log.removeHandler(notes)
+
+
+def _split(name: str, text: str) -> list[str]:
+    try:
+        return shlex.split(text)
+    except ValueError as error:
+        raise InputError(f"cannot read {name}:={text} ({error})") from None
 
 
 def _options(command: click.Command) -> dict[str, click.Option]:

@@ -33,8 +33,8 @@ class _Job(NamedTuple):
 class PlannerCore:
     """Takes the agent's steps on a worker thread, and publishes them. Its owner says when.
 
-    `on_message` and `on_odometry` are called on the executor's thread. `before_publish` and
-    `on_step` are called on the worker's. `clock` measures a search that is given a budget of seconds.
+    `on_message` and `on_odometry` are called on the executor's thread, `before_publish` and
+    `on_step` on the worker's. `clock` measures a search that is given a budget of seconds.
     """
 
     def __init__(

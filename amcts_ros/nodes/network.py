@@ -69,7 +69,7 @@ def _wanted_domain() -> int | None:
 
 
 def _is_idle(domain: int) -> bool:
-    # Only a holder of the claim looks, or two fleets starting at once would see each other's probes.
+    # Only the claim's holder looks, or two fleets starting at once would see each other's probes.
     claim = _bind(domain, _CLAIM_PORT)
     if not claim:
         return False

@@ -18,8 +18,8 @@ from amcts_ros.nodes.wire import subscribe
 class PlannerNode(Node):
     """Takes a step once a turn, and every message that the turn names, has come."""
 
-    def __init__(self) -> None:
-        super().__init__("planner")
+    def __init__(self, **node_options: Any) -> None:
+        super().__init__("planner", **node_options)
         self._core: PlannerCore | None = None
         self._turns = TurnAssembler()
         self._beacon = Beacon(self, topics.PRESENCE, self._presence)

@@ -36,8 +36,8 @@ _LATEST_CLOCK_START_S = 2e9  # a ROS time holds its seconds in 32 bits
 class WorldNode(Node):
     """Flies one mission, publishes and saves its result, and ends."""
 
-    def __init__(self) -> None:
-        super().__init__("world")
+    def __init__(self, **node_options: Any) -> None:
+        super().__init__("world", **node_options)
         self._simulator = Simulator(
             declare(self, "simulator", "stub", "stub or gazebo."),
             declare(self, "current", "", "Gazebo's current, as EAST,NORTH in m/s."),
