@@ -16,6 +16,10 @@
   ros__parameters:
     use_sim_time: true
 
+/**/markers:
+  ros__parameters:
+    use_sim_time: true
+
 # Every planner and link setting of the mission is a parameter too, and overrides the mission's.
 # The world models the link, so set these for all nodes. The values shown are the usual ones.
 #

@@ -98,7 +98,7 @@ def describe_fleet(options: FleetOptions) -> Fleet:
         _write_inputs(folder, problem, options),
         *own_files,
     )
-    shared = [NodeSpec(name, namespace or "/") for name in ("world", "recorder")]
+    shared = [NodeSpec(name, namespace or "/") for name in ("world", "recorder", "markers")]
     planners = [NodeSpec("planner", f"{namespace}/{vehicle.id}") for vehicle in problem.fleet]
     exports = (f"export {name}={shlex.quote(text)}\n" for name, text in domain.settings().items())
     (folder / "ros.env").write_text("".join(exports), encoding="utf-8")

@@ -1,5 +1,6 @@
 """The life of a node's process: start, spin, and a clean end on a signal or on bad input."""
 
+import gc
 import logging
 import signal
 import sys
@@ -84,6 +85,7 @@ def run_node(factory: Callable[[], Node]) -> None:
 
 
 def _drive(node: Any, stop: _Stop) -> None:
+    gc.freeze()  # or each full collection walks all that the imports made
     executor = SingleThreadedExecutor()
     executor.add_node(node)
 

@@ -14,7 +14,7 @@ from amcts_ros.nodes.description import Fleet, NodeSpec
 
 _LOG = logging.getLogger(__name__)
 _POLL_S = 0.2
-_STOP_WITHIN_S = 15.0
+_STOP_WITHIN_S = 30.0
 _BAD_INPUT = 2
 _STDERR = 2
 _PR_SET_PDEATHSIG = 1
@@ -45,13 +45,20 @@ def start_node(fleet: Fleet, node: NodeSpec) -> subprocess.Popen[bytes]:
     for file in fleet.parameter_files:
         command += ["--params-file", str(file)]
     prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
+
+    def leave_stopping_to_parent() -> None:
+        # A terminal signals the whole group, which would catch a node amid its imports.
+        for number in (signal.SIGINT, signal.SIGHUP):
+            signal.signal(number, signal.SIG_IGN)
+        if prctl:
+            prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)  # in case the parent is killed outright
+
     return subprocess.Popen(
         command,
         env=fleet.environment,
         stdin=subprocess.DEVNULL,
         stdout=_STDERR,  # Fast DDS prints its errors on standard output, which is the result's
-        # If this process is killed outright, the kernel tells the nodes to stop.
-        preexec_fn=(lambda: prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)) if prctl else None,
+        preexec_fn=leave_stopping_to_parent,
     )
 
 

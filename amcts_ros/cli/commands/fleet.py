@@ -88,7 +88,9 @@ def _supervise(fleet: Fleet, *, as_json: bool) -> None:
     try:
         run_fleet(fleet)
     except KeyboardInterrupt:
-        click.echo(f"Interrupted. {fleet.out / 'bag'} holds what had been flown.", err=True)
+        bag = fleet.out / "bag"
+        kept = f" {bag} holds what had been flown." if bag.exists() else ""
+        click.echo(f"Interrupted.{kept}", err=True)
         raise click.exceptions.Exit(_INTERRUPTED) from None
     except FleetError as error:
         raise click.ClickException(str(error)) from None
