@@ -17,7 +17,7 @@ from amcts_ros.fleet.steps import Input, Step
 from amcts_ros.nodes.geometry import plan_path, pose_of
 from amcts_ros.nodes.wire import link_topics, publisher, ros_type, subscribe
 from amcts_ros.planning.problem import Problem
-from amcts_ros.sim.run import compile_kernels, search_for
+from amcts_ros.sim.run import compile_for, search_for
 
 # A best-effort subscription matches publishers of either kind.
 _ANY_ODOMETRY = topics.ODOMETRY._replace(reliable=False, depth=1)
@@ -53,7 +53,7 @@ class PlannerCore:
         progress: Progress | None = None,
         clock: Callable[[], float] = time.thread_time,
     ) -> None:
-        compile_kernels(problem.mission.planner.algorithm)
+        compile_for(problem.mission)
         self.agent = Agent(problem, vehicle, seed, boot=boot, progress=progress, key=key)
         self.encoder = Encoder(ros_type, [each.id for each in problem.fleet])
         self.odometry: Any = None

@@ -24,7 +24,7 @@ from amcts_ros.planning.problem import Problem
 from amcts_ros.sim.failures import plan_failures
 from amcts_ros.sim.options import MissionOptions
 from amcts_ros.sim.result import RESULT_FILE
-from amcts_ros.sim.run import compile_kernels
+from amcts_ros.sim.run import compile_for
 
 _LOG = logging.getLogger(__name__)
 _MOST_VEHICLES = 110  # a ROS domain has ports for 120 processes
@@ -89,7 +89,7 @@ def describe_fleet(options: FleetOptions) -> Fleet:
     domain = Domain()
     out.mkdir(parents=True, exist_ok=True)
     _LOG.info("Preparing the planner; the first time, compiling it takes a minute or so.")
-    compile_kernels(problem.mission.planner.algorithm)
+    compile_for(problem.mission)
 
     folder = out.resolve()
     (folder / RESULT_FILE).unlink(missing_ok=True)
