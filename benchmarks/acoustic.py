@@ -15,15 +15,16 @@ import click
 from matplotlib.figure import Figure
 from tqdm import tqdm
 
+from amcts_ros.fleet.agent import Agent
 from amcts_ros.mission.load import load_mission
 from amcts_ros.planning.problem import Problem
 from amcts_ros.sim.failures import plan_failures
-from amcts_ros.sim.run import run_mission
+from amcts_ros.sim.world import World
 
 PLAIN = 0  # in place of a frame size: the link with no limits
-SIZES = (30, 32, 64, 192)
+SIZES = (32, 64, 192)
 SIZE_LOSSES = (0.0, 0.3)
-LOSSES = (0.0, 0.3, 0.5, 0.7, 0.9, 1.0)
+LOSSES = (0.0, 0.3, 0.5, 0.7, 0.9)
 CASES = tuple(
     dict.fromkeys(
         [*((32, loss) for loss in LOSSES), *itertools.product(SIZES, SIZE_LOSSES), (PLAIN, 0.0)]
@@ -33,13 +34,16 @@ CASES = tuple(
 
 def fly(problem, seed, attrition):
     """One mission, and what its fleet would have got by flying the plans made on deck."""
-    deck_plans = {}
-
-    def note_deck_plan(world, vehicle, step):
-        if world.now_s < 0:
-            deck_plans[vehicle] = step.plan
-
-    result = run_mission(problem, plan_failures(problem, "", attrition, seed), seed, note_deck_plan)
+    world, deck_plans = World(problem, plan_failures(problem, "", attrition, seed), seed), {}
+    agents = [Agent(problem, vehicle, seed) for vehicle in range(len(problem.fleet))]
+    # `simulate` goes on for k cycles more, which cost time and cannot change the score.
+    while not all(track.finished or track.lost for track in world.tracks):
+        for vehicle, tick, inputs in world.advance():
+            step = agents[vehicle].step(world.now_s, inputs, tick=tick)
+            world.apply(vehicle, step)
+            if world.now_s < 0:
+                deck_plans[vehicle] = step.plan
+    result = world.result(cpu_s=0)
     roadmap, read = problem.roadmap, set()
     for vehicle, plan in deck_plans.items():
         if not result.vehicles[vehicle].lost:
@@ -49,13 +53,14 @@ def fly(problem, seed, attrition):
         "coverage": result.coverage,
         "silent": problem.values[sorted(read)].sum() / problem.values.sum(),
         "wrong": sum(declared.wrong for declared in result.losses_declared),
-        "cpu_s": result.cpu_s,
     }
 
 
 def measure(field, cases, seeds, attrition, log):
     """The runs of each case, flying those that `log` does not hold yet."""
     base, runs = Problem(load_mission(field)), defaultdict(dict)
+    if not all(vehicle.budget.legs for vehicle in base.fleet):
+        raise click.UsageError("FIELD needs budgets in legs, so that every failure falls in flight")
     study = {"mission": base.hash, "attrition": attrition}
     for run in map(json.loads, log.read_text().splitlines() if log.exists() else ()):
         if run["study"] == study and run["seed"] < seeds:
@@ -79,8 +84,8 @@ def mean_and_error(values):
 
 def table(runs):
     """Markdown. The gain over silence is taken seed by seed, with the same failures."""
-    yield "| Frame | Loss | Coverage | Silent | Gain | Wrong declarations | CPU s |"
-    yield "| --- " * 7 + "|"
+    yield "| Frame | Loss | Coverage | Silent | Gain | Wrong declarations |"
+    yield "| --- " * 6 + "|"
     for (size, loss), case in runs.items():
         cells = (
             f"{size} B" if size else "no limit",
@@ -89,7 +94,6 @@ def table(runs):
             f"{statistics.fmean(run['silent'] for run in case):.3f}",
             "{:+.3f} ± {:.3f}".format(*mean_and_error(r["coverage"] - r["silent"] for r in case)),
             f"{statistics.fmean(run['wrong'] for run in case):.1f}",
-            f"{statistics.fmean(run['cpu_s'] for run in case):.1f}",
         )
         yield f"| {' | '.join(cells)} |"
 
