@@ -24,7 +24,7 @@ from amcts_ros.sim.world import World
 PLAIN = 0  # in place of a frame size: the link with no limits
 SIZES = (32, 64, 192)
 SIZE_LOSSES = (0.0, 0.3)
-LOSSES = (0.0, 0.3, 0.5, 0.7, 0.9)
+LOSSES = (0.0, 0.3, 0.6, 0.9, 1.0)
 CASES = tuple(
     dict.fromkeys(
         [*((32, loss) for loss in LOSSES), *itertools.product(SIZES, SIZE_LOSSES), (PLAIN, 0.0)]

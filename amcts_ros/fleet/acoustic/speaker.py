@@ -19,6 +19,7 @@ from amcts_ros.fleet.acoustic.content import (
 from amcts_ros.fleet.acoustic.draft import Draft, Story
 from amcts_ros.fleet.acoustic.picture import News, Picture, route_of
 from amcts_ros.fleet.messages import Order
+from amcts_ros.fleet.timing import repeated_loss
 from amcts_ros.planning.planner import Offer
 from amcts_ros.planning.view import FleetView
 
@@ -34,6 +35,7 @@ class Speaker:
         self._view, self._codec, self._picture = view, codec, picture
         link = view.problem.mission.link
         self._is_lossy = bool(link.drop or link.range_m)
+        self._is_mostly_heard = repeated_loss(link) < 0.5
         self._told: Counter[Order] = Counter()
         self._next_vertex = self._next_sensor = self._next_peer = 0
         self._reads_first = False
@@ -128,13 +130,14 @@ class Speaker:
             news.relays += 1
 
     def _add_relay(self, draft: Draft, news: News) -> bool:
-        """A change of plan goes alone. Later relays add the past, for those far from the peer."""
+        """The legs flown go too, unless listeners have most likely heard of them already."""
         story = news.story
 
         def relay(past: int, ahead: int) -> Relay:
             return Relay(story.vehicle, news.age, story.account(self._codec, past, ahead))
 
-        pasts = (0,) if self._is_urgent(news) else (story.past, min(story.past, 2), 0)
+        is_brief = self._is_urgent(news) and self._is_mostly_heard
+        pasts = (0,) if is_brief else (story.past, min(story.past, 2), 0)
         if any(draft.add(relay(past, story.legs_ahead)) for past in dict.fromkeys(pasts)):
             return True
         # The start of a plan is worth sending only if no frame could have held it all.
