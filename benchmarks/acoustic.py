@@ -21,14 +21,11 @@ from amcts_ros.planning.problem import Problem
 from amcts_ros.sim.failures import plan_failures
 from amcts_ros.sim.world import World
 
-PLAIN = 0  # in place of a frame size: the link with no limits
 SIZES = (32, 64, 192)
 SIZE_LOSSES = (0.0, 0.3)
 LOSSES = (0.0, 0.3, 0.6, 0.9, 1.0)
 CASES = tuple(
-    dict.fromkeys(
-        [*((32, loss) for loss in LOSSES), *itertools.product(SIZES, SIZE_LOSSES), (PLAIN, 0.0)]
-    )
+    dict.fromkeys([*((32, loss) for loss in LOSSES), *itertools.product(SIZES, SIZE_LOSSES)])
 )
 
 
@@ -67,7 +64,7 @@ def measure(field, cases, seeds, attrition, log):
             runs[run["frame_bytes"], run["drop"]][run["seed"]] = run
     for (size, loss), seed in tqdm(list(itertools.product(cases, range(seeds))), disable=None):
         if seed not in runs[size, loss]:
-            settings = {"link.frame_bytes": size or None, "link.drop": loss}
+            settings = {"link.frame_bytes": size, "link.drop": loss}
             problem = Problem(base.mission.with_settings(settings), base.roadmap)
             run = {"study": study, "frame_bytes": size, "drop": loss, "seed": seed}
             runs[size, loss][seed] = run = run | fly(problem, seed, attrition)
@@ -88,7 +85,7 @@ def table(runs):
     yield "| --- " * 6 + "|"
     for (size, loss), case in runs.items():
         cells = (
-            f"{size} B" if size else "no limit",
+            f"{size} B",
             f"{loss:g}",
             "{:.3f} ± {:.3f}".format(*mean_and_error(run["coverage"] for run in case)),
             f"{statistics.fmean(run['silent'] for run in case):.3f}",
@@ -111,13 +108,9 @@ def plot(runs, path):
     for loss, colour in zip(SIZE_LOSSES, ("C0", "C1"), strict=True):
         cases = [(size, loss) for size in SIZES]
         draw(by_size, range(len(SIZES)), cases, color=colour, label=f"{loss:.0%} lost")
+    silent = statistics.fmean(run["silent"] for run in runs[32, 0.0])
     for axes in (by_loss, by_size):
-        for case, key, style, label in (
-            ((PLAIN, 0.0), "coverage", ":", "unlimited link"),
-            ((32, 0.0), "silent", "--", "silent after launch"),
-        ):
-            level = statistics.fmean(run[key] for run in runs[case])
-            axes.axhline(level, color="0.35", linestyle=style, label=label)
+        axes.axhline(silent, color="0.35", linestyle="--", label="silent after launch")
         axes.grid(alpha=0.25)
         axes.legend(loc="lower left", bbox_to_anchor=(0, 0.12), fontsize="small")
     by_loss.set(xlabel="share of frames lost after launch", ylabel="coverage")

@@ -139,10 +139,13 @@ class Transceiver:
         return Frame(self._seal.close(draft.bits.to_bytes()))
 
     def heartbeat(self, account: Heartbeat) -> Frame:
-        """A frame of the account alone. It changes nothing that a step reads."""
+        """A frame of the account and orders alone. It changes nothing that a step reads."""
         sequence, beats = self._place
         draft = self._draft(sequence, next(beats))
-        draft.tell(self._story(account))
+        first = sequence % (len(account.orders) or 1)
+        orders = account.orders[first:] + account.orders[:first]
+        draft.tell(self._story(account), spare=draft.size(orders[0]) if orders else 0)
+        draft.add_while_room(orders)
         return Frame(self._seal.close(draft.bits.to_bytes()))
 
     def _draft(self, sequence: int, beat: int) -> Draft:
@@ -161,6 +164,7 @@ class Transceiver:
     def _note_account(self, vehicle: int, account: Account, age: int, *, relayed: bool) -> None:
         self._picture.note_account(vehicle, account, age, relayed=relayed)
         if account.status == Status.RECOVERED:
+            self._monitor.hear(vehicle)  # however old the news, its silence is explained
             self._monitor.recovered.add(vehicle)
 
     def _note_heard(self, witness: int, report: Heard) -> None:

@@ -138,6 +138,29 @@ def test_a_recall_and_a_sign_off_are_told(lattice, pool):
     assert not fleet.agents[0].lost
 
 
+def test_late_news_of_a_sign_off_takes_a_declared_loss_back(lattice, pool):
+    fleet = pool(lattice(settings={"link.drop": 0.1}))
+    fleet.deaf = {(0, 1), (0, 2)}
+    fleet.step(2, Command.RECALL, tick=False)
+    fleet.step(2, Command.SIGN_OFF, tick=False)
+    fleet.cycle()
+    fleet.gone = {2}
+    fleet.cycle(6)
+    assert fleet.agents[0].lost == {1, 2}
+    fleet.deaf.clear()
+    fleet.cycle(2)
+    assert not fleet.agents[0].lost
+
+
+def test_orders_get_out_even_if_every_search_overruns_its_slot(acoustic):
+    speaker, listener = Agent(acoustic(), 1), Agent(acoustic(), 0)
+    speaker.step(0, [Instruction(OrderKind.SENSOR_VALUE, n, 0.5) for n in range(6)], tick=False)
+    for _ in range(6):
+        listener.step(0, [speaker.heartbeat()], tick=False)
+        speaker.step(0)
+    assert listener.view.values[:7].tolist() == [0.5] * 6 + [1]
+
+
 def test_heartbeats_in_a_long_step_are_heard_and_replay_is_exact_without_the_key(acoustic, pool):
     problem, key = acoustic({"link.drop": 0.3}), b"0123456789abcdef"
     fleet, beats = pool(problem, key=key), []
