@@ -18,7 +18,7 @@ from amcts_ros.bags.storage import RawMessage, Topic, Wanted, Warn, unzstd
 
 MAGIC = b"\x89MCAP0\r\n"
 
-_FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _STATISTICS, _DATA_END = 2, 3, 4, 5, 6, 11, 15
+_SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _STATISTICS, _DATA_END = 3, 4, 5, 6, 11, 15
 _FIRST_PRIVATE = 0x80
 _RECORD = struct.Struct("<BQ")  # opcode, length
 _RECORD_AND_CHANNEL = struct.Struct("<BQH")
@@ -94,7 +94,7 @@ class _Scan:
                 if end <= self.size:
                     self.damaged_at.append(at)
                     end = self._after_damage(at, end)
-            at = end if sound and opcode != _FOOTER else None
+            at = end if sound else None
         self.closed = self._ends_in_magic()
 
     def _record(self, opcode: int, length: int, whole: bool) -> Iterator[RawMessage]:
@@ -182,6 +182,7 @@ def _chunk_records(body: bytes, whole: bool) -> bytes:
             raise _DamageError from None
     elif compression:
         raise _DamageError
-    if whole and (len(records) != size or (crc and zlib.crc32(records) != crc)):
+    zeroed = not size and not any(body[_CHUNK_HEAD.size : start]) and len(body) > start
+    if whole and (zeroed or len(records) != size or (crc and zlib.crc32(records) != crc)):
         raise _DamageError
     return records

@@ -44,7 +44,8 @@ def fleet_logs(recording: Recording) -> tuple[dict[int, Log], dict[Boot, float]]
     shifts = dict.fromkeys(recording.steps, 0.0)
     if not recording.description.simulator:
         shifts = _clock_shifts(recording.steps)
-    steps, times = defaultdict(list), defaultdict(list)
+    steps: dict[int, list[Any]] = defaultdict(list)
+    times: dict[int, list[float]] = defaultdict(list)
     for boot, taken in recording.steps.items():
         steps[boot[0]] += taken
         times[boot[0]] += [step.time_s + shifts[boot] for step in taken]

@@ -15,6 +15,7 @@ from amcts_ros.sim.result import Result
 REPLAY_FORMAT = 1
 
 _LOG = logging.getLogger(__name__)
+_Row = tuple[str, ...]
 _K = "link.missed_heartbeats"
 
 
@@ -45,7 +46,7 @@ def other_k(story: Story, vehicles: tuple[str, ...], k: int) -> Verdict:
     old_k = story.description.missed_heartbeats
     recorded = _detection(as_declared(story, reruns, replayed=False), old_k)
     what_if = _detection(as_declared(story, reruns, replayed=True), k)
-    rows = [("", "declarations", "wrong", "median time to notice")]
+    rows: list[_Row] = [("", "declarations", "wrong", "median time to notice")]
     for name, found in (("recorded", recorded), ("what if", what_if)):
         delay_s = found["median_notice_s"]
         figures = (len(found["losses_declared"]), found["wrong"])
@@ -66,7 +67,7 @@ def other_k(story: Story, vehicles: tuple[str, ...], k: int) -> Verdict:
 def other_algorithm(story: Story, algorithm: str, k: int | None) -> Verdict:
     """How would another algorithm have fared against the same failures?"""
     control, what_if = refly(story, {"planner.algorithm": algorithm} | ({_K: k} if k else {}))
-    rows = [("", "algorithm", "coverage", "score", "lost", "wrong declarations")]
+    rows: list[_Row] = [("", "algorithm", "coverage", "score", "lost", "wrong declarations")]
     for name, r in (("recorded", story.result), ("simulated", control), ("what if", what_if)):
         counts = (sum(v.lost for v in r.vehicles), sum(d.wrong for d in r.losses_declared))
         rows.append((name, r.algorithm, f"{r.coverage:.3f}", f"{r.score:g}", *map(str, counts)))
@@ -131,6 +132,6 @@ def _rerun_text(rerun: Rerun) -> str:
     return f"{name}: the same in all {rerun.steps} steps"
 
 
-def _table(rows: list[tuple[str, ...]]) -> list[str]:
+def _table(rows: list[_Row]) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
