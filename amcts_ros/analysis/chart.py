@@ -170,6 +170,7 @@ def _draw_tracks(axes: Axes, tracks: Sequence[Track]) -> None:
         line = Line2D(x, y, color=colour, lw=1.5 if is_named else 1.1, alpha=0.9, zorder=3)
         if track.lost:
             line.set(color=colour if is_named else _FAINT, linestyle=(0, (3, 2)), lw=1, alpha=0.7)
+            line.set_zorder(3.5)  # Survivors often fly the same legs again.
         if is_named:
             line.set_label(track.name + " (lost)" * track.lost)
         axes.add_line(line)
