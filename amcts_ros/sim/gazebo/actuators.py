@@ -7,6 +7,7 @@ reply gives the controls and the number of physics steps to hold them for.
 
 import json
 import os
+import shutil
 import signal
 import socket
 import sys
@@ -85,11 +86,13 @@ class Actuators:
             self.steps_left -= 1
             for torpedo in self.fleet:
                 torpedo.actuate(ecm)
+            return
+        except (ConnectionError, json.JSONDecodeError):  # the owner was killed, and could not tidy
+            shutil.rmtree(os.path.dirname(os.environ[SOCKET_VARIABLE]), ignore_errors=True)
         except Exception:
-            # Gazebo would only log this and run on, for ever if the fleet's world has died.
             traceback.print_exc()
             sys.stderr.flush()
-            os.killpg(0, signal.SIGKILL)
+        os.killpg(0, signal.SIGKILL)  # or Gazebo would run on for ever, with nobody steering
 
     def _connect(self, ecm: Any) -> None:
         connection = socket.socket(socket.AF_UNIX)

@@ -102,15 +102,17 @@ def test_the_hull_turns_as_the_autopilot_assumes_and_only_when_stepped():
         server.close()
 
 
-def test_gazebo_ends_when_its_owner_is_killed(tmp_path, running):
+def test_gazebo_ends_and_tidies_up_when_its_owner_is_killed(tmp_path_factory, running):
+    folder = tmp_path_factory.mktemp("gz")
     script = (
         "import os; from amcts_ros.mission.load import load_mission;"
         "from amcts_ros.sim.gazebo.server import Server;"
         "server = Server(load_mission('gazebo')); os.kill(os.getpid(), 9)"
     )
-    environment = os.environ | {"AMCTS_TEST_MARK": str(tmp_path)}
+    environment = os.environ | {"TMPDIR": str(folder)}
     assert subprocess.run([sys.executable, "-c", script], env=environment).returncode == -9
     deadline = time.monotonic() + 20
-    while running(str(tmp_path)) and time.monotonic() < deadline:
+    while running(str(folder)) and time.monotonic() < deadline:
         time.sleep(0.1)
-    assert not running(str(tmp_path))
+    assert not running(str(folder))
+    assert not list(folder.glob("amcts-*"))
