@@ -55,6 +55,7 @@ lint: setup
 
 demo: setup
 	$(BIN)/amcts fleet demo --fail auv_1@2,auv_4@3 --out $(OUT)
+	$(BIN)/amcts report $(OUT)/bag --out $(OUT)/report
 
 gazebo: .gazebo/.complete
 
@@ -68,3 +69,4 @@ gazebo: .gazebo/.complete
 
 demo-gazebo: setup $(if $(AMCTS_GAZEBO)$(shell command -v gz),,gazebo)
 	$(BIN)/amcts fleet gazebo --simulator gazebo --fail auv_1@2 --out $(OUT) $(ARGS)
+	$(BIN)/amcts report $(OUT)/bag --out $(OUT)/report
