@@ -26,12 +26,9 @@ class Agreement(NamedTuple):
 
 
 def measure_agreement(logs: dict[int, Log], result: Result, period_s: float) -> list[Agreement]:
-    """A sample for each tick, or for evenly spaced ticks of a long mission."""
-    if not logs:
-        return []
-    first_s = min(float(log.times[0]) for log in logs.values())
-    stride = math.ceil((result.duration_s - first_s) / period_s / _MOST_SAMPLES) or 1
-    times = np.arange(first_s, result.duration_s + period_s / 2, stride * period_s)
+    """A sample for each tick from launch on, or for evenly spaced ticks of a long mission."""
+    stride = math.ceil(result.duration_s / period_s / _MOST_SAMPLES) or 1
+    times = np.arange(0.0, result.duration_s + period_s / 2, stride * period_s)
     return list(_samples(logs, result, times.tolist(), period_s))
 
 

@@ -7,6 +7,8 @@ import numpy as np
 from matplotlib.animation import FFMpegWriter
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.markers import MarkerStyle
 from PIL import Image
 
 from amcts_ros.analysis.chart import Track, draw_regions, frame_map
@@ -15,6 +17,7 @@ from amcts_ros.analysis.debrief.shapes import until
 from amcts_ros.analysis.debrief.story import Story
 from amcts_ros.analysis.routes import route_colour
 from amcts_ros.mission.errors import InputError
+from amcts_ros.roadmap.arrays import Floats
 
 FRAMES = 80
 _FRAMES_PER_S, _LAST_FRAME_S = 8, 3
@@ -84,11 +87,11 @@ class _Scene:
         colour = route_colour(vehicle)
         track.set(data=flown.T, color=_FAINT if lost else colour, alpha=0.6 if lost else 0.9)
         plan.set(data=np.vstack([flown[-1:], ahead]).T, color=colour)
-        body.set(data=flown[-1:].T, marker="X" if lost else "o", color=_LOST if lost else colour)
-        body.set_markersize(13 if lost else 10)
+        body.set(data=flown[-1:].T, color=_LOST if lost else colour, ms=13 if lost else 19)
+        body.set_marker("X" if lost else _dart(np.vstack([flown, ahead])[: max(len(flown), 2)]))
 
     def _lay_out_map(self) -> None:
-        axes = self.figure.add_axes((0.04, 0.235, 0.92, 0.705))
+        axes = self.figure.add_axes((0.04, 0.245, 0.92, 0.7))
         mission = self._story.mission
         draw_regions(axes, mission)
         frame_map(axes, mission, [Track("", track[:, 1:].tolist()) for track in self._tracks])
@@ -106,20 +109,32 @@ class _Scene:
             )
             for _ in self._tracks
         ]
+        self._lay_out_key()
+
+    def _lay_out_key(self) -> None:
+        sensors = [
+            Line2D([], [], ls="", marker=m, ms=7, mfc=face, mec=edge, label=state.label)
+            for state, (m, face, edge) in _SYMBOLS.items()
+        ]
+        fleet = [
+            Line2D([], [], ls="", marker=_dart(np.zeros((2, 2))), ms=12, c=_INK, label="vehicle"),
+            Line2D([], [], c=_INK, label="track"),
+            Line2D([], [], ls="", marker="X", ms=10, c=_LOST, mec="white", label="vehicle lost"),
+            Line2D([], [], ls=":", c=_INK, label="plan"),
+        ]
         self.figure.legend(
-            self._dots.values(),
-            [state.label for state in self._dots],
+            handles=[entry for column in zip(sensors, fleet, strict=True) for entry in column],
             loc="center",
-            bbox_to_anchor=(0.5, 0.21),
+            bbox_to_anchor=(0.5, 0.205),
             ncols=4,
             frameon=False,
             labelcolor=_INK,
-            handletextpad=0,
-            markerscale=7 / size,
+            handletextpad=0.4,
+            handlelength=1.4,
         )
 
     def _lay_out_coverage(self) -> None:
-        axes = self.figure.add_axes((0.09, 0.045, 0.86, 0.125))
+        axes = self.figure.add_axes((0.09, 0.045, 0.86, 0.11))
         axes.set(xlim=(0, max(self._story.result.duration_s, 1) / 60), ylim=(0, 100))
         axes.set_yticks([0, 50, 100], ["0%", "50%", "100%"])
         axes.xaxis.set_major_formatter("{x:g} min")
@@ -129,6 +144,14 @@ class _Scene:
         colour = State.READ.colour
         (self._curve,) = axes.step([], [], where="post", color=colour, lw=2, clip_on=False)
         (self._crosses,) = axes.plot([], [], "X", color=_LOST, mec="white", ms=9, clip_on=False)
+
+
+def _dart(points: Floats) -> MarkerStyle:
+    """A vehicle's symbol, heading the way that `points` last went."""
+    moves = np.diff(points, axis=0)
+    east, north = [(1.0, 0.0), *moves[moves.any(axis=1)]][-1]
+    outline = [(1, 0), (-0.7, 0.6), (-0.3, 0), (-0.7, -0.6), (1, 0)]
+    return MarkerStyle(outline).rotated(rad=float(np.arctan2(north, east)))
 
 
 def _save_gif(scene: _Scene, times: list[float], path: Path) -> None:

@@ -75,7 +75,7 @@ function drawCoverage() {
 function drawAgreement() {
   const frame = shareChart("agreement", "Agreement over time", 250);
   for (const [column, kind] of [[2, "roster"], [1, "plan"]]) {
-    const rows = data.agreement.filter((row) => row[0] >= 0 && row[column] !== null);
+    const rows = data.agreement.filter((row) => row[column] !== null);
     const points = steps(frame, rows, column, rows.at(-1)?.[0]).join(" ");
     frame.root.append(svg("polyline", { class: `series ${kind}`, points }));
   }

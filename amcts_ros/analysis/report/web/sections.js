@@ -50,7 +50,7 @@ function writeLosses() {
 }
 
 function writeLeads() {
-  const shares = data.agreement.filter(([time, plan]) => time >= 0 && plan !== null).map((row) => row[1]);
+  const shares = data.agreement.map(([, plan]) => plan).filter((plan) => plan !== null);
   const mean = shares.reduce((sum, share) => sum + share, 0) / shares.length;
   byId("agreement-lead").textContent = shares.length
     ? `${percent(mean)} of the time, the path that a vehicle expected of a peer was that peer's own plan.`
