@@ -60,3 +60,7 @@ class MarkersNode(Node):
 def main() -> None:
     """Run the node until it is signalled."""
     run_node(MarkersNode)
+
+
+if __name__ == "__main__":
+    main()

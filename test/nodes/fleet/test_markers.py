@@ -1,0 +1,30 @@
+from flights import story_of
+
+from amcts_ros.analysis.replay.rerun import replay
+from amcts_ros.bags import topics
+from amcts_ros.bags.reader import read_bag
+
+
+def test_a_real_fleet_is_shown_live_and_its_bag_is_explained(flight, mission_file, tmp_path):
+    mission = mission_file({"fleet_size": 2, "vehicles.budget.legs": 2})
+    run = flight(mission, world={"recorded": True}, fail="auv_1@2")
+    views = run.listen(topics.MARKERS)
+
+    def shown():
+        markers = views[-1].markers if views else ()
+        return {(m.ns, m.id): m for m in markers if m.action == m.ADD}
+
+    run.start("world", "recorder", "markers", "auv_1")
+    run.fly_to(0)
+    run.hold_until(lambda: ("plans", 1) in shown())
+    assert ("keep_outs", 0) in shown() and "lost" not in shown()["names", 1].text
+    run.fly_to(900)
+    run.hold_until(lambda: "lost" in shown()["names", 1].text and ("tracks", 0) in shown())
+    assert ("plans", 1) not in shown() and shown()["sensors/read", 0].points
+    result = run.finish()
+
+    bag = tmp_path / "out" / "bag"
+    assert len(list(read_bag(bag, lambda topic: topic.name == "/markers", print))) >= 2
+    story = story_of(bag)
+    assert (story.result, story.recording.warnings) == (result, [])
+    assert [(rerun.difference, rerun.stopped) for rerun in replay(story)] == [(None, None)] * 2
