@@ -1,0 +1,1 @@
+"""The search of `a-mcts-hedged` for budgets of distance or endurance."""
