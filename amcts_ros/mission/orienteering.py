@@ -10,7 +10,7 @@ from amcts_ros.mission.schema import MAX_VEHICLES, Mission, validate_mission
 _HEADER = ("n", "m", "tmax")
 _START = re.compile(r"\ufeff?(\s*#.*\n)*\s*n[\s;,]+\d+[;,]*\s+m[\s;,]+\d+", re.IGNORECASE)
 # Nothing is expected to change under way, so the fleet does most of its thinking on deck.
-_DECK_ITERATIONS = 10_000
+_PLANNER = {"iterations": 1000, "hedging": {"effort": 10}}
 
 
 def is_orienteering(text: str) -> bool:
@@ -20,15 +20,7 @@ def is_orienteering(text: str) -> bool:
 
 def read_orienteering(path: Path) -> Mission:
     """The instance as a mission: straight legs, no risk, and points that score as waypoints."""
-    lines = list(split_lines(path))
-    if [fields[0].lower() for _, fields in lines[:3]] != list(_HEADER):
-        raise InputError(f"{path}: the first three lines must give n, m and tmax")
-    count, fleet, budget = (parse_row(path, n, fields[1:], 1)[0] for n, fields in lines[:3])
-    rows = [parse_row(path, n, fields, 3) for n, fields in lines[3:]]
-    if len(rows) != count or count < 3:
-        raise InputError(f"{path}: n is {count:g} and must be 3 or more; {len(rows)} points follow")
-    if not (fleet.is_integer() and 1 <= fleet <= MAX_VEHICLES):
-        raise InputError(f"{path}: m must be a whole number from 1 to {MAX_VEHICLES}")
+    fleet, budget, rows = _read_numbers(path)
     vehicle = {
         "start": rows[0][:2],
         "recovery": rows[-1][:2],
@@ -44,9 +36,30 @@ def read_orienteering(path: Path) -> Mission:
             for n, (x, y, score) in enumerate(rows)
             if score or 0 < n < len(rows) - 1
         ],
-        "vehicles": [{"id": f"auv_{n}", **vehicle} for n in range(int(fleet))],
+        "vehicles": [{"id": f"auv_{n}", **vehicle} for n in range(fleet)],
         "reading": "at_waypoints",
         "roadmap": {"points": [row[:2] for row in rows]},
-        "planner": {"iterations": _DECK_ITERATIONS},
+        "planner": _PLANNER,
     }
     return validate_mission(document, str(path))
+
+
+def _read_numbers(path: Path) -> tuple[int, float, list[tuple[float, ...]]]:
+    """The fleet's size, each vehicle's budget, and rows of (x, y, score)."""
+    lines = list(split_lines(path))
+    if [fields[0].lower() for _, fields in lines[:3]] != list(_HEADER):
+        raise InputError(f"{path}: the first three lines must give n, m and tmax")
+    count, fleet, budget = (parse_row(path, n, fields[1:], 1)[0] for n, fields in lines[:3])
+    rows = [parse_row(path, n, fields, 3) for n, fields in lines[3:]]
+    checks = [
+        (len(rows) == count, f"n is {count:g}, but {len(rows)} points follow"),
+        (fleet in range(1, MAX_VEHICLES + 1), f"m must be a whole number from 1 to {MAX_VEHICLES}"),
+        (budget > 0, "tmax must be above 0"),
+        *((score >= 0, "a score cannot be negative") for _, _, score in rows),
+    ]
+    for (line, _), (holds, fault) in zip(lines, checks, strict=True):
+        if not holds:
+            raise InputError(f"{path}, line {line}: {fault}")
+    if len(rows) < 3:
+        raise InputError(f"{path}: give a start, an end and at least one point between them")
+    return int(fleet), budget, rows

@@ -70,7 +70,8 @@ def _change(chart: Chart, team: Team, frontier: Frontier, leg_m: float, stream: 
             forced = send_to_sensor(chart, team, frontier, route, sensor, stream)
     elif draw < _EXCURSION + _SWAP and routes > 1:
         swap_tails(chart, team, centre, stream)
-    cut_strings(chart, team, frontier, centre, stream)
+    if forced < 0 or uniform(stream) < 0.5:
+        cut_strings(chart, team, frontier, centre, stream)
     for route in range(routes):
         if not trim(chart, team, frontier, route, forced, stream):
             return False

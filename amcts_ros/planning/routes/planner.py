@@ -27,12 +27,12 @@ _DRAFT = 1  # the row of a path set that holds its sender's draft
 _LARGEST_SQUAD = 4
 _KEPT_ROUTES = 4
 _STEPS_PER_ITERATION = 0.04  # for each stop, at effort 1
-_FEWEST_STOPS, _MOST_STOPS = 10, 300
+_FEWEST_STOPS, _MOST_STOPS = 25, 300
+_WORK_TO_START_AFRESH = 8  # with fewer steps for each stop, a new start never catches up
+_CHANCE_TO_START_AFRESH = 0.3
+_ALERT_SEARCHES = 4
 _LEAST_URGENCY = 0.02
-_NEWS = 1e-3  # a gain of this share of all value is worth thinking on about
-import os
-
-K = eval(os.environ.get("K", "{}"))
+_NEWS = 3e-3  # a gain of this share of all value is worth thinking on about
 
 
 class RouteAMcts(HedgedAMcts):
@@ -43,6 +43,7 @@ class RouteAMcts(HedgedAMcts):
         self._routes = RouteSearch(view, stream)
         self._imagined, self._trial_plan = view.blank_joint(), view.blank_joint()
         self._found: deque[Ints] = deque(maxlen=_KEPT_ROUTES)  # newest first
+        self._squads: list[list[int]] = []
         self._values = view.values.copy()
         self._calm_searches, self._credit, self._has_searched = 0, 0.0, False
 
@@ -69,15 +70,16 @@ class RouteAMcts(HedgedAMcts):
         elif self.hedging.tree_search:  # the layered search needs a small count of legs
             AMcts.search(self, iterations)
         work = _STEPS_PER_ITERATION * iterations * self.hedging.effort
-        self._reply(work * K.get("reply", 0.5))
-        if squad := next((each for each in self._squads() if self.view.me in each), None):
+        self._reply(work / 2)
+        if squad := next((each for each in self._form_squads() if self.view.me in each), None):
             self._draft(squad, work)
 
     def path_set(self) -> Ints:
         """The plan, the draft if there is a squad, the newest routes, then the tree's best."""
         view, most = self.view, self.settings.paths
         head = [view.plan] if most > 1 else []
-        if any(view.me in squad for squad in self._squads()):
+        self._squads = self._form_squads()
+        if any(view.me in squad for squad in self._squads):
             draft = self._imagined.paths[view.me]
             head.append(draft if self._is_open(draft) else view.plan)
         others = [route for route in self._found if self._is_open(route)]
@@ -92,11 +94,11 @@ class RouteAMcts(HedgedAMcts):
         """Also try the equilibrium nearest to each squad's drafts; in a tie, travel less."""
         view, game = self.view, self.game
         best, highest = super().coordinate()
-        if squads := self._squads():
+        if self._squads:
             is_draft = (game.paths == view.roster.offered[:, _DRAFT, None]).all(axis=2)
             drafts = is_draft.argmax(axis=1).astype(np.int32)
             drafts[drafts >= game.count] = 0
-            for squad in (squad for squad in squads if drafts[squad].any()):
+            for squad in (squad for squad in self._squads if drafts[squad].any()):
                 profile = best.copy()
                 profile[squad] = drafts[squad]
                 total = best_response_sweeps(self.objective, game, profile)
@@ -109,12 +111,12 @@ class RouteAMcts(HedgedAMcts):
         """The share of searches to carry out. Under way it fades for as long as nothing happens."""
         if self.view.legs_fixed == 0 or self.settings.seconds:
             self._calm_searches = 0
-        return max(min(_LARGEST_SQUAD / (1 + self._calm_searches), 1.0) ** 2, _LEAST_URGENCY)
+        return max(min(_ALERT_SEARCHES / (1 + self._calm_searches), 1.0) ** 2, _LEAST_URGENCY)
 
-    def _squads(self) -> list[list[int]]:
+    def _form_squads(self) -> list[list[int]]:
         """The live vehicles that plan routes and have a choice left, in near-equal groups."""
         view, members = self.view, self.view.roster.members
-        if view.trust_announced or self.settings.paths <= _DRAFT + 1 or K.get("nodraft"):
+        if view.trust_announced or self.settings.paths <= _DRAFT + 1:
             return []
         paths, fixed = self.joint.paths, members["legs_fixed"]
         everyone = np.arange(len(paths))
@@ -136,9 +138,7 @@ class RouteAMcts(HedgedAMcts):
             paths[me] = self._found[0]
             if self._load(paths, plan) < held - TIE:
                 self._load(self.joint.paths, plan)
-        self._routes.improve(
-            self.objective, plan, [me], self._steps(plan, [me], work), K.get("rheat", 0.5)
-        )
+        self._routes.improve(self.objective, plan, [me], self._steps(plan, [me], work))
         if self._load(plan.paths, plan) > held + _NEWS:
             self._calm_searches = 0
         self._keep(plan.paths[me])
@@ -155,8 +155,9 @@ class RouteAMcts(HedgedAMcts):
         if self._load(paths, self._imagined) <= as_planned + TIE:
             self._imagined, self._trial_plan = self._trial_plan, self._imagined
         plan = self._imagined
-        steps, afresh = self._steps(plan, free, work), uniform(self.stream) < K.get("afresh", 0.3)
-        self._routes.improve(self.objective, plan, free, steps, K.get("heat", 1.0), afresh=afresh)
+        afresh = work >= _WORK_TO_START_AFRESH and uniform(self.stream) < _CHANCE_TO_START_AFRESH
+        steps = self._steps(plan, free, work)
+        self._routes.improve(self.objective, plan, free, steps, afresh=afresh)
 
     def _steps(self, plan: Joint, free: list[int], work: float) -> int:
         """Work grows with the stops to be planned, up to a limit that bounds a tick's time."""

@@ -20,6 +20,7 @@ from amcts_ros.planning.routes.team import (
 from amcts_ros.planning.routes.ways import Frontier, find_way
 
 _LONGEST_STRING = 10
+_SPAN = 5
 _FRUITLESS_CUTS = 3
 
 
@@ -87,6 +88,8 @@ def send_to_sensor(
         return -1
     low = _nearest_gap(chart, team, route, site)
     high = low + 1
+    if entry != vertex:  # out and back rarely pays for a sensor that is read only in passing
+        low, high = max(low - below(stream, _SPAN), 0), min(high + below(stream, _SPAN), last)
     # No leg leads to a start or from a recovery point, so such a leg must be first or last.
     if chart.site_of[entry] >= chart.passable and entry != vertex:
         low = 0
@@ -130,10 +133,12 @@ def trim(
             before = site_at(chart, team, route, step - 1)
             saving -= beeline(chart, before, site_at(chart, team, route, step + 1))
             rating = saving / loss * (0.5 + uniform(stream))
-            if rating > most and (fruitless == 0 or uniform(stream) < 0.5):
+            if rating > most:
                 worst, most = step, rating
         if worst == 0 or fruitless == _FRUITLESS_CUTS:
             return False
-        cut(chart, team, frontier, route, worst - 1, worst + 1)
+        # If the way between its neighbours led through the same stop, cut more widely.
+        low, high = max(worst - 1 - fruitless, 0), min(worst + 1 + fruitless, size - 1)
+        cut(chart, team, frontier, route, low, high)
         fruitless += team.size[route] >= size or team.totals[route] > spent + 1e-9
     return True
