@@ -34,6 +34,7 @@ VARIANTS = {
     "a-mcts": ("planner.algorithm=a-mcts",),
 }
 PYVRP_UNITS_PER_METRE = 10_000
+PYVRP_METRES_PER_POINT = 10  # it minimises distance plus the prizes missed
 
 
 class Instance:
@@ -93,7 +94,9 @@ def solve_centrally(instance, seconds, seed):
     budget = round(instance.budget * PYVRP_UNITS_PER_METRE)
     model.add_vehicle_type(instance.fleet, start_depot=start, end_depot=end, max_distance=budget)
     for place, score in zip(places[1:-1], instance.scores[1:-1], strict=True):
-        model.add_client(place, prize=score * PRIZE * PYVRP_UNITS_PER_METRE, required=False)
+        model.add_client(
+            place, prize=score * PYVRP_METRES_PER_POINT * PYVRP_UNITS_PER_METRE, required=False
+        )
     for (here, source), (there, target) in itertools.permutations(
         zip(instance.points, places, strict=True), 2
     ):
@@ -107,7 +110,6 @@ def solve_centrally(instance, seconds, seed):
         [[0, *(s.idx + 1 for s in route if s.is_client()), last] for route in result.best.routes()]
     )
 
-PRIZE = 10
 
 def report(rows):
     """Print a table by set. A score above the reference counts as a gap of 0."""

@@ -7,9 +7,7 @@ so is `Chart.anywhere`, a made-up vertex that ends a path with no recovery point
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from amcts_ros.planning.routes.compiled import subroutine
+from amcts_ros.planning.routes.compiled import as_index, subroutine
 from amcts_ros.roadmap.arrays import Floats, Ints
 from amcts_ros.roadmap.legs import find_leg
 
@@ -42,7 +40,7 @@ def leg_length(chart: Chart, profile: int, source: int, target: int) -> float:
         return float(chart.table[profile, source, target])
     if target == chart.anywhere:
         return 0.0
-    leg = find_leg(chart.first, chart.target, np.int64(source), np.int64(target))
+    leg = find_leg(chart.first, chart.target, as_index(source), as_index(target))
     return float(chart.length[profile, leg]) if leg >= 0 else math.inf
 
 

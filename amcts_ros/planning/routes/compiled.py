@@ -7,6 +7,7 @@ keeps calls cheap without inlining them, which would make the first compilation 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from numba import types
 from numba.core import cgutils, imputils
 from numba.core.typing.templates import AttributeTemplate
@@ -21,34 +22,37 @@ from numba.extending import (
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+# Each width of integer that a subroutine is called with would compile it once more.
+as_index = cast(Callable[[Any], int], np.int64)
+
 
 def subroutine(function: _Function) -> _Function:
     """Code that only an `inline_kernel` calls. It cannot allocate, and has no cache of its own."""
-    return cast(_Function, register_jitable(_nrt=False, error_model="numpy")(function))
+    return register_jitable(_nrt=False, error_model="numpy")(function)
 
 
 class _Reference(types.Type):
     def __init__(self, fields: Any) -> None:
         self.fields = fields
-        super().__init__(f"reference to {fields}")  # type: ignore[no-untyped-call]
+        super().__init__(f"reference to {fields}")
 
 
 @register_model(_Reference)
 class _ReferenceModel(models.PrimitiveModel):
     def __init__(self, manager: Any, reference: _Reference) -> None:
         pointer = manager.lookup(reference.fields).get_value_type().as_pointer()
-        super().__init__(manager, reference, pointer)
+        super().__init__(manager, reference, pointer)  # type: ignore[no-untyped-call]
 
 
 @infer_getattr
 class _FieldTypes(AttributeTemplate):
     key = _Reference
 
-    def generic_resolve(self, reference: _Reference, name: str) -> Any:
+    def generic_resolve(self, reference: _Reference, name: str) -> Any:  # type: ignore[override]
         return reference.fields[reference.fields.fields.index(name)]
 
 
-@lower_getattr_generic(_Reference)
+@lower_getattr_generic(_Reference)  # type: ignore[untyped-decorator]
 def _load_field(context: Any, builder: Any, reference: _Reference, address: Any, name: str) -> Any:
     # Without this, LLVM unrolls and inlines for twice as long, and the search gets no faster.
     builder.function.attributes.add("optsize")
@@ -58,8 +62,11 @@ def _load_field(context: Any, builder: Any, reference: _Reference, address: Any,
 
 
 @intrinsic
-def by_reference(context: Any, fields: Any) -> Any:
-    """A stand-in for a named tuple, valid until the kernel that made it returns."""
+def _by_reference(context: Any, fields: Any) -> Any:
     return _Reference(fields)(fields), lambda _, builder, __, args: cgutils.alloca_once_value(
         builder, args[0]
     )
+
+
+# A stand-in for a named tuple, valid until the kernel that made it returns.
+by_reference = cast(Callable[[Any], Any], _by_reference)

@@ -2,11 +2,9 @@
 
 import math
 
-import numpy as np
-
 from amcts_ros.planning.bits import Stream, below, uniform
 from amcts_ros.planning.routes.chart import Chart, beeline, leg_length
-from amcts_ros.planning.routes.compiled import subroutine
+from amcts_ros.planning.routes.compiled import as_index, subroutine
 from amcts_ros.planning.routes.team import (
     Team,
     is_within_limits,
@@ -32,7 +30,7 @@ def cut(chart: Chart, team: Team, frontier: Frontier, route: int, low: int, high
     count = list_sites(chart, team, route, high, end, count)
     if lay(chart, team, route, start, end, count) == math.inf:
         start, end = low, high
-        source, target = np.int64(team.stops[route, low]), np.int64(team.stops[route, high])
+        source, target = as_index(team.stops[route, low]), as_index(team.stops[route, high])
         count = find_way(chart, team, frontier, route, source, target, 0) - 1
     if 0 <= count < len(team.laid) - team.size[route] - 2:
         replace(chart, team, route, start, end, count)
@@ -76,10 +74,10 @@ def send_to_sensor(
     limits, stops, last = team.limits[route], team.stops[route], team.size[route] - 1
     legs = chart.reading_legs[limits.profile, sensor]
     pick = below(stream, len(legs))
-    entry, vertex = np.int64(legs[pick, 0]), np.int64(legs[pick, 1])
+    entry, vertex = as_index(legs[pick, 0]), as_index(legs[pick, 1])
     if vertex < 0:
         return -1
-    site, own = np.int64(chart.site_of[vertex]), chart.own_start[limits.profile]
+    site, own = as_index(chart.site_of[vertex]), chart.own_start[limits.profile]
     for index in range(own[site], own[site + 1]):
         if chart.own_sensor[index] == sensor:
             entry = vertex  # any leg there will do
@@ -99,15 +97,15 @@ def send_to_sensor(
         site >= chart.passable and vertex != stops[high]
     ):
         return -1
-    count = find_way(chart, team, frontier, route, np.int64(stops[low]), entry, 0)
+    count = find_way(chart, team, frontier, route, as_index(stops[low]), entry, 0)
     if count >= 0 and entry != vertex:
         team.laid[count], count = vertex, count + 1
     if count >= 0:
-        count = find_way(chart, team, frontier, route, vertex, np.int64(stops[high]), count)
+        count = find_way(chart, team, frontier, route, vertex, as_index(stops[high]), count)
     if not 0 < count < len(team.laid) - team.size[route] - 2:
         return -1
     replace(chart, team, route, low, high, count - 1)
-    return int(site)
+    return site
 
 
 @subroutine

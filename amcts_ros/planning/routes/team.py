@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amcts_ros.planning.routes.chart import Chart, leg_length
-from amcts_ros.planning.routes.compiled import subroutine
+from amcts_ros.planning.routes.compiled import as_index, subroutine
 from amcts_ros.roadmap.arrays import Floats, Ints
 from amcts_ros.roadmap.legs import find_leg
 
@@ -94,7 +94,7 @@ def copy_state(whole: Ints, real: Floats, source: int, destination: int) -> None
 @subroutine
 def site_at(chart: Chart, team: Team, route: int, position: int) -> int:
     """The site of one stop."""
-    return int(np.int64(chart.site_of[team.stops[route, position]]))
+    return as_index(chart.site_of[team.stops[route, position]])
 
 
 @subroutine
@@ -128,13 +128,13 @@ def lay(chart: Chart, team: Team, route: int, low: int, high: int, count: int) -
     Returns what they would add to the cost in place of the stops between `low` and `high`.
     """
     profile, labels, laid = team.limits[route].profile, team.labels, team.laid
-    before, befores, dwell = np.int64(team.stops[route, low]), 1, 0.0
+    before, befores, dwell = as_index(team.stops[route, low]), 1, 0.0
     labels[0, 0] = 0.0
     for step in range(count + 1):
-        vertex, headings = np.int64(team.stops[route, high]), 1
+        vertex, headings = as_index(team.stops[route, high]), 1
         if step < count:
             site = laid[step]
-            vertex = np.int64(chart.site_first[site])
+            vertex = as_index(chart.site_first[site])
             headings, dwell = chart.site_first[site + 1] - vertex, dwell + chart.places[site, 2]
         reached = False
         for heading in range(headings):
@@ -166,7 +166,7 @@ def count_legs(chart: Chart, team: Team, route: int, low: int, high: int, sign: 
     limits, stops = team.limits[route], team.stops[route]
     start = chart.read_start[limits.profile]
     for step in range(low, high):
-        source, target = np.int64(stops[step]), np.int64(stops[step + 1])
+        source, target = as_index(stops[step]), as_index(stops[step + 1])
         if target == chart.anywhere:
             break
         leg = find_leg(chart.first, chart.target, source, target)
