@@ -54,6 +54,7 @@ class _Leg:
     waited_s: float | None = None  # since the end was reached
     is_missed: bool = False
     is_reported: bool = False
+    is_resumed: bool = False  # and no position has come since
 
 
 class Navigator:
@@ -80,7 +81,10 @@ class Navigator:
         self.spent, self.missed_waypoints = progress.spent, 0
         self._now_s, self._progress = now_s, progress
         self._leg: _Leg | None = None
+        self._route_taken: int | None = None
         self.follow(now_s, progress)
+        if self._leg:
+            self._leg.is_resumed = True
         if self._leg and self._leg.number == logbook.leg:
             self._leg.cost = logbook.leg_cost
             self._leg.line.along_m = min(logbook.along_m, self._leg.line.length_m)
@@ -92,12 +96,6 @@ class Navigator:
         return (
             Logbook(position, leg.number, leg.line.along_m, leg.cost) if leg else Logbook(position)
         )
-
-    @property
-    def route(self) -> Floats:
-        """Rows of (x, y, yaw) to fly now. No rows means hold."""
-        flying = self._leg and not self._progress.paused
-        return self._leg.line.rest() if self._leg and flying else np.empty((0, 3))
 
     @property
     def off_route_m(self) -> float:
@@ -144,14 +142,25 @@ class Navigator:
         self.readings.pass_by(move)
         length_m, leg = move.length_m, self._leg
         if leg:
-            before_m = leg.line.along_m
+            before_m, leg.is_resumed = leg.line.along_m, False
             leg.line.follow(position, self.settings.arrival_radius_m)
             if not move.is_seen:
                 length_m = max(length_m, leg.line.along_m - before_m)
         if not self._timed:
             self._charge(length_m)
         if leg:
-            self._judge(leg, move, age_s if move.is_seen else 0.0)
+            self._judge(leg, move, min(age_s, self.settings.stale_s))
+
+    def take_route(self) -> Floats | None:
+        """Rows of (x, y, yaw) to fly now, if that has changed. No rows means hold."""
+        leg = None if self._progress.paused else self._leg
+        if (number := leg.number if leg else 0) == self._route_taken:
+            return None
+        # After a restart the vehicle has moved on, and must not be sent back to where it was.
+        if leg and leg.is_resumed:
+            return None
+        self._route_taken = number
+        return leg.line.rest() if leg else np.empty((0, 3))
 
     def take_arrival(self) -> Arrival | None:
         """The arrival at the end of the present leg, once."""

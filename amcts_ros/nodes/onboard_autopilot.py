@@ -4,6 +4,7 @@ import logging
 import math
 import time
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import Any
 
 from rclpy.node import Node
@@ -36,7 +37,6 @@ class Autopilot:
         self._depth_m = pilot.problem.fleet[pilot.vehicle].depth_m or 0.0
         self._odometry_s = -math.inf
         self._stamps: dict[type, Any] = {}
-        self._route_shown: object = None
         self._plan_shown: object = None
         self._route = publisher(node, onboard_topics.ROUTE)
         if self._globe:
@@ -57,24 +57,25 @@ class Autopilot:
             self._odometry_s = time.monotonic()
             self._locate(position.x, position.y)
 
-    def publish_routes(self) -> None:
-        """After a step: the leg to fly now, and in geographic form the whole plan too."""
-        pilot, stamp = self._pilot, self._node.get_clock().now().to_msg()
-        progress, roadmap = pilot.progress, pilot.problem.roadmap
-        if (
-            state := (progress.legs_fixed, progress.legs_flown, progress.paused)
-        ) != self._route_shown:
-            self._route_shown, poses = state, pilot.navigator.route.tolist()
-            self._route.publish(path_through(poses, self._depth_m, stamp))
-            if self._globe:
-                self._route_geo.publish(self._geographic(self._globe, poses, stamp))
-        if self._globe and (ahead := progress.plan[progress.legs_flown :]) != self._plan_shown:
-            self._plan_shown = ahead
-            curves = [
-                roadmap.curve(pilot.vehicle, *ahead[n : n + 2]) for n in range(len(ahead) - 1)
-            ]
-            poses = [p for n, curve in enumerate(curves) for p in sample_curve(curve)[n > 0 :]]
-            self._plan_geo.publish(self._geographic(self._globe, poses, stamp))
+    def publish_route(self) -> None:
+        """The leg to fly now, if that has changed."""
+        if (route := self._pilot.navigator.take_route()) is None:
+            return
+        poses, stamp = route.tolist(), self._node.get_clock().now().to_msg()
+        self._route.publish(path_through(poses, self._depth_m, stamp))
+        if self._globe:
+            self._route_geo.publish(self._geographic(self._globe, poses, stamp))
+
+    def publish_plan(self) -> None:
+        """The whole plan in geographic form, if it has changed."""
+        pilot = self._pilot
+        ahead = pilot.progress.plan[pilot.progress.legs_flown :]
+        if not self._globe or ahead == self._plan_shown:
+            return
+        self._plan_shown, stamp = ahead, self._node.get_clock().now().to_msg()
+        curves = [pilot.problem.roadmap.curve(pilot.vehicle, *leg) for leg in pairwise(ahead)]
+        poses = [pose for n, curve in enumerate(curves) for pose in sample_curve(curve)[n > 0 :]]
+        self._plan_geo.publish(self._geographic(self._globe, poses, stamp))
 
     def _geographic(self, globe: LocalFrame, poses: Iterable[Sequence[float]], stamp: Any) -> Any:
         route = GeoRoute(stamp=stamp, depth_m=float(self._depth_m))
@@ -91,7 +92,7 @@ class Autopilot:
             return
         if not self._globe:
             self._refuse("a NavSatFix needs a mission with an origin")
-        elif fix.status.status < 0 or not (abs(fix.latitude) <= 90 and abs(fix.longitude) <= 360):
+        elif not _is_position(fix):
             self.fault = "the receiver has no fix"
         elif self._is_new(fix):
             self._locate(*self._globe.to_local(fix.latitude, fix.longitude))
@@ -116,3 +117,11 @@ class Autopilot:
         if fault != self.fault and not self._pilot.navigator.odometer.is_fresh(time.monotonic()):
             _LOG.warning("%s", fault)
         self.fault = fault
+
+
+def _is_position(fix: Any) -> bool:
+    """A driver may leave the status unknown, but one that also leaves 0, 0 has no fix."""
+    status = fix.status.status
+    is_blank = status < 0 and fix.latitude == fix.longitude == 0
+    is_on_earth = abs(fix.latitude) <= 90 and abs(fix.longitude) <= 360
+    return bool(status != fix.status.STATUS_NO_FIX and is_on_earth and not is_blank)

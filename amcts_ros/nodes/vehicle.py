@@ -115,6 +115,7 @@ class VehicleNode(Node):
                 self._core.beat()
             if self._modem:
                 self._modem.transmit(now_s, is_searching=bool(self._request and self._request.tick))
+            self._autopilot.publish_route()
             self._diagnostics.publish_if_due(now_s)
             spin()
 
@@ -146,7 +147,8 @@ class VehicleNode(Node):
         is_news = progress.status != pilot.progress.status
         is_news |= any(isinstance(item, Instruction) for item in step.inputs)
         pilot.follow(now_s, progress)
-        self._autopilot.publish_routes()
+        self._autopilot.publish_route()
+        self._autopilot.publish_plan()
         if self._modem:
             self._modem.note_step(step)
         elif is_news and not step.tick:

@@ -75,7 +75,7 @@ class Boat:
         self.pilot = Pilot(self.problem, self.vehicle, self.settings, self.now_s, self.now_s, *past)
         boot, progress = (self.journal.boot, entry and entry.progress) if self.path else (0, None)
         self.agent = Agent(self.problem, self.vehicle, self.seed, boot=boot, progress=progress)
-        self.is_on, self._shown = True, None
+        self.is_on = True
         self.think()
 
     def think(self):
@@ -85,9 +85,8 @@ class Boat:
                 self.journal.save(self.agent.progress, request.logbook)
                 self.saved_s = self.now_s
             self.pilot.follow(self.now_s, self.agent.progress)
-        state = (self.progress.legs_fixed, self.progress.legs_flown, self.progress.paused)
-        if state != self._shown:
-            self._shown, self.ahead = state, list(self.pilot.navigator.route[:, :2])
+        if (route := self.pilot.navigator.take_route()) is not None:
+            self.ahead = list(route[:, :2])
 
     def order(self, command):
         self.pilot.command(command)

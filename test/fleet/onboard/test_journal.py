@@ -67,6 +67,7 @@ def test_a_restart_in_mid_leg_keeps_the_route_the_budget_and_the_data(survey, bo
     assert auv.agent.boot > first_boot
     assert auv.finish().from_home_m <= 10
     assert auv.progress.spent == pytest.approx(auv.flown_m, rel=0.01)
+    assert auv.flown_m <= auv.agent.view.cost_of(auv.progress.legs_flown)  # it never turned back
 
 
 def test_the_time_for_which_the_planner_was_dead_is_charged(survey, boat, path):

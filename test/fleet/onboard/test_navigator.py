@@ -98,7 +98,7 @@ def test_a_waypoint_passed_a_little_wide_is_not_turned_back_for():
 def test_a_waypoint_passed_far_wide_is_tried_for_and_then_given_up():
     trial = Trial().visit((0, 60), (310, 60)).wait(60)
     assert trial.arrival is None
-    assert trial.navigator.route[:, :2].tolist() == [[300, 0]]
+    assert trial.navigator.take_route()[:, :2].tolist() == [[300, 0]]
     assert trial.wait(100).arrival
     assert trial.navigator.missed_waypoints == 1
 
@@ -159,6 +159,15 @@ def test_no_sensor_is_claimed_for_a_stretch_without_positions():
     trial.report([(130, 0), (131, 0)])
     assert not trial.read
     assert trial.navigator.spent == pytest.approx(131, abs=5)
+
+
+def test_positions_that_are_always_stale_still_see_a_dwell_out():
+    trial = Trial(sensor={"dwell_s": 60}).visit((280, 0))
+    for _ in range(15):
+        trial.now_s += 20
+        trial.report([(300, 0)])
+    assert trial.arrival
+    assert AT_END in trial.read
 
 
 def test_a_wild_fix_is_no_arrival_and_costs_nothing():
