@@ -1,5 +1,6 @@
 import importlib.util
 import json
+import re
 import subprocess
 import sys
 import threading
@@ -7,6 +8,9 @@ import time
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
+
+from amcts_ros.cli.main import amcts
 
 PATIENCE_S = 240  # only a failure takes this long
 # `amcts`, on a computer whose calendar is wrong by the first argument.
@@ -133,12 +137,11 @@ def launch_vehicle(mission_file):
 
 @pytest.fixture
 def replay():
-    """Give what `amcts replay` prints for a bag, which must replay exactly."""
+    """Give how many steps of some bags `amcts replay` made again. None may differ."""
 
-    def run(bag):
-        command = [sys.executable, "-m", "amcts_ros.cli", "replay", bag]
-        done = subprocess.run(command, capture_output=True, text=True)
-        assert done.returncode == 0, done.stdout + done.stderr
-        return done.stdout
+    def run(*bags):
+        done = CliRunner().invoke(amcts, ["replay", *map(str, bags)])
+        assert done.exit_code == 0, done.output
+        return int(re.search(r"Identical: all (\d+) steps", done.output)[1])
 
     return run

@@ -185,5 +185,6 @@ def test_a_fleet_on_three_hosts_finishes_through_a_partition_and_a_sigkill(
     assert len({sensor for vehicle in fleet for sensor in vehicle.state["read"]}) >= 17
     bags = sorted((tmp_path / "bags").iterdir())
     assert [bag.name[:5] for bag in bags] == ["auv_0", "auv_1", "auv_1"]
-    for bag in bags:
-        replay(bag)
+    steps = [replay(bag) for bag in bags]
+    assert steps[0] >= int(fleet[0].health("planning", "ticks"))
+    assert min(steps) > 10

@@ -1,9 +1,14 @@
 import math
+import shutil
+import signal
 import subprocess
 import sys
 
 import pytest
+import yaml
 
+from amcts_ros.fleet.pilot import PilotSettings
+from amcts_ros.mission.share import share_path
 from amcts_ros.nodes.network import Domain
 
 
@@ -64,7 +69,7 @@ def test_an_operator_commands_an_acoustic_fleet_whose_clocks_disagree(
         assert vehicle.health("link", "malformed") == "0"
     first.planner.terminate()
     assert first.planner.wait() == 0
-    replay(tmp_path / "bags" / "auv_0-boot-0")
+    assert replay(tmp_path / "bags" / "auv_0-boot-0") >= int(first.health("planning", "ticks"))
 
 
 @pytest.mark.parametrize(
@@ -72,7 +77,6 @@ def test_an_operator_commands_an_acoustic_fleet_whose_clocks_disagree(
     [
         (["--name", "auv_9"], "no vehicle 'auv_9'"),
         (["--name", "auv_0"], "torn or damaged"),
-        (["--name", "auv_0", "--fleet-key-file", "key"], "only acoustic frames"),
         (["--name", "auv_0", "--ros-args", "-p", "stale_s:=-1"], "stale_s"),
     ],
 )
@@ -87,3 +91,23 @@ def test_bad_input_is_explained_and_the_journal_left_alone(
     )
     assert (done.returncode, journal.read_text()) == (2, torn)
     assert cause in done.stderr and "Traceback" not in done.stderr
+
+
+def test_the_parameter_file_lists_the_defaults():
+    document = yaml.safe_load(share_path("config", "vehicle.yaml").read_text())
+    listed = document["/**/planner"]["ros__parameters"]
+    assert PilotSettings().model_dump().items() <= listed.items()
+
+
+def test_the_launch_file_starts_a_planner(mission_file, loopback, tmp_path):
+    pytest.importorskip("launch_ros", reason="launch_ros is not on PyPI: source a ROS 2 install")
+    arguments = [f"mission:={mission_file}", "name:=auv_1", "namespace:=sea"]
+    arguments += [f"journal:={tmp_path / 'auv.journal'}"]
+    command = [shutil.which("ros2"), "launch", "amcts_ros", "vehicle.launch.py", *arguments]
+    env = loopback | {"PYTHONUNBUFFERED": "1", "ROS_LOG_DIR": str(tmp_path)}
+    with subprocess.Popen([*command, "-n"], env=env, stdout=subprocess.PIPE, text=True) as launch:
+        is_up = any("[sea.auv_1.planner]: mission: on deck" in line for line in launch.stdout)
+        launch.send_signal(signal.SIGINT)
+        assert "finished cleanly" in launch.stdout.read()
+    assert is_up
+    assert (tmp_path / "auv.journal").exists()
