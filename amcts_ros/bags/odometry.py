@@ -1,6 +1,5 @@
 """Keep enough of a vehicle's odometry to draw its track, however fast and long it was recorded."""
 
-import math
 import struct
 from typing import Any
 
@@ -8,16 +7,24 @@ import numpy as np
 
 from amcts_ros.bags.cdr import typestore
 from amcts_ros.bags.topics import MAP_FRAME, ODOMETRY
+from amcts_ros.mission.geodesy import LocalFrame
+from amcts_ros.mission.schema import Origin
 from amcts_ros.roadmap.arrays import Floats
 
+FIX_TYPE = "sensor_msgs/msg/NavSatFix"
+
 _MOST_POSES = 3000
+_FARTHEST_M = 1e8
 
 
 class OdometryLog:
-    """Positions in the mission's frame, at most one for each `_every_s` of their own stamps."""
+    """At most one position for each `_every_s` of the messages' own stamps.
 
-    def __init__(self) -> None:
-        self._topic = ""
+    Odometry must be in the mission's frame. Of a NavSatFix it keeps latitude and longitude.
+    """
+
+    def __init__(self, msgtype: str = ODOMETRY.type) -> None:
+        self._msgtype, self._topic = msgtype, ""
         self._every_s = 1
         self._rows: dict[int, tuple[float, float, float]] = {}
 
@@ -28,12 +35,12 @@ class OdometryLog:
         # A zero stamp dates from before the first /clock. Two estimators would make a zigzag.
         if seconds <= 0 or slot in self._rows or self._topic not in ("", topic):
             return
-        message: Any = typestore().deserialize_cdr(data, ODOMETRY.type)
-        position, stamp = message.pose.pose.position, message.header.stamp
-        if message.header.frame_id != MAP_FRAME or not math.isfinite(position.x + position.y):
+        message: Any = typestore().deserialize_cdr(data, self._msgtype)
+        position, stamp = _position(message), message.header.stamp
+        if position is None:
             return
         self._topic = topic
-        self._rows[slot] = (stamp.sec + stamp.nanosec / 1e9, position.x, position.y)
+        self._rows[slot] = (stamp.sec + stamp.nanosec / 1e9, *position)
         if len(self._rows) > _MOST_POSES:
             self._every_s *= 2
             self._rows = {slot // 2: row for slot, row in self._rows.items()}
@@ -42,3 +49,24 @@ class OdometryLog:
     def rows(self) -> Floats:
         """(stamp in seconds, x, y), in order of time."""
         return np.array([self._rows[slot] for slot in sorted(self._rows)], float).reshape(-1, 3)
+
+
+def measured_track(odometry: OdometryLog, fixes: OdometryLog, origin: Origin | None) -> Floats:
+    """Rows of (stamp in seconds, x, y). As on the vehicle, odometry comes before fixes."""
+    if len(odometry.rows) or origin is None or not len(fixes.rows):
+        return odometry.rows
+    frame = LocalFrame(origin)
+    return np.array([(at_s, *frame.to_local(*place)) for at_s, *place in fixes.rows.tolist()])
+
+
+def _position(message: Any) -> tuple[float, float] | None:
+    if message.__msgtype__ == FIX_TYPE:
+        is_sound = abs(message.latitude) <= 90 and abs(message.longitude) <= 360
+        return (
+            (message.latitude, message.longitude)
+            if is_sound and message.status.status >= 0
+            else None
+        )
+    place = message.pose.pose.position
+    is_sound = abs(place.x) + abs(place.y) < _FARTHEST_M  # and so not NaN
+    return (place.x, place.y) if is_sound and message.header.frame_id == MAP_FRAME else None

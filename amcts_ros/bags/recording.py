@@ -15,11 +15,12 @@ from amcts_ros.bags import topics
 from amcts_ros.bags.cdr import typestore
 from amcts_ros.bags.convert import Reference, decode_message, reference_to
 from amcts_ros.bags.description import Description, describe, is_sound_step, require_known_format
-from amcts_ros.bags.odometry import OdometryLog
+from amcts_ros.bags.odometry import FIX_TYPE, OdometryLog, measured_track
 from amcts_ros.bags.reader import find_bags, read_bag
 from amcts_ros.bags.storage import RawMessage, Topic
 from amcts_ros.fleet.messages import Frame, Message
 from amcts_ros.mission.errors import InputError
+from amcts_ros.roadmap.arrays import Floats
 
 _LOG = logging.getLogger(__name__)
 _SPOKEN = {t.type for t in (topics.OUT_HEARTBEAT, topics.OUT_PATH_SET, topics.OUT_PROPOSAL)}
@@ -30,6 +31,10 @@ _RECORDS = {
 # What rosbags' generated decoders raise for bytes that are not the message they should be.
 _UNDECODABLE = (SerdeError, ValueError, LookupError, struct.error, AssertionError, MemoryError)
 _OUR_TOPICS = (*topics.RECORDED_FOR_VEHICLE, *topics.RECORDED_FOR_FLEET, *topics.INCOMING)
+_ONBOARD_TOPICS = ("route", "payload/read", "modem/transmit", "modem/receive", "diagnostics")
+_OUR_ENDINGS = tuple(
+    "/" + name.lstrip("/") for name in (*(topic.name for topic in _OUR_TOPICS), *_ONBOARD_TOPICS)
+)
 _MOST_NAMED = 5
 
 Boot = tuple[int, int]  # a vehicle, and its boot count
@@ -47,7 +52,7 @@ class Recording:
     messages: dict[Reference, Message] = field(default_factory=dict)
     world_events: list[Any] = field(default_factory=list)
     mission_result: Any = None
-    odometry: dict[int, OdometryLog] = field(default_factory=dict)
+    tracks: dict[int, Floats] = field(default_factory=dict)  # rows of (stamp in seconds, x, y)
 
     def warn(self, text: str) -> None:
         """Tell the user now, and keep it for the report."""
@@ -91,6 +96,7 @@ class _Harvest:
         self._records: dict[str, list[_Record]] = defaultdict(list)
         self._messages: dict[Reference, Message] = {}
         self._odometry: dict[str, OdometryLog] = defaultdict(OdometryLog)
+        self._fixes: dict[str, OdometryLog] = defaultdict(lambda: OdometryLog(FIX_TYPE))
         self._unknown: set[str] = set()
         self._undecodable: Counter[str] = Counter()
 
@@ -143,8 +149,8 @@ class _Harvest:
         for record in self._records[topics.RESULT.type]:
             recording.mission_result = record.message
         for vehicle, spec in enumerate(description.mission.fleet):
-            if spec.id in self._odometry:
-                recording.odometry[vehicle] = self._odometry[spec.id]
+            logs = self._odometry[spec.id], self._fixes[spec.id]
+            recording.tracks[vehicle] = measured_track(*logs, description.mission.origin)
         if self._undecodable:
             count, names = self._undecodable.total(), _some(self._undecodable)
             self.warn(f"{count} messages make no sense and are left out, on {names}")
@@ -152,11 +158,9 @@ class _Harvest:
             self.warn(f"topics that are not the fleet's were skipped: {_some(self._unknown)}")
 
     def _wants(self, topic: Topic) -> bool:
-        if topic.msgtype in _SPOKEN or topic.msgtype in _RECORDS:
+        if topic.msgtype in _SPOKEN | _RECORDS | {topics.ODOMETRY.type, FIX_TYPE}:
             return True
-        if topic.msgtype == topics.ODOMETRY.type:
-            return True
-        known = any(ours.namespace_of(topic.name) is not None for ours in _OUR_TOPICS)
+        known = topic.name.endswith(_OUR_ENDINGS)
         if not known and not topic.msgtype.startswith(("amcts_ros/", "rcl_interfaces/")):
             self._unknown.add(topic.name)
         return False
@@ -164,8 +168,9 @@ class _Harvest:
     def _take(self, bag: Path, raw: RawMessage) -> None:
         name, msgtype = raw.topic
         namespace = name.rpartition("/")[0]
-        if msgtype == topics.ODOMETRY.type:
-            self._odometry[namespace.rpartition("/")[2]].add(name, raw.data)
+        if msgtype in (topics.ODOMETRY.type, FIX_TYPE):
+            logs = self._fixes if msgtype == FIX_TYPE else self._odometry
+            logs[namespace.rpartition("/")[2]].add(name, raw.data)
             return
         message = typestore().deserialize_cdr(raw.data, msgtype)
         if msgtype in _RECORDS:

@@ -42,7 +42,7 @@ def _samples(
         rows = {
             vehicle: log.row_at(soon_s)
             for vehicle, log in logs.items()
-            if vehicle not in lost and log.times[0] <= soon_s < log.times[-1] + period_s
+            if vehicle not in lost and (log.is_running(soon_s) or log.is_running(soon_s - period_s))
         }
         if not rows:
             continue

@@ -39,6 +39,13 @@ class _Sent(NamedTuple):
     size_bytes: int
 
 
+class _Header(NamedTuple):
+    receivers_boot: int
+    sender: int
+    boot: int
+    sequence: int
+
+
 def measure_links(recording: Recording, logs: dict[int, Log]) -> list[Link]:
     """Every link that carried anything and whose receiver's steps were recorded."""
     sent = {vehicle: _sent_by(log, recording) for vehicle, log in logs.items()}
@@ -51,7 +58,7 @@ def measure_links(recording: Recording, logs: dict[int, Log]) -> list[Link]:
                 continue
             if sender in sent:
                 # What was sent during the receiver's last step may still have been on its way.
-                due = [m for m in sent[sender] if log.times[0] <= m.time_s < log.times[-1]]
+                due = [m for m in sent[sender] if log.is_running(m.time_s)]
                 received, size = sum(m.key in heard for m in due), sum(m.size_bytes for m in due)
                 links.append(Link(sender, receiver, len(due), received, size, inferred=False))
             else:
@@ -71,25 +78,25 @@ def _sent_by(log: Log, recording: Recording) -> list[_Sent]:
     return sent
 
 
-def _headers(log: Log, description: Description) -> Iterator[tuple[int, int, int]]:
-    """The sender, boot and sequence number of all that a vehicle received after launch."""
+def _headers(log: Log, description: Description) -> Iterator[_Header]:
+    """All that a vehicle received after launch."""
     for step in log.steps[log.row_at(0.0) + 1 :]:
         for key in message_keys(step.inputs):
             if isinstance(key, tuple) and key[3] == description.hash:
-                yield key[:3]
+                yield _Header(step.boot, *key[:3])
             elif isinstance(key, bytes):
                 with suppress(FrameError):
                     reader = Reader(body_of(key))
                     if reader.fixed(3) == 1:  # the frame's format
                         sender = reader.choice(len(description.names))
-                        yield sender, reader.counter(), reader.counter()
+                        yield _Header(step.boot, sender, reader.counter(), reader.counter())
 
 
-def _inferred_link(sender: int, receiver: int, headers: set[tuple[int, int, int]]) -> Link:
+def _inferred_link(sender: int, receiver: int, headers: set[_Header]) -> Link:
     """A gap in a sender's sequence numbers is a message lost."""
-    by_boot: dict[int, list[int]] = defaultdict(list)
-    for speaker, boot, sequence in headers:
-        if speaker == sender:
-            by_boot[boot].append(sequence)
+    by_boot: dict[tuple[int, int], list[int]] = defaultdict(list)
+    for header in headers:
+        if header.sender == sender:
+            by_boot[header.receivers_boot, header.boot].append(header.sequence)
     sent = sum(max(heard) - min(heard) + 1 for heard in by_boot.values())
     return Link(sender, receiver, sent, sum(map(len, by_boot.values())), None, inferred=True)

@@ -19,6 +19,17 @@ class Log:
         self.times: Floats = np.maximum.accumulate(times)  # a clock may have been set back
         self.silent: Ints = np.array([step.silent_ticks for step in steps], np.int32)
         self.flown: Ints = np.array([step.fleet_legs_flown for step in steps], np.int32)
+        boots = np.array([step.boot for step in steps], np.uint64)
+        # From the last step of each boot to the first of the next.
+        self.outages: list[tuple[float, float]] = [
+            (float(self.times[row]), float(self.times[row + 1]))
+            for row in np.flatnonzero(boots[1:] != boots[:-1])
+        ]
+
+    def is_running(self, time_s: float) -> bool:
+        """Whether the planner had begun by `time_s`, and took another step after it."""
+        is_down = any(down_s <= time_s < up_s for down_s, up_s in self.outages)
+        return bool(self.times[0] <= time_s < self.times[-1]) and not is_down
 
     def collected(self, vehicle: int) -> Mask:
         """What this vehicle believed `vehicle` to have read, at each step."""

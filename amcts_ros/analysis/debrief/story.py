@@ -121,6 +121,8 @@ class Story:
                 f"There is no bag of {', '.join(absent)}: all that is shown of "
                 f"{'them' if len(absent) > 1 else 'it'} is what peers heard."
             )
+        if any(log.outages for log in self.logs.values()):
+            notes["wrong"] += " That includes one whose planner was down for a restart."
         if len(set(self.clock_shifts.values())) > 1:
             notes["at_s"] = (
                 "The vehicles' clocks disagreed, and were lined up by the messages that they "
@@ -134,6 +136,11 @@ class Story:
         if not self.is_complete:
             summary["cpu_s"] = None
         return summary | {
+            "restarts": [
+                {"id": self.names[vehicle], "down_s": down_s, "up_s": up_s}
+                for vehicle, log in self.logs.items()
+                for down_s, up_s in log.outages
+            ],
             "ground_truth": self.has_truth,
             "inferred": self.inferred,
             "warnings": self.recording.warnings,
@@ -141,10 +148,9 @@ class Story:
 
     def _odometry(self, vehicle: int) -> Floats:
         """Stamps become mission time by way of the steps, which carry both."""
-        odometry, log = self.recording.odometry.get(vehicle), self.logs.get(vehicle)
-        if odometry is None or self.description.simulator == "stub":
-            return np.empty((0, 3))
-        rows = odometry.rows
+        rows, log = self.recording.tracks[vehicle].copy(), self.logs.get(vehicle)
+        if self.description.simulator == "stub":
+            return rows[:0]
         if self.description.simulator:
             rows[:, 0] -= self.description.clock_offset_s
         elif log:

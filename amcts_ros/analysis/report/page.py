@@ -73,6 +73,7 @@ def _page_data(story: Story) -> dict[str, Any]:
             }
             for loss in story.losses
         ],
+        "restarts": text.restarts(story),
         "declarations": [
             (number(made.by), number(made.of), made.at_s, made.wrong, made.taken_back_s)
             for made in result.losses_declared

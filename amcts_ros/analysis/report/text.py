@@ -30,6 +30,8 @@ def summary_text(story: Story) -> str:
         when = "on deck" if loss.at_s < 0 else f"at {loss.at_s:.0f} s"
         lines += ["", f"{story.names[loss.vehicle]} was lost {when}. {noticing(loss)}"]
         lines.append(f"  {recovery(story, loss)}")
+    if said := restarts(story):
+        lines += ["", *said]
     if story.inferred:
         lines += ["", "There is no ground truth in this recording, so these are inferred:"]
         lines += [f"- {note}" for note in story.inferred.values()]
@@ -70,6 +72,15 @@ def recovery(story: Story, loss: Loss) -> str:
         return f"{alone} None was read again."
     readers = ", ".join(f"{name} ({number})" for name, number in loss.read_again_by.items())
     return f"{alone} Read again: {sum(loss.read_again_by.values())}, by {readers}."
+
+
+def restarts(story: Story) -> list[str]:
+    """A sentence for each time that a planner booted again."""
+    return [
+        f"{story.names[vehicle]} restarted: its planner was down from {down_s:.0f} to {up_s:.0f} s."
+        for vehicle, log in story.logs.items()
+        for down_s, up_s in log.outages
+    ]
 
 
 def fate(story: Story, vehicle: int) -> str:

@@ -5,6 +5,9 @@ from flights import QUICK, fly, story_of, write
 from amcts_ros.analysis.debrief.sensors import State, follow_data
 from amcts_ros.analysis.debrief.shapes import position_at
 from amcts_ros.bags import topics
+from amcts_ros.bags.cdr import serialize, typestore
+from amcts_ros.bags.odometry import FIX_TYPE
+from amcts_ros.mission.geodesy import LocalFrame
 
 FAIL = "auv_1@1500s,auv_3@0"
 CLOCKS = [1.6e9, 0.0, 86_400.0, 17.0]
@@ -35,7 +38,7 @@ def bags_of(dive, folder, *vehicles):
 
 
 def test_a_simulations_figures_are_the_runs_own(flight, story):
-    extra = {"ground_truth": True, "inferred": {}, "warnings": []}
+    extra = {"restarts": [], "ground_truth": True, "inferred": {}, "warnings": []}
     assert story.summary() == flight.result.summary() | extra
 
 
@@ -144,3 +147,29 @@ def test_clocks_that_agree_are_left_alone_over_a_restart(small_mission, tmp_path
     assert len(story.clock_shifts) == 5 and set(story.clock_shifts.values()) == {-500}
     assert [v.legs for v in story.result.vehicles] == [v.legs for v in dive.result.vehicles]
     assert not story.losses and "at_s" not in story.inferred
+    assert story.summary()["restarts"] == [{"id": "auv_2", "down_s": 840, "up_s": 900}]
+
+
+def test_what_was_sent_while_a_planner_was_down_is_not_the_links_loss(small_mission, tmp_path):
+    dive = fly(small_mission(QUICK), clocks=[0] * 4, restart=(2, 900))
+    killed_early = [item for item in dive.aboard(2) if not 1300e9 < item.time_ns < 1900e9]
+    story = story_of(write(tmp_path / "auv_2", killed_early), *bags_of(dive, tmp_path, 0, 1))
+    assert story.logs[2].outages == [(300, 900)]
+    assert [link.loss for link in story.links if link.receiver == 2] == [0, 0, 0]
+
+
+def test_a_vehicle_with_only_fixes_has_their_track(small_mission, tmp_path):
+    mission = small_mission(QUICK | {"origin": {"latitude": 43.1, "longitude": -70.1}})
+    dive, types = fly(mission, clocks=[0] * 4), typestore().types
+
+    def as_fix(item):
+        place, topic = item.message.pose.pose.position, topics.Topic("fix", FIX_TYPE)
+        adrift = LocalFrame(mission.origin).to_geographic(place.x + 25, place.y)
+        status = types["sensor_msgs/msg/NavSatStatus"](0, 1)
+        fix = types[FIX_TYPE](item.message.header, status, *adrift, 0.0, np.zeros(9), 0)
+        return item._replace(name="/auv_0/fix", topic=topic, data=serialize(fix))
+
+    aboard = [as_fix(item) if item.topic == topics.ODOMETRY else item for item in dive.aboard(0)]
+    story, (x, y, _) = story_of(write(tmp_path / "bag", aboard)), dive.result.vehicles[0].poses[2]
+    assert position_at(story.track(0), 1200) == pytest.approx((x + 25, y), abs=0.01)
+    assert not story.recording.warnings

@@ -140,7 +140,7 @@ function drawRoute({ vehicle, points, here, plan, lost, dimmed, colour }) {
   }
 }
 
-function drawVehicle({ vehicle, points, here, plan, lost, dimmed, colour }) {
+function drawVehicle({ vehicle, points, here, plan, lost, dimmed, colour }, index, looks) {
   const [x, y] = here;
   const { card, lost: red } = chart.colour;
   const alpha = dimmed ? 0.25 : 1;
@@ -158,7 +158,10 @@ function drawVehicle({ vehicle, points, here, plan, lost, dimmed, colour }) {
   }
   if (view.followed === vehicle || (!dimmed && data.vehicles.length <= MOST_NAMED_VEHICLES)) {
     const side = x > chart.width - 80 ? -1 : 1;
-    label(vehicle.id, x + 10 * side, y - 9, lost ? red : colour, side > 0 ? "left" : "right");
+    // Vehicles that meet, as at a recovery point, have their names stacked.
+    const beside = ({ here: [px, py], dimmed }) => !dimmed && Math.abs(px - x) < 40 && Math.abs(py - y) < 10;
+    const raised = 12 * looks.slice(0, index).filter(beside).length;
+    label(vehicle.id, x + 10 * side, y - 9 - raised, lost ? red : colour, side > 0 ? "left" : "right");
   }
 }
 

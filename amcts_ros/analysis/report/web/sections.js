@@ -32,6 +32,7 @@ function writeLosses() {
   byId("losses-lead").textContent = data.declarations.length
     ? `Each vehicle decides for itself that a peer is lost. ${judge} whether it was right.`
     : `No vehicle declared a peer lost${data.losses.length ? "" : ", and none was"}.`;
+  byId("losses").append(...data.restarts.map((text) => html("li", {}, text)));
   for (const { vehicle, at, noticing, recovery } of data.losses) {
     const title = `${nameOf(vehicle)} ${data.vehicles[vehicle].fate} ${at < 0 ? "" : "at "}${clock(at)}`;
     const button = html("button", { title: "Show on the map" }, html("i", { class: "cross" }), title);
