@@ -13,6 +13,7 @@ from amcts_ros.analysis.debrief.losses import Loss, trace_losses
 from amcts_ros.analysis.debrief.outcome import derived_result, stored_result
 from amcts_ros.analysis.debrief.shapes import Shapes, until
 from amcts_ros.bags.recording import Recording
+from amcts_ros.fleet.messages import Heartbeat, Status
 from amcts_ros.roadmap.arrays import Floats
 
 
@@ -71,6 +72,18 @@ class Story:
     def states_at(self, time_s: float = float("inf")) -> list[sensors.State]:
         """The state of every sensor, by default at the end."""
         return sensors.final_states(self.mission, (c for c in self.changes if c.time_s <= time_s))
+
+    def has_finished(self, vehicle: int) -> bool:
+        """Whether a vehicle is known to have flown its last leg."""
+        log = self.logs.get(vehicle)
+        if self.is_complete or (log and log.steps[-1].status >= Status.FINISHED):
+            return True
+        ours = (vehicle, self.description.hash)
+        return any(
+            (said.sender, said.mission) == ours and said.status >= Status.FINISHED
+            for said in self.recording.messages.values()
+            if isinstance(said, Heartbeat)
+        )
 
     def track(self, vehicle: int) -> Floats:
         """Rows of (time, x, y): its odometry or, with none, its legs. The stub flies its legs."""

@@ -5,7 +5,6 @@ from collections import Counter
 from amcts_ros.analysis.debrief.losses import Loss
 from amcts_ros.analysis.debrief.sensors import State
 from amcts_ros.analysis.debrief.story import Story
-from amcts_ros.fleet.messages import Status
 
 
 def summary_text(story: Story) -> str:
@@ -87,9 +86,7 @@ def fate(story: Story, vehicle: int) -> str:
     """How a vehicle's mission ended, in a word or two."""
     if story.result.vehicles[vehicle].lost:
         return "lost" if story.has_truth else "presumed lost"
-    log = story.logs.get(vehicle)
-    finished = story.is_complete or (log and log.steps[-1].status >= Status.FINISHED)
-    return "finished" if finished else "alive at the end"
+    return "finished" if story.has_finished(vehicle) else "alive at the end"
 
 
 def count(number: int, noun: str) -> str:

@@ -128,6 +128,8 @@ def test_one_vehicles_bag_tells_what_it_heard_of_the_others(dive, tmp_path):
     story = story_of(*bags_of(dive, tmp_path, 2))
     assert story.result.score == dive.result.score
     assert [loss.vehicle for loss in story.losses] == [1]
+    if not dive.result.mission.link.frame_bytes:
+        assert list(map(story.has_finished, range(4))) == [True, False, True, True]
     assert all(link.inferred and link.receiver == 2 for link in story.links)
     sent, received = np.sum([(link.sent, link.received) for link in story.links], axis=0)
     assert 1 - received / sent == pytest.approx(dive.result.mission.link.drop, abs=0.1)
