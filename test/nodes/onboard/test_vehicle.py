@@ -1,3 +1,4 @@
+import functools
 import math
 import shutil
 import signal
@@ -105,7 +106,11 @@ def test_the_launch_file_starts_a_planner(mission_file, loopback, tmp_path):
     arguments += [f"journal:={tmp_path / 'auv.journal'}"]
     command = [shutil.which("ros2"), "launch", "amcts_ros", "vehicle.launch.py", *arguments]
     env = loopback | {"PYTHONUNBUFFERED": "1", "ROS_LOG_DIR": str(tmp_path)}
-    with subprocess.Popen([*command, "-n"], env=env, stdout=subprocess.PIPE, text=True) as launch:
+    # A test run in a shell's background ignores SIGINT, and its children would inherit that.
+    heed = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(
+        [*command, "-n"], env=env, stdout=subprocess.PIPE, text=True, preexec_fn=heed
+    ) as launch:
         is_up = any("[sea.auv_1.planner]: mission: on deck" in line for line in launch.stdout)
         launch.send_signal(signal.SIGINT)
         assert "finished cleanly" in launch.stdout.read()
