@@ -60,10 +60,8 @@ class VehicleNode(Node):
         problem = declare_problem(self, lambda _: mission)
         vehicle, seed = declare_vehicle(self, problem), declare_seed(self)
         warn_of_unreachable(problem)
-        settings, key = (
-            self._declare_settings(),
-            self._declare_key(problem.mission.link.frame_bytes),
-        )
+        settings = self._declare_settings()
+        key = self._declare_key(problem.mission.link.frame_bytes)
         path = self._declare_path("journal", "The file from which a restart carries on.")
         bags = self._declare_path("record", "A folder in which to record a bag for each boot.")
         self._journal = Journal(path or default_journal_path(problem, vehicle), problem, vehicle)
@@ -97,11 +95,7 @@ class VehicleNode(Node):
         self._operator = Services(self, pilot)
         self._bag = OnboardBag(self, bags / f"{name}-boot-{core.agent.boot}") if bags else None
         self._diagnostics = Diagnostics(self, pilot, self._journal, self._autopilot, self._bag)
-        stamp = self.get_clock().now().to_msg()
-        info = core.encoder.mission_info(problem, seed, 0.0, "", stamp)
-        publisher(self, topics.MISSION).publish(info)
-        past = f"carries on from {age_s:.0f} s ago" if entry else "begins afresh"
-        _LOG.info("%s %s (journal %s, mission %016x)", name, past, self._journal.path, problem.hash)
+        self._announce(f"carries on from {age_s:.0f} s ago" if entry else "begins afresh")
 
     def run(self, spin: Spin) -> None:
         """Plan until a signal ends the process."""
@@ -125,6 +119,14 @@ class VehicleNode(Node):
         if self._bag:
             self._bag.close()
         self._journal.close()
+
+    def _announce(self, past: str) -> None:
+        """Latch the mission, so that a bag of this vehicle alone describes itself."""
+        core, problem, stamp = self._core, self._pilot.problem, self.get_clock().now().to_msg()
+        info = core.encoder.mission_info(problem, core.agent.seed, 0.0, "", stamp)
+        publisher(self, topics.MISSION).publish(info)
+        name = problem.fleet[self._pilot.vehicle].id
+        _LOG.info("%s %s (journal %s, mission %016x)", name, past, self._journal.path, problem.hash)
 
     def _begin_step(self, now_s: float) -> None:
         self._request = request = self._pilot.next_request(now_s)
