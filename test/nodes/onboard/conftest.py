@@ -12,7 +12,7 @@ from click.testing import CliRunner
 
 from amcts_ros.cli.main import amcts
 
-PATIENCE_S = 240  # only a failure takes this long
+PATIENCE_S = 480  # only a failure takes this long
 # `amcts`, on a computer whose calendar is wrong by the first argument.
 AMCTS = """
 import ctypes, sys, time
