@@ -21,7 +21,7 @@ from amcts_ros.planning.problem import Problem
 from amcts_ros.sim.failures import plan_failures
 from amcts_ros.sim.world import World
 
-SIZES = (32, 64, 192)
+SIZES = (32, 64)
 SIZE_LOSSES = (0.0, 0.3)
 LOSSES = (0.0, 0.3, 0.6, 0.9, 1.0)
 CASES = tuple(
@@ -98,7 +98,7 @@ def table(runs):
 def plot(runs, path):
     """Coverage against loss and against frame size, with standard errors."""
     figure = Figure(figsize=(9, 3.8), layout="constrained")
-    by_loss, by_size = figure.subplots(1, 2, sharey=True)
+    by_loss, by_size = figure.subplots(1, 2, sharey=True, width_ratios=(3, 2))
 
     def draw(axes, places, cases, **style):
         points = [mean_and_error(run["coverage"] for run in runs[case]) for case in cases]
@@ -115,7 +115,7 @@ def plot(runs, path):
         axes.legend(loc="lower left", bbox_to_anchor=(0, 0.12), fontsize="small")
     by_loss.set(xlabel="share of frames lost after launch", ylabel="coverage")
     by_size.set_xticks(range(len(SIZES)), SIZES)
-    by_size.set(xlabel="frame size (bytes)")
+    by_size.set(xlabel="frame size (bytes)", xlim=(-0.5, len(SIZES) - 0.5))
     figure.savefig(path, dpi=110)
 
 
