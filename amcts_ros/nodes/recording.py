@@ -6,13 +6,14 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from rclpy.node import Node
 
 from amcts_ros.bags import topics
 from amcts_ros.bags.topics import Topic
 from amcts_ros.bags.writer import BagWriter, Qos
-from amcts_ros.nodes.wire import subscribe
+from amcts_ros.nodes.wire import subscribe, waiting
 
 _DEPTH = 5000
 _BIG_ENDIAN = 0
@@ -38,6 +39,7 @@ class Recording:
         self.counts: Counter[str] = Counter()  # by type
         self._node, self._simulated = node, simulated
         self._writer = BagWriter(folder)
+        self._subscriptions: list[Any] = []
         self._latest_ns = 0
         self._closed = False
 
@@ -49,12 +51,16 @@ class Recording:
         reliable = topic.reliable and topic.type not in (topics.ODOMETRY.type, topics.CLOCK.type)
         wanted = topic._replace(depth=_DEPTH, reliable=reliable)
         write = functools.partial(self._write, name, topic.type)
-        subscribe(self._node, wanted, write, *namespaces, raw=True)
+        self._subscriptions.append(subscribe(self._node, wanted, write, *namespaces, raw=True))
 
     def close(self) -> None:
-        """Finish the bag."""
-        self._closed = True
+        """Finish the bag, with all that has arrived."""
         try:
+            while self._subscriptions:
+                subscription = self._subscriptions.pop()
+                for data in waiting(subscription, _DEPTH):
+                    subscription.callback(data)
+            self._closed = True
             self._writer.close()
         except OSError as fault:
             self._fail(fault)

@@ -2,7 +2,7 @@
 
 import functools
 import importlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from rclpy.event_handler import PublisherEventCallbacks
@@ -46,16 +46,22 @@ def subscribe(
     def drain(first: Any) -> None:
         # rclpy rebuilds its wait set for each message, which costs far more than taking one.
         callback(first)
-        for _ in range(_MOST_TAKEN_AT_ONCE):
-            with subscription.handle:
-                taken = subscription.handle.take_message(subscription.msg_type, raw)
-            if taken is None:
-                return
-            callback(taken[0])
+        for message in waiting(subscription, _MOST_TAKEN_AT_ONCE):
+            callback(message)
 
     name = _name(topic, namespaces)
     subscription = node.create_subscription(ros_type(topic.type), name, drain, _qos(topic), raw=raw)
     return subscription
+
+
+def waiting(subscription: Any, most: int) -> Iterator[Any]:
+    """Take the messages that have arrived and that no callback has been given yet."""
+    for _ in range(most):
+        with subscription.handle:
+            taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
+        if taken is None:
+            return
+        yield taken[0]
 
 
 def _name(topic: Topic, namespaces: tuple[str, ...]) -> str:
