@@ -18,7 +18,7 @@ from collections import defaultdict
 from pathlib import Path
 
 AMCTS = [sys.executable, "-m", "amcts_ros.cli"]
-SAMPLE_EVERY_S = 1.0
+SAMPLE_EVERY_S = 2.0
 
 
 def sample(launcher, figures):

@@ -16,7 +16,8 @@ from amcts_ros.mission.errors import InputError
 
 Spin = Callable[[], None]
 
-_SPIN_S = 0.1
+# A node that drives itself has deadlines to watch. Any other wakes only to look for a signal.
+_DRIVEN_SPIN_S, _IDLE_SPIN_S = 0.1, 1.0
 
 
 class _RosLog(logging.Handler):
@@ -88,13 +89,14 @@ def _drive(node: Any, stop: _Stop) -> None:
     gc.freeze()  # or each full collection walks all that the imports made
     executor = SingleThreadedExecutor()
     executor.add_node(node)
+    drives_itself = hasattr(node, "run")
 
     def spin() -> None:
         if stop.asked:
             raise KeyboardInterrupt
-        executor.spin_once(timeout_sec=_SPIN_S)
+        executor.spin_once(timeout_sec=_DRIVEN_SPIN_S if drives_itself else _IDLE_SPIN_S)
 
-    if hasattr(node, "run"):
+    if drives_itself:
         node.run(spin)
         return
     while True:
