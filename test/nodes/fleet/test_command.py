@@ -95,6 +95,7 @@ def test_two_fleets_at_once_each_give_the_result_of_simulate(start, mission_file
         stdout, stderr = process.communicate(timeout=TIMEOUT_S)
         assert process.returncode == 0, stderr
         assert "auv_1 is lost at 600 s" in stderr
+        assert "ended with status" not in stderr
         assert not members(process.pid)
         mission = load_mission(file).with_settings(settings[name][1])
         expected = simulate(mission, seed=7, fail="auv_1@2")
