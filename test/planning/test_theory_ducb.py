@@ -17,10 +17,10 @@ VERTICES, LEGS = 3, 3
 class Search:
     """Runs the kernels, and records at each node which child each of its rounds chose."""
 
-    def __init__(self, bandit, seed):
+    def __init__(self, bandit, seed, vertices=VERTICES):
         self.bandit, self.stream = bandit, np.array([seed], np.uint64)
-        self.course = plain_course([range(VERTICES)] * VERTICES, LEGS)
-        self.tree = new_tree(200, LEGS + 1, 1)
+        self.course = plain_course([range(vertices)] * vertices, LEGS)
+        self.tree = new_tree(600, LEGS + 1, 1)
         replant(self.tree, self.course, 0, 0, 0.0)
         self.rounds = defaultdict(list)
 
@@ -91,3 +91,12 @@ def test_no_action_is_abandoned_for_good_as_the_lemma_on_convergence_assumes():
     late = first_moves[-30:]
     assert set(late) == {0, 1, 2}
     assert late.count(0) > 15
+
+
+def test_with_the_papers_constants_and_branching_the_root_takes_its_children_in_turn():
+    search, first_moves = Search(Bandit(0.9, 0.4), seed=1, vertices=46), []
+    for _ in range(500):
+        choices, path = search.select()
+        search.score(choices, 0.5 * (path[1] == 0))
+        first_moves.append(int(path[1]))
+    assert first_moves[46:] == first_moves[:-46]
