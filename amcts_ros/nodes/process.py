@@ -71,7 +71,7 @@ def run_node(factory: Callable[[], Node]) -> None:
             _drive(node, stop)
         finally:
             stop.at_once = False
-            if hasattr(node, "close"):
+            if node is not None and hasattr(node, "close"):
                 node.close()
     except KeyboardInterrupt:
         pass

@@ -51,6 +51,7 @@ _INTERRUPTED = 130
 @click.pass_obj
 def command(
     start: Any,
+    /,
     *,
     options: MissionOptions,
     simulator: str,
