@@ -1,7 +1,7 @@
 """Sets of sensors as bit masks, and the random stream that kernels draw from."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, cast
 
 import numpy as np
 from numba import types
@@ -30,17 +30,18 @@ def from_mask(mask: Mask, sensors: int) -> Bools:
     return np.unpackbits(mask.view(np.uint8), count=sensors, bitorder="little").view(bool)
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def count_bits(context: Any, word: Any) -> Any:
-    """The number of set bits in a word, in one instruction."""
+def _population_count(context: Any, word: Any) -> Any:
     return types.int64(types.uint64), lambda _, builder, __, args: builder.ctpop(args[0])
+
+
+# The number of set bits in a word, in one instruction.
+count_bits = cast(Callable[[np.uint64], int], intrinsic(_population_count))
 
 
 @inline_kernel
 def lowest_bit(word: np.uint64) -> int:
     """The position of the lowest set bit."""
-    position: int = count_bits(~word & (word - ONE))
-    return position
+    return count_bits(~word & (word - ONE))
 
 
 @inline_kernel

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amcts_ros.planning.bits import Stream, bit, uniform
-from amcts_ros.roadmap.arrays import Floats, Ints, Mask, inline_kernel, kernel
+from amcts_ros.roadmap.arrays import Floats, Ints, Mask, inline_kernel, kernel, widen
 
 UNLIMITED = 1e30  # finite, so that a leg of infinite cost never fits
 SLACK = 1e-8  # a path that uses its budget exactly must not fail by rounding
@@ -98,7 +98,7 @@ def homeward_leg(course: Course, vertex: int, legs_used: int) -> int:
 
 @inline_kernel
 def _draw_leg(course: Course, vertex: int, stream: Stream) -> int:
-    low, count = np.int64(course.first[vertex]), course.first[vertex + 1] - course.first[vertex]
+    low, count = widen(course.first[vertex]), course.first[vertex + 1] - course.first[vertex]
     least, most = course.rollout_weight[low], course.rollout_weight[low + count]
     draw = least + uniform(stream) * (most - least)
     while count > 1:

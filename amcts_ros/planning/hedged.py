@@ -64,9 +64,10 @@ class HedgedAMcts(AMcts):
 
     def path_set(self) -> Ints:
         """The current plan, the responses from best to worst, and then the tree's best."""
-        pool, paths = self._pool, np.empty_like(self.view.roster.offered[0])
-        responses = pool.paths[np.argsort(-pool.gains[: pool.count[0]], kind="stable")]
-        pool.count[0] = 0
+        pool = self._pool
+        paths: Ints = np.empty_like(self.view.roster.offered[0])
+        responses = pool.paths[np.argsort(-pool.gains[: pool.size[0]], kind="stable")]
+        pool.size[0] = 0
         chosen = np.vstack([self.view.plan, responses])[-len(paths) :]
         paths[: len(chosen)] = chosen
         return paths[: best_paths(self.tree, paths, len(chosen))]

@@ -58,7 +58,7 @@ class Planner(ABC):
 
     def path_set(self) -> Ints:
         """The current plan and the best other rollouts: M paths in all, or for M = 1 the best."""
-        paths = np.empty_like(self.view.roster.offered[0])
+        paths: Ints = np.empty_like(self.view.roster.offered[0])
         paths[0] = self.view.plan
         return paths[: max(best_paths(self.tree, paths, int(len(paths) > 1)), 1)]
 

@@ -25,7 +25,7 @@ TIE = 1e-12  # utilities closer than this differ only by rounding
 class Game(NamedTuple):
     """Each vehicle's actions. Action 0 is its path in the joint plan; a lost one has none."""
 
-    count: Ints  # [vehicles]
+    count: Ints  # type: ignore[assignment]  # [vehicles]
     paths: Ints  # [vehicles, actions, path width]
     masks: Mask  # [vehicles, actions, words]
 

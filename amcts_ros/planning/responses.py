@@ -10,7 +10,7 @@ from amcts_ros.planning.coverage import Objective, Worth, add_reader, gain, remo
 from amcts_ros.planning.layered import layered_search
 from amcts_ros.planning.roster import Joint, Roster, prefix_cost, trace
 from amcts_ros.planning.tree import holds
-from amcts_ros.roadmap.arrays import Floats, Ints, Mask, kernel
+from amcts_ros.roadmap.arrays import Floats, Ints, Mask, kernel, widen
 from amcts_ros.roadmap.legs import Legs
 
 _BEAM_WIDTH = 12
@@ -22,7 +22,7 @@ _PLAIN, _PERTURBED, _PEER_GIVES_WAY, _NEW_TAIL = range(4)
 class Pool(NamedTuple):
     """The best distinct responses since the last exchange."""
 
-    count: Ints  # [1]
+    size: Ints  # [1]
     paths: Ints
     gains: Floats
 
@@ -41,7 +41,7 @@ def respond(
     stream: Stream,
 ) -> None:
     """Run the layered search `searches` times, each differently, and pool what it finds."""
-    plan, fixed = roster.plans[me], np.int64(roster.members[me].legs_fixed)
+    plan, fixed = roster.plans[me], widen(roster.members[me].legs_fixed)
     mask = np.empty_like(joint.masks[me])
     for search in range(searches):
         kind, path, kept = search % 4, plan.copy(), fixed
@@ -108,16 +108,16 @@ def _weights(worth: Worth, own: Mask, noise: float, stream: Stream) -> Floats:
 
 @kernel
 def _add(pool: Pool, path: Ints, gained: float) -> None:
-    row = np.int64(pool.count[0])
+    row = widen(pool.size[0])
     if holds(pool.paths, row, path):
         return
     if row < len(pool.paths):
-        pool.count[0] += 1
+        pool.size[0] += 1
     else:
-        row = np.int64(0)
+        row = widen(0)
         for other in range(len(pool.paths)):
             if pool.gains[other] < pool.gains[row]:
-                row = np.int64(other)
+                row = widen(other)
         if gained <= pool.gains[row]:
             return
     pool.gains[row] = gained

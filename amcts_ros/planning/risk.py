@@ -5,7 +5,7 @@ import numpy as np
 from amcts_ros.planning.course import UNLIMITED
 from amcts_ros.planning.roster import prefix_cost
 from amcts_ros.planning.view import FleetView
-from amcts_ros.roadmap.arrays import Floats, Ints, kernel
+from amcts_ros.roadmap.arrays import Floats, Ints, kernel, widen
 from amcts_ros.roadmap.legs import Legs
 
 # The stated risk weighs as much as this many observed losses.
@@ -44,7 +44,7 @@ def _shares_done(legs: Legs, members: np.ndarray, plans: Ints) -> Floats:
         member = members[vehicle]
         done[vehicle] = member.legs_fixed / member.max_legs
         if member.allowance < UNLIMITED:
-            spent = prefix_cost(legs, members, vehicle, plans[vehicle], np.int64(member.legs_fixed))
+            spent = prefix_cost(legs, members, vehicle, plans[vehicle], widen(member.legs_fixed))
             share = spent / member.allowance if spent < member.allowance else 1.0
             done[vehicle] = max(done[vehicle], share)
     return done

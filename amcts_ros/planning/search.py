@@ -9,7 +9,7 @@ from amcts_ros.planning.bits import Stream, below, copy_into
 from amcts_ros.planning.course import Course, fits, mark_reads, roll_out
 from amcts_ros.planning.coverage import Worth, gain
 from amcts_ros.planning.tree import Tree, add_node
-from amcts_ros.roadmap.arrays import Ints, Mask, inline_kernel, kernel
+from amcts_ros.roadmap.arrays import Ints, Mask, inline_kernel, kernel, widen
 
 
 class Bandit(NamedTuple):
@@ -86,7 +86,7 @@ def simulate(
         path[node.legs_used] = node.vertex
         mark_reads(course, node.leg, mask)
     node = tree.nodes[leaf]
-    return leaf, roll_out(course, path, np.int64(node.legs_used), node.spent, mask, stream)
+    return leaf, roll_out(course, path, widen(node.legs_used), node.spent, mask, stream)
 
 
 @kernel

@@ -44,7 +44,7 @@ class FleetView:
 
     def open_values(self) -> Floats:
         """Each sensor's share of the total value; 0 once its data has been relayed ashore."""
-        values = self.values / (self.values.sum() or 1.0)
+        values: Floats = self.values / (self.values.sum() or 1.0)
         if self.problem.mission.data == "relayed":
             values[from_mask(np.bitwise_or.reduce(self.roster.collected), len(values))] = 0
         return values

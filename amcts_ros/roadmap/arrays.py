@@ -12,6 +12,9 @@ Ints = NDArray[np.int32]
 Bools = NDArray[np.bool_]
 Mask = NDArray[np.uint64]
 
+# numba compiles a kernel again for each width of integer passed, and its `int` widens nothing.
+widen = cast(Callable[[Any], int], np.int64)
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
@@ -27,10 +30,11 @@ def inline_kernel(function: _Function) -> _Function:
 
 def _compile(function: _Function, **options: Any) -> _Function:
     # Only our own kernels are to use our cache, so the user's setting is put back.
-    users_locators = numba.config.CACHE_LOCATOR_CLASSES
-    numba.config.CACHE_LOCATOR_CLASSES = "amcts_ros.roadmap.cache.SourceLocator"
+    config: Any = numba.config
+    users_locators = config.CACHE_LOCATOR_CLASSES
+    config.CACHE_LOCATOR_CLASSES = "amcts_ros.roadmap.cache.SourceLocator"
     try:
         compiled = numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
     finally:
-        numba.config.CACHE_LOCATOR_CLASSES = users_locators
+        config.CACHE_LOCATOR_CLASSES = users_locators
     return cast(_Function, compiled)

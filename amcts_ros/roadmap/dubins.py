@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcts_ros.roadmap.arrays import Floats, kernel
+from amcts_ros.roadmap.arrays import Floats, kernel, widen
 
 Pose = tuple[float, float, float]
 Triple = tuple[float, float, float]
@@ -92,7 +92,7 @@ def curve_length(curve: Curve) -> float:
 @kernel
 def shortest_curve(start: Pose, end: Pose, radius: float) -> Curve:
     """The shortest curve from `start` to `end`, for a radius above 0."""
-    best = word_curve(start, end, radius, np.int64(0))
+    best = word_curve(start, end, radius, widen(0))
     for word in range(1, len(WORDS)):
         curve = word_curve(start, end, radius, word)
         if curve_length(curve) < curve_length(best):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcts_ros.roadmap.arrays import Floats, Ints, inline_kernel, kernel
+from amcts_ros.roadmap.arrays import Floats, Ints, inline_kernel, kernel, widen
 from amcts_ros.roadmap.dubins import Curve, curve_length
 from amcts_ros.roadmap.geometry import closest_approach, leg_curve
 
@@ -42,7 +42,7 @@ class Field(NamedTuple):
 @inline_kernel
 def find_leg(first: Ints, target: Ints, source: int, destination: int) -> int:
     """The leg between two vertices, or -1."""
-    low, count = np.int64(first[source]), np.int64(first[source + 1] - first[source])
+    low, count = widen(first[source]), widen(first[source + 1] - first[source])
     if count == 0:
         return -1
     while count > 1:
@@ -81,7 +81,7 @@ def measure_legs(field: Field, radius: float, ends: Ints) -> tuple[Floats, Ints,
     for disc in range(len(field.discs)):
         widest = max(widest, field.discs[disc, 2])
     for leg in range(len(ends)):
-        source, target = np.int64(ends[leg, 0]), np.int64(ends[leg, 1])
+        source, target = widen(ends[leg, 0]), widen(ends[leg, 1])
         curve = curve_between(field, radius, source, target)
         length[leg] = curve_length(curve)
         if length[leg] < math.inf:
