@@ -1,7 +1,7 @@
 """Choose which waypoints to join by legs."""
 
 import numpy as np
-from scipy.spatial import Delaunay, KDTree, QhullError
+import shapely
 
 from amcts_ros.mission.errors import InputError
 from amcts_ros.mission.schema import Mission
@@ -64,12 +64,11 @@ def _triangulation(points: Floats, candidates: np.ndarray) -> Ints:
     """The Gabriel graph: unlike Delaunay's, it has no choice to make on a regular grid."""
     at, first_there = np.unique(points[candidates], axis=0, return_index=True)
     candidates = candidates[first_there]
-    try:
-        corners = Delaunay(at).simplices
-    except (QhullError, ValueError):  # all on one line, or too few
+    # shapely, since scipy.spatial would add 10 MB to each planner's process.
+    lines = shapely.get_parts(shapely.delaunay_triangles(shapely.multipoints(at), only_edges=True))
+    if not len(lines):  # all on one line, or too few
         return _pairs(np.column_stack([candidates[:-1], candidates[1:]]))
-    sides = np.vstack([corners[:, [0, 1]], corners[:, [1, 2]], corners[:, [2, 0]]])
-    first, second = at[sides[:, 0]], at[sides[:, 1]]
-    third_nearest = KDTree(at).query((first + second) / 2, k=3)[0][:, 2]
-    empty = third_nearest > np.hypot(*(first - second).T) / 2 + 1e-6
-    return _pairs(candidates[sides[empty]])
+    tree = shapely.STRtree(shapely.points(at))
+    within = tree.query(shapely.centroid(lines), "dwithin", shapely.length(lines) / 2 + 1e-6)[0]
+    ends = shapely.get_coordinates(lines[np.bincount(within, minlength=len(lines)) <= 2])
+    return _pairs(candidates[tree.nearest(shapely.points(ends))])

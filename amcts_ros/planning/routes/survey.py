@@ -5,7 +5,6 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.spatial import KDTree
 
 from amcts_ros.planning.problem import Problem
 from amcts_ros.planning.routes.chart import Chart
@@ -64,6 +63,8 @@ def _length_table(roadmap: Roadmap) -> Floats:
 
 
 def _nearest(points: Floats, passable: int) -> Ints:
+    from scipy.spatial import KDTree  # 10 MB, which a planner with a budget in legs is spared
+
     if not passable:
         return np.zeros((len(points), 0), np.int32)
     ranks = range(1, min(_NEAR, passable) + 1)
