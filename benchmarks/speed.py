@@ -113,7 +113,7 @@ def planner_memory_mb(parent):
 
 
 def planner_table(*_):
-    header("Legs", "Ticks", "MB at half of the run", "At three quarters", "Peak")
+    header("Legs", "Ticks", "MiB at half of the run", "At three quarters", "Peak")
     for legs, tick_s in ((9, 60), (9, 3), (50, 60)):
         options = [f"--set=vehicles.budget.legs={legs}", f"--set=link.tick_s={tick_s}"]
         with tempfile.TemporaryDirectory() as out:
@@ -130,7 +130,7 @@ def planner_table(*_):
 
 
 def large_table(*_):
-    header("Algorithm", "CPU-s", "Wall s", "Peak MB", "Coverage")
+    header("Algorithm", "CPU-s", "Wall s", "Peak MiB", "Coverage")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "large.yaml")
         path.write_text(LARGE_MISSION)
