@@ -170,10 +170,11 @@ def ablation(bench: Bench) -> None:
     """What each ingredient gives, paired by seed."""
     heading("Change", "Coverage", "Difference", "CPU-seconds")
     cases = [("`--attrition 0.5`", name) for name in ("", *ABLATIONS)]
-    for scenario, name in [*cases, ("stated risk 0.05", "risk learned from losses")]:
+    learning = ("ten lost `@2`", "ten lost `@6`", "stated risk 0.05")
+    for scenario, name in cases + [(each, "risk learned from losses") for each in learning]:
         coverage, cpu = bench.measure(scenario, ablation=name)
         difference = interval(coverage - bench.measure(scenario)[0], "+") if name else ""
-        label = f"{name}, {scenario}" if "risk" in scenario else name or "none"
+        label = f"{name}, {scenario}" if scenario in learning else name or "none"
         row(label, f"{coverage.mean():.3f}", difference, f"{cpu.mean():.1f}")
 
 

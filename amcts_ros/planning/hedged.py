@@ -19,6 +19,8 @@ from amcts_ros.roadmap.waypoints import is_metered
 _LEGS_AHEAD = np.array([0, 1, 2.5, 5])
 # A plan is upset by the loss of the vehicle's neighbours as well as its own.
 _LOSSES_THAT_UPSET = 4
+# A discount for more than this hazard would stop the fleet from looking ahead.
+_STEEPEST_HAZARD = 0.36
 _ITERATIONS_PER_RESPONSE = 12
 # Self-play starts from the joint plan held, so it needs fewer rounds than from nothing.
 _ROUNDS_SHARE = 0.15
@@ -48,6 +50,7 @@ class HedgedAMcts(AMcts):
         hazard, risk = self.risk_model.estimate()
         trust: Floats | None = None
         if self._is_tiered:
+            hazard = np.minimum(hazard, _STEEPEST_HAZARD)
             per_leg = (hazard / self.view.roster.members["max_legs"]).mean()
             trust = np.exp(-_LOSSES_THAT_UPSET * per_leg * _LEGS_AHEAD)
         return make_objective(self.view.open_values(), risk, trust)
