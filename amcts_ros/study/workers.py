@@ -84,7 +84,8 @@ def _as_finished(executor: Executor, jobs: Sequence[Job], queued: int) -> Iterat
 
 def _end_with_parent() -> None:
     """End without a traceback on Ctrl-C, and do not outlive a parent that was killed."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:  # as it is in a background job
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
 
     def watch() -> None:
         parent = multiprocessing.parent_process()
