@@ -12,7 +12,8 @@ OUT := out/$(shell date +%Y%m%d-%H%M%S)
 CONDA ?= $(firstword $(foreach tool,micromamba mamba conda,$(shell command -v $(tool))))
 
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/uv pip install --quiet --system-certs --python $(BIN)/python
+# uv, unlike pip, leaves out bytecode, which every node would then compile as it starts.
+INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --system-certs --python $(BIN)/python
 
 # A sourced ROS, or another environment's ROS wheels, must not leak into this one.
 unexport PYTHONPATH AMENT_PREFIX_PATH _ROS_WHEELS_BOOTSTRAP_COMPLETE
