@@ -8,6 +8,8 @@ from pathlib import Path
 
 from amcts_ros.mission.errors import InputError
 
+# A spreadsheet's error, such as #N/A or #REF!, is a bad number and no comment.
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]).*")
 _SEPARATOR = re.compile(r"\s*[,;\t]\s*|\s+")
 
 
@@ -20,7 +22,7 @@ def split_lines(path: Path) -> Iterator[tuple[int, list[str]]]:
     wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     text = raw.decode("utf-16" if wide else "utf-8-sig", errors="replace")
     for number, line in enumerate(text.splitlines(), 1):
-        line = line.partition("#")[0].replace('"', "").strip().rstrip(",; \t")
+        line = _COMMENT.sub("", line).replace('"', "").strip().rstrip(",; \t")
         if line:
             yield number, _SEPARATOR.split(line)
 

@@ -1,6 +1,7 @@
 """Record a simulated fleet in a rosbag2 MCAP bag."""
 
 import logging
+import time
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from amcts_ros.nodes.wire import subscribe
 _LOG = logging.getLogger("amcts_ros.nodes.recorder")  # __name__ may be __main__
 _CHECK_EVERY_S = 0.25
 _MOST_IDLE_CHECKS = 40
+_DISCOVERY_S = 20.0  # a planner not found by then may never start
 
 
 class RecorderNode(Node):
@@ -31,6 +33,7 @@ class RecorderNode(Node):
         self._recording = Recording(self, Path(folder), simulated=True)
         self._state = Presence.STARTING
         self._seen, self._idle_checks = 0, 0
+        self._discovery: Any = None
         subscribe(self, topics.MISSION, self._on_mission)
         subscribe(self, topics.RESULT, self._on_result)
         self._beacon = Beacon(self, topics.RECORDER_PRESENCE, lambda: Presence(state=self._state))
@@ -41,14 +44,25 @@ class RecorderNode(Node):
         self._recording.close()
 
     def _on_mission(self, mission: Any) -> None:
-        if self._state != Presence.STARTING:
+        if self._discovery is not None:
             return
         for topic in topics.RECORDED_FOR_FLEET:
             self._recording.add(topic)
         for vehicle in mission.vehicles:
             for topic in topics.RECORDED_FOR_VEHICLE:
                 self._recording.add(topic, vehicle)
-        self._state = Presence.WAITING
+        planners, deadline_s = len(mission.vehicles), time.monotonic() + _DISCOVERY_S
+        self._discovery = self.create_timer(
+            _CHECK_EVERY_S, lambda: self._start_if_connected(planners, deadline_s)
+        )
+
+    def _start_if_connected(self, planners: int, deadline_s: float) -> None:
+        """Hold the mission until DDS has joined us to each planner, or its first plans are lost."""
+        found = self._recording.counts[topics.PLANNER_INFO.type]
+        if found >= planners or time.monotonic() > deadline_s:
+            self._discovery.cancel()
+            if self._state == Presence.STARTING:
+                self._state = Presence.WAITING
 
     def _on_result(self, result: Any) -> None:
         self.create_timer(_CHECK_EVERY_S, lambda: self._finish_if_whole(result))

@@ -40,6 +40,7 @@ class Recording:
         self._node, self._simulated = node, simulated
         self._writer = BagWriter(folder)
         self._subscriptions: list[Any] = []
+        self._first_ns: int | None = None
         self._latest_ns = 0
         self._closed = False
 
@@ -77,9 +78,14 @@ class Recording:
     def _time_ns(self, kind: str, data: bytes) -> int:
         if not self._simulated:
             return time.time_ns()
-        stamp_ns = 0 if kind == topics.MARKERS.type else _leading_stamp_ns(data)
+        if kind == topics.MARKERS.type:
+            return self._latest_ns
+        stamp_ns = _leading_stamp_ns(data)
+        if self._first_ns is None:
+            self._first_ns = stamp_ns
         self._latest_ns = max(self._latest_ns, stamp_ns)
-        return stamp_ns or self._latest_ns
+        # A stamp of 0 is from the start, or from before the first /clock, however late it comes.
+        return stamp_ns or self._first_ns
 
     def _fail(self, fault: OSError) -> None:
         self._closed = True

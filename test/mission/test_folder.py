@@ -35,6 +35,7 @@ def test_a_spreadsheets_copy_reads_the_same(tmp_path, encoding):
     [
         ({"nodes": None}, "nodes.csv is missing"),
         ({"nodes": "1,0\n2,5;3,5\n"}, "nodes.csv, line 2: expected 2 numbers"),
+        ({"nodes": "#N/A,0\n1,0\n"}, "nodes.csv, line 1"),
         ({"rewards": "nan,0\n"}, "rewards.csv, line 1"),
         ({"edges": "0,2\n0,4\n"}, "edges.csv, line 2: vertices are numbered 0 to 3"),
     ],
