@@ -35,7 +35,8 @@ def test_the_vehicle_of_a_planner_killed_with_sigkill_is_lost_and_rightly_declar
 def test_a_paused_planner_and_a_late_one_are_taken_back_and_fly_all_their_legs(
     flight, mission_file
 ):
-    run = flight(mission_file(), {"startup_s": 5, "give_up_s": 3600})
+    # DDS may miss a process until its next announcement, 10 s later: allow for two.
+    run = flight(mission_file(), {"startup_s": 25, "give_up_s": 3600})
     run.start_ready("auv_1")
     run.start("world")
     run.fly_to(120)
