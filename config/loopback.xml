@@ -28,8 +28,8 @@
         <discovery_config>
           <!-- A paused planner must not be forgotten before the world has given it up. -->
           <leaseDuration><sec>300</sec></leaseDuration>
-          <!-- Each announcement goes to every port. A new process is answered at once anyway. -->
-          <leaseAnnouncement><sec>10</sec></leaseAnnouncement>
+          <!-- Processes that start together can miss each other until the next announcement. -->
+          <leaseAnnouncement><sec>3</sec></leaseAnnouncement>
         </discovery_config>
         <initialPeersList>
           <locator><udpv4><address>127.0.0.1</address></udpv4></locator>

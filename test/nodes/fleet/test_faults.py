@@ -35,7 +35,7 @@ def test_the_vehicle_of_a_planner_killed_with_sigkill_is_lost_and_rightly_declar
 def test_a_paused_planner_and_a_late_one_are_taken_back_and_fly_all_their_legs(
     flight, mission_file
 ):
-    # DDS may miss a process until its next announcement, 10 s later: allow for two.
+    # DDS may miss a process until a later announcement, so allow for several.
     run = flight(mission_file(), {"startup_s": 25, "give_up_s": 3600})
     run.start_ready("auv_1")
     run.start("world")
