@@ -4,11 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from amcts_ros.planning.adoption import adopt_best
 from amcts_ros.planning.bits import Stream
 from amcts_ros.planning.coverage import Objective, Worth, make_objective, worth_after
 from amcts_ros.planning.planner import Offer, Planner
 from amcts_ros.planning.regret import TIE, Game, best_response_sweeps, regret_matching
-from amcts_ros.planning.roster import adopt_best, fill_game, note_offers, settle, trace
+from amcts_ros.planning.roster import fill_game, note_offers, settle, trace
 from amcts_ros.planning.search import grow
 from amcts_ros.planning.tree import rescore
 from amcts_ros.planning.view import FleetView

@@ -17,6 +17,7 @@ from amcts_ros.planning.coverage import (
     gain,
     remove_reader,
 )
+from amcts_ros.planning.lists import Lists, count_listed, count_profile, listed_gain, to_lists
 from amcts_ros.roadmap.arrays import Floats, Ints, Mask, inline_kernel, kernel
 
 TIE = 1e-12  # utilities closer than this differ only by rounding
@@ -50,15 +51,18 @@ def _player_payoffs(
         payoffs[action] = (1 - objective.risk[player]) * gain(worth, game.masks[player, action])
 
 
-@kernel
-def _weighted_payoffs(objective: Objective, game: Game, profile: Ints, payoffs: Floats) -> float:
-    worth, total = worth_left(objective, game, profile)
+@inline_kernel
+def _weighted_payoffs(
+    objective: Objective, count: Ints, lists: Lists, worth: Worth, profile: Ints, payoffs: Floats
+) -> float:
+    total = count_profile(objective, worth, lists, count, profile)
     for player in range(len(profile)):
-        if game.count[player] > 1:
-            mask, risk = game.masks[player, profile[player]], objective.risk[player]
-            remove_reader(worth, mask, risk)
-            _player_payoffs(objective, game, worth, player, payoffs[player])
-            add_reader(worth, mask, risk)
+        if count[player] > 1:
+            risk = objective.risk[player]
+            count_listed(worth, lists, player, profile[player], risk, -1)
+            for action in range(count[player]):
+                payoffs[player, action] = (1 - risk) * listed_gain(worth, lists, player, action)
+            count_listed(worth, lists, player, profile[player], risk, 1)
     return total
 
 
@@ -120,13 +124,14 @@ def regret_matching(
     """The best profile sampled in `rounds` rounds. It need not be an equilibrium."""
     regrets, payoffs = np.zeros(game.masks.shape[:2]), np.zeros(game.masks.shape[:2])
     profile, best = np.zeros_like(game.count), np.zeros_like(game.count)
-    highest = -1.0
+    listed = np.zeros_like(game.count) if objective.unit > 0 else game.count
+    lists, worth, highest = to_lists(objective, listed, game.masks), full_worth(objective), -1.0
     for _ in range(rounds):
         sample_profile(game.count, regrets, profile, stream, inertia)
         if objective.unit > 0:
             total = _counted_payoffs(objective, game, profile, payoffs)
         else:
-            total = _weighted_payoffs(objective, game, profile, payoffs)
+            total = _weighted_payoffs(objective, game.count, lists, worth, profile, payoffs)
         add_regrets(game.count, regrets, profile, payoffs)
         if total > highest:
             highest = total

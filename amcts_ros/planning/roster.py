@@ -8,7 +8,7 @@ import numpy as np
 from amcts_ros.planning.bits import are_equal, bit, copy_into
 from amcts_ros.planning.course import SLACK, UNLIMITED, path_legs
 from amcts_ros.planning.coverage import Objective, utility
-from amcts_ros.planning.regret import TIE, Game
+from amcts_ros.planning.regret import Game
 from amcts_ros.roadmap.arrays import Bools, Floats, Ints, Mask, inline_kernel, kernel
 from amcts_ros.roadmap.legs import Legs, find_leg
 
@@ -164,31 +164,6 @@ def settle(legs: Legs, roster: Roster, objective: Objective, paths: Ints, joint:
             put_path(path, roster.plans[vehicle])
             trace(legs, roster, vehicle, path, mask)
     return utility(objective, joint.masks, roster.alive)
-
-
-@kernel
-def adopt_best(
-    legs: Legs, roster: Roster, objective: Objective, proposals: Ints, joint: Joint
-) -> None:
-    """Replace `joint` by the payoff-dominant of `proposals`, each settled and scored afresh.
-
-    Ties go to the earlier proposal, and to any proposal over `joint`, so that vehicles which
-    held different plans come to hold one.
-    """
-    highest = settle(legs, roster, objective, joint.paths, joint) - 2 * TIE
-    winner, masks = -1, joint.masks.copy()
-    for index in range(len(proposals)):
-        for vehicle in range(len(masks)):
-            path, mask = proposals[index, vehicle], masks[vehicle]
-            if not roster.alive[vehicle] or are_equal(path, joint.paths[vehicle]):
-                copy_into(mask, joint.masks[vehicle])
-            elif not is_open_to(legs, roster, vehicle, path, mask):
-                trace(legs, roster, vehicle, roster.plans[vehicle], mask)
-        total = utility(objective, masks, roster.alive)
-        if total > highest + TIE:
-            highest, winner = total, index
-    if winner >= 0:
-        settle(legs, roster, objective, proposals[winner], joint)
 
 
 @kernel

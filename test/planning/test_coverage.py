@@ -10,6 +10,7 @@ from amcts_ros.planning.coverage import (
     remove_reader,
     utility,
 )
+from amcts_ros.planning.lists import count_profile, to_lists
 
 SENSORS = 150
 
@@ -35,6 +36,12 @@ def test_utility_is_the_expected_value_brought_home(equal_values, risk, trust):
     expected = value @ (1 - (1 - brought[counted]).prod(axis=0))
     objective = make_objective(value, risk, trust)
     assert utility(objective, masks_of(reads), counted) == pytest.approx(expected)
+
+    count, worth = counted.astype(np.int32), full_worth(objective)
+    lists = to_lists(objective, count, masks_of(reads)[:, None].copy())
+    for _ in range(2):  # the second count starts from a worth that is used
+        listed = count_profile(objective, worth, lists, count, np.zeros_like(count))
+        assert listed == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("risk", [0.0, 0.4])
