@@ -20,11 +20,11 @@ from amcts_ros.nodes.lockstep import ListeningClock, Lockstep, Patience
 from amcts_ros.nodes.parameters import declare, declare_amount, declare_problem, declare_seed
 from amcts_ros.nodes.presence import PRESENCE_PERIOD_S
 from amcts_ros.nodes.process import Spin, run_node
-from amcts_ros.nodes.progress import MissionProgress
 from amcts_ros.nodes.remote import RemotePlanner
 from amcts_ros.nodes.simulators import Simulator
 from amcts_ros.nodes.truth import Truth
 from amcts_ros.nodes.wire import publisher, ros_type, subscribe
+from amcts_ros.sim.display import MissionProgress
 from amcts_ros.sim.failures import plan_failures
 from amcts_ros.sim.result import Result
 from amcts_ros.sim.world import World

@@ -1,5 +1,9 @@
+import contextlib
 import json
 import math
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -80,3 +84,19 @@ def test_what_is_no_result_is_refused(tmp_path, text, complaint):
     (tmp_path / "result.json").write_text(text)
     with pytest.raises(InputError, match=complaint):
         load_result(tmp_path)
+
+
+def test_progress_is_shown_on_a_terminal_alone():
+    pty = pytest.importorskip("pty")
+    command = [sys.executable, "-m", "amcts_ros.cli", "simulate", "demo", "--json"]
+    screen, terminal = pty.openpty()
+    sized = os.environ | {"TQDM_NCOLS": "100", "TQDM_NROWS": "24"}
+    printed = subprocess.run(command, stdout=subprocess.PIPE, stderr=terminal, env=sized).stdout
+    os.close(terminal)
+    shown = b""
+    with open(screen, "rb", buffering=0) as reader, contextlib.suppress(OSError):
+        while text := reader.read(4096):
+            shown += text
+    assert b"%|" in shown
+    assert json.loads(printed)["coverage"] > 0
+    assert "%|" not in run("demo").stderr

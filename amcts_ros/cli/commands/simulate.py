@@ -34,6 +34,7 @@ def command(
     as_json: bool,
 ) -> None:
     """Fly the fleet in one process, as fast as it can."""
+    from amcts_ros.sim.display import terminal_progress
     from amcts_ros.sim.failures import plan_failures
     from amcts_ros.sim.run import run_mission
 
@@ -41,7 +42,8 @@ def command(
     failures = plan_failures(problem, fail, attrition, seed)
     if out:
         out.mkdir(parents=True, exist_ok=True)
-    result = run_mission(problem, failures, seed)
+    with terminal_progress() as observer:
+        result = run_mission(problem, failures, seed, observer)
     print_result(result, as_json=as_json)
     if out:
         save_result(result, out)

@@ -3,13 +3,17 @@
 import logging
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from tqdm import tqdm
 
+from amcts_ros.sim.run import Observer
 from amcts_ros.sim.world import World
 
 _LOG = logging.getLogger(__name__)
 _LINE_EVERY_S = 5.0
+_REDRAW_EVERY_S = 0.2
 
 
 class MissionProgress:
@@ -17,9 +21,9 @@ class MissionProgress:
 
     def __init__(self, world: World) -> None:
         self._world = world
-        self._start_s = world.now_s
+        self._start_s = -world.timing.deck_s
         problem = world.problem
-        self._span_s = max(map(problem.endurance_s, range(len(problem.fleet)))) - world.now_s
+        self._span_s = max(map(problem.endurance_s, range(len(problem.fleet)))) - self._start_s
         # The cursor rests at the line's start, so that a logged line replaces the bar.
         layout = "\r{percentage:3.0f}%|{bar:20}| {desc}\r"
         self._bar = tqdm(total=1, bar_format=layout, leave=False, disable=not sys.stderr.isatty())
@@ -46,3 +50,22 @@ class MissionProgress:
     def close(self) -> None:
         """Clear the bar."""
         self._bar.close()
+
+
+@contextmanager
+def terminal_progress() -> Iterator[Observer | None]:
+    """An observer for `run_mission` that draws the bar, or None if nobody is there to see it."""
+    progress: MissionProgress | None = None
+    due = 0.0
+
+    def observe(world: World, *_: object) -> None:
+        nonlocal progress, due
+        if time.monotonic() >= due:
+            progress, due = progress or MissionProgress(world), time.monotonic() + _REDRAW_EVERY_S
+            progress.show()
+
+    try:
+        yield observe if sys.stderr.isatty() else None
+    finally:
+        if progress:
+            progress.close()
