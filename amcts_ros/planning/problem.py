@@ -11,8 +11,9 @@ from amcts_ros.mission.errors import InputError
 from amcts_ros.mission.schema import MAX_LEGS, Mission, Vehicle
 from amcts_ros.planning.course import SLACK, UNLIMITED, Course, home_cost, home_table
 from amcts_ros.roadmap.arrays import Floats
-from amcts_ros.roadmap.build import build_roadmap, cheapest_through, connected_sensors, sensors_on
+from amcts_ros.roadmap.build import build_roadmap
 from amcts_ros.roadmap.graph import Roadmap
+from amcts_ros.roadmap.reach import cheapest_through, connected_sensors, sensors_on
 
 
 class Problem:

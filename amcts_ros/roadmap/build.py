@@ -4,15 +4,14 @@ import math
 from collections import defaultdict
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 from amcts_ros.mission.errors import InputError
 from amcts_ros.mission.schema import Mission, Sensor, Vehicle
-from amcts_ros.roadmap.arrays import Bools, Floats, Ints
+from amcts_ros.roadmap.arrays import Floats, Ints
 from amcts_ros.roadmap.graph import Profile, Roadmap
 from amcts_ros.roadmap.legs import Field, Legs, measure_legs
 from amcts_ros.roadmap.links import link_waypoints
+from amcts_ros.roadmap.reach import connected_sensors
 from amcts_ros.roadmap.water import free_water, placement_faults, walls
 from amcts_ros.roadmap.waypoints import Waypoints, given_waypoints, heading_count, sampled_waypoints
 
@@ -32,35 +31,6 @@ def build_roadmap(mission: Mission) -> Roadmap:
         if connected_sensors(mission, denser).sum() > reached.sum():
             return denser
     return roadmap
-
-
-def connected_sensors(mission: Mission, roadmap: Roadmap) -> Bools:
-    """The sensors that some listed vehicle could read and get home from, given budget enough."""
-    starts = defaultdict(list)
-    for vehicle in range(len(mission.vehicles)):
-        starts[roadmap.profile_of[vehicle], roadmap.goal_of[vehicle]].append(vehicle)
-    read = np.zeros(len(mission.sensors), bool)
-    for (profile, _), vehicles in starts.items():
-        usable = cheapest_through(roadmap, vehicles, roadmap.legs.length[profile]) < math.inf
-        read[sensors_on(roadmap, profile, usable)] = True
-    return read
-
-
-def cheapest_through(roadmap: Roadmap, vehicles: list[int], cost: Floats) -> Floats:
-    """For each leg, the least cost of a path that flies it, for `vehicles` with one goal."""
-    legs, size = roadmap.legs, len(roadmap.poses)
-    graph = csr_array((cost, legs.target, legs.first), shape=(size, size))
-    out = dijkstra(graph, indices=roadmap.start_of[vehicles], min_only=True)
-    goal = roadmap.goal_of[vehicles[0]]
-    back = dijkstra(graph.T, indices=goal) if goal >= 0 else np.zeros(size)
-    total: Floats = out[roadmap.sources] + cost + back[legs.target]
-    return total
-
-
-def sensors_on(roadmap: Roadmap, profile: int, chosen: Bools) -> Ints:
-    """The sensors that the chosen legs read, with repeats."""
-    start = roadmap.legs.read_start[profile]
-    return roadmap.legs.read_sensor[start[0] : start[-1]][np.repeat(chosen, np.diff(start))]
 
 
 def horizontal_range(mission: Mission, sensor: Sensor, depth_m: float) -> float:
@@ -97,15 +67,17 @@ class _Vertices:
 
     def join(self, links: Ints) -> Ints:
         """Rows of (source, target), sorted, for every pair of headings of linked waypoints."""
-        count = self._waypoint_count
-        linked = csr_array((np.ones(len(links), bool), links.T), shape=(count, count))
-        joined = (self._at(self._leaving) @ linked @ self._at(self._entering).T).tocsr()
-        joined.sort_indices()
-        return np.column_stack(joined.nonzero()).astype(np.int32)
-
-    def _at(self, vertices: np.ndarray) -> csr_array:
-        entries = (np.ones(len(vertices), bool), (vertices, self.waypoint[vertices]))
-        return csr_array(entries, shape=(len(self.poses), self._waypoint_count))
+        entering: list[list[int]] = [[] for _ in range(self._waypoint_count)]
+        for vertex in self._entering.tolist():
+            entering[self.waypoint[vertex]].append(vertex)
+        links = links[np.argsort(links[:, 0])]
+        onward = [
+            np.array(sorted({v for to in linked.tolist() for v in entering[to]}), np.int32)
+            for linked in np.split(links[:, 1], _offsets(links[:, 0], len(entering))[1:-1])
+        ]
+        targets = [onward[waypoint] for waypoint in self.waypoint[self._leaving]]
+        sources = np.repeat(self._leaving.astype(np.int32), [len(each) for each in targets])
+        return np.column_stack([sources, np.concatenate(targets)])
 
 
 def _start_yaw(vehicle: Vehicle) -> float | None:

@@ -47,15 +47,20 @@ def _all_pairs(sources: list[int], targets: list[int]) -> Ints:
     return _pairs([(source, target) for source in sources for target in targets])
 
 
+def nearest_first(offsets: Floats, count: int) -> np.ndarray:
+    """The numbers of the `count` shortest rows of `offsets`, shortest first."""
+    # Whole millimetres and a stable sort break ties alike on every machine.
+    distances = np.rint(1000 * np.hypot(*offsets.T))
+    close = np.flatnonzero(distances <= np.partition(distances, count - 1)[count - 1])
+    return close[np.argsort(distances[close], kind="stable")[:count]]
+
+
 def _nearest(points: Floats, candidates: np.ndarray, count: int) -> Ints:
     links = []
     for source, point in enumerate(points):
         others = candidates[candidates != source]
-        # Whole millimetres and a stable sort break ties alike on every machine.
-        distances = np.rint(1000 * np.hypot(*(points[others] - point).T))
         if len(others) > count:
-            close = distances <= np.partition(distances, count - 1)[count - 1]
-            others = others[close][np.argsort(distances[close], kind="stable")[:count]]
+            others = others[nearest_first(points[others] - point, count)]
         links.append(np.column_stack([np.full(len(others), source), others]))
     return _pairs(np.vstack(links))
 

@@ -1,20 +1,28 @@
 """Draw up the chart of a roadmap, once for all the agents in a process."""
 
 import math
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from amcts_ros.planning.problem import Problem
 from amcts_ros.planning.routes.chart import Chart
 from amcts_ros.roadmap.arrays import Floats, Ints
 from amcts_ros.roadmap.graph import Roadmap
+from amcts_ros.roadmap.links import nearest_first
 
 _NEAR = 40
 _LEGS_PER_SENSOR = 8
 _MOST_TABLE_CELLS = 2_000_000
 _CHARTS: WeakKeyDictionary[Problem, Chart] = WeakKeyDictionary()
+
+
+class _Reads(NamedTuple):
+    """Each pair of a leg and a sensor that it reads."""
+
+    leg: Ints
+    sensor: Ints
 
 
 def chart_of(problem: Problem) -> Chart:
@@ -33,9 +41,10 @@ def _make_chart(roadmap: Roadmap, sensors: int) -> Chart:
     places = np.zeros((len(site_first) - 1, 3))
     places[:-1] = np.column_stack([roadmap.poses[:, :2], legs.dwell])[site_first[:-2]]
     passable = int(site_of[through])
-    reads = [_reads(roadmap, profile, sensors) for profile in range(len(legs.length))]
-    own = [_own_sensors(roadmap, profile, each, site_of) for profile, each in enumerate(reads)]
-    offsets = np.cumsum([0] + [each.nnz for each in own[:-1]])
+    reads = [_reads(roadmap, profile) for profile in range(len(legs.length))]
+    own = [_own_sensors(roadmap, n, each, site_of, sensors) for n, each in enumerate(reads)]
+    spans, own_sensors = zip(*own, strict=True)
+    offsets = np.cumsum([0, *map(len, own_sensors[:-1])])
     return Chart(
         *legs[:5],
         table=_length_table(roadmap),
@@ -43,9 +52,9 @@ def _make_chart(roadmap: Roadmap, sensors: int) -> Chart:
         site_first=site_first,
         places=places,
         near=_nearest(places[:, :2], passable),
-        own_start=(np.array([each.indptr for each in own]) + offsets[:, None]).astype(np.int32),
-        own_sensor=np.concatenate([each.indices for each in own]).astype(np.int32),
-        reading_legs=np.array([_reading_legs(roadmap, each) for each in reads], np.int32),
+        own_start=(np.array(spans) + offsets[:, None]).astype(np.int32),
+        own_sensor=np.concatenate(own_sensors),
+        reading_legs=np.array([_reading_legs(roadmap, each, sensors) for each in reads], np.int32),
         passable=passable,
         anywhere=vertices,
         margin=int(passable < through),
@@ -63,40 +72,37 @@ def _length_table(roadmap: Roadmap) -> Floats:
 
 
 def _nearest(points: Floats, passable: int) -> Ints:
-    from scipy.spatial import KDTree  # 10 MB, which a planner with a budget in legs is spared
-
+    # Not scipy's KDTree, which would add 10 MB to each planner's process.
     if not passable:
         return np.zeros((len(points), 0), np.int32)
-    ranks = range(1, min(_NEAR, passable) + 1)
-    return np.ascontiguousarray(KDTree(points[:passable]).query(points, k=ranks)[1], np.int32)
+    count = min(_NEAR, passable)
+    return np.array([nearest_first(points[:passable] - point, count) for point in points], np.int32)
 
 
-def _reads(roadmap: Roadmap, profile: int, sensors: int) -> csr_array:
-    """A matrix of legs by sensors."""
+def _reads(roadmap: Roadmap, profile: int) -> _Reads:
     start = roadmap.legs.read_start[profile]
-    read = roadmap.legs.read_sensor[start[0] : start[-1]]
-    entries = (np.ones(len(read), np.int32), read, start - start[0])
-    return csr_array(entries, shape=(len(start) - 1, sensors))
+    legs = np.repeat(np.arange(len(start) - 1, dtype=np.int32), np.diff(start))
+    return _Reads(legs, roadmap.legs.read_sensor[start[0] : start[-1]])
 
 
-def _own_sensors(roadmap: Roadmap, profile: int, reads: csr_array, site_of: Ints) -> csr_array:
-    """A matrix of sites by the sensors that every leg into them reads."""
-    flyable = np.flatnonzero(roadmap.legs.length[profile] < math.inf)
-    entries = (np.ones(len(flyable), np.int32), (site_of[roadmap.legs.target[flyable]], flyable))
-    entering = csr_array(entries, shape=(site_of[-1] + 1, reads.shape[0]))
-    own = entering @ reads
-    own.data = own.data >= np.repeat(np.diff(entering.indptr), np.diff(own.indptr))
-    own.eliminate_zeros()
-    return own
+def _own_sensors(
+    roadmap: Roadmap, profile: int, reads: _Reads, site_of: Ints, sensors: int
+) -> tuple[Ints, Ints]:
+    """The sensors that every leg into a site reads, and the span of them for each site."""
+    sites, entered = int(site_of[-1]) + 1, site_of[roadmap.legs.target]
+    entering = np.bincount(entered[roadmap.legs.length[profile] < math.inf], minlength=sites)
+    pairs = entered[reads.leg].astype(np.int64) * sensors + reads.sensor
+    pairs, readers = np.unique(pairs, return_counts=True)
+    site, sensor = np.divmod(pairs[readers >= entering[pairs // sensors]], sensors)
+    return np.searchsorted(site, np.arange(sites + 1)).astype(np.int32), sensor.astype(np.int32)
 
 
-def _reading_legs(roadmap: Roadmap, reads: csr_array) -> Ints:
+def _reading_legs(roadmap: Roadmap, reads: _Reads, sensors: int) -> Ints:
     """For each sensor, an even sample of the legs that read it."""
-    by_sensor = reads.tocsc()
-    counts = np.diff(by_sensor.indptr)
+    counts = np.bincount(reads.sensor, minlength=sensors)
     shares = (np.arange(_LEGS_PER_SENSOR) + 0.5) / _LEGS_PER_SENSOR
-    picks = by_sensor.indptr[:-1, None] + (counts[:, None] * shares).astype(int)
-    legs = by_sensor.indices[picks[counts > 0]]
-    ends = np.full((len(counts), _LEGS_PER_SENSOR, 2), -1, np.int32)
+    picks = (np.cumsum(counts) - counts)[:, None] + (counts[:, None] * shares).astype(int)
+    legs = reads.leg[np.argsort(reads.sensor, kind="stable")[picks[counts > 0]]]
+    ends = np.full((sensors, _LEGS_PER_SENSOR, 2), -1, np.int32)
     ends[counts > 0] = np.stack([roadmap.sources[legs], roadmap.legs.target[legs]], axis=-1)
     return ends
