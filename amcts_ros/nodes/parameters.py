@@ -37,10 +37,15 @@ def declare_amount(node: Node, name: str, default: float, description: str) -> f
     return value
 
 
-def declare_problem(node: Node, load: Callable[[str], Mission] = load_mission) -> Problem:
+def declare_problem(
+    node: Node,
+    load: Callable[[str], Mission] = load_mission,
+    prepare: Callable[[Mission], None] = lambda _: None,
+) -> Problem:
     """Load parameter `mission`, changed by any `planner.*` and `link.*`, and build its roadmap.
 
-    Each of those is then declared with the value in force, wherever that came from.
+    Each of those is then declared with the value in force, wherever that came from. `prepare`
+    sees the mission before any kernel runs.
     """
     source = declare(node, "mission", "", "A mission file or folder, or a bundled mission's name.")
     if not source:
@@ -50,7 +55,9 @@ def declare_problem(node: Node, load: Callable[[str], Mission] = load_mission) -
         for name, parameter in node._parameter_overrides.items()
         if name.partition(".")[0] in _SECTIONS
     }
-    problem = Problem(load(source).with_settings(changes))
+    mission = load(source).with_settings(changes)
+    prepare(mission)
+    problem = Problem(mission)
     problem.require_feasible()
     settings = dict(_flatten(problem.mission.model_dump(include=set(_SECTIONS))))
     timing = fleet_timing(problem)

@@ -29,7 +29,7 @@ from amcts_ros.nodes.parameters import declare, declare_problem, declare_seed, d
 from amcts_ros.nodes.process import Spin
 from amcts_ros.nodes.wire import publisher
 from amcts_ros.sim.options import warn_of_unreachable
-from amcts_ros.sim.run import compile_for
+from amcts_ros.sim.precompile import load_kernels
 
 _LOG = logging.getLogger(__name__)
 _SHARED = ("heartbeat", "path_set", "proposal")
@@ -57,7 +57,7 @@ class VehicleNode(Node):
             cli_args=_fleet_remappings(fleet),
             parameter_overrides=[Parameter(key, value=value) for key, value in given.items()],
         )
-        problem = declare_problem(self, lambda _: mission)
+        problem = declare_problem(self, lambda _: mission, load_kernels)
         vehicle, seed = declare_vehicle(self, problem), declare_seed(self)
         warn_of_unreachable(problem)
         settings = self._declare_settings()
@@ -66,8 +66,6 @@ class VehicleNode(Node):
         bags = self._declare_path("record", "A folder in which to record a bag for each boot.")
         self._journal = Journal(path or default_journal_path(problem, vehicle), problem, vehicle)
         entry = self._journal.found
-        _LOG.info("Preparing the planner; the first time, compiling it takes a minute or so.")
-        compile_for(problem.mission)
 
         age_s = this_instant().seconds_since(entry.saved) if entry else 0.0
         clocks = (time.monotonic(), time.time())
