@@ -33,7 +33,11 @@ LARGE_MISSION = """
 format: 1
 area: [[0, 0], [12650, 0], [12650, 12650], [0, 12650]]  # the paper's density of sensors
 sensors: {count: 2000, seed: 1, radius_m: 50}
-vehicles: {count: 100, start_line: [[50, 1000], [50, 11650]], heading_deg: 90, budget: {legs: 9}}
+vehicles:
+  count: 100
+  start_line: [[6325, 1000], [6325, 11650]]  # from an edge, half of the field is out of reach
+  heading_deg: 90
+  budget: {legs: 9}
 leg_duration_s: 600
 roadmap: {waypoints: 4000, neighbours: 46, headings: 1}
 """
@@ -55,7 +59,7 @@ def amcts(*arguments):
     if status:
         raise click.ClickException(f"amcts {' '.join(arguments)} failed")
     wall_s = time.perf_counter() - started
-    return Usage(wall_s, used.ru_utime + used.ru_stime, used.ru_maxrss / 1024, output)
+    return Usage(wall_s, used.ru_utime + used.ru_stime, used.ru_maxrss * 1024 / 1e6, output)
 
 
 def header(*names):
@@ -108,12 +112,12 @@ def planner_memory_mb(parent):
         for child in Path(f"/proc/{parent}/task/{parent}/children").read_text().split():
             if b"nodes.planner" in Path(f"/proc/{child}/cmdline").read_bytes():
                 pages = int(Path(f"/proc/{child}/statm").read_text().split()[1])
-                sizes[child] = pages * os.sysconf("SC_PAGE_SIZE") / 2**20
+                sizes[child] = pages * os.sysconf("SC_PAGE_SIZE") / 1e6
     return sizes
 
 
 def planner_table(*_):
-    header("Legs", "Ticks", "MiB at half of the run", "At three quarters", "Peak")
+    header("Legs", "Ticks", "MB at half of the run", "At three quarters", "Peak")
     for legs, tick_s in ((9, 60), (9, 3), (50, 60)):
         options = [f"--set=vehicles.budget.legs={legs}", f"--set=link.tick_s={tick_s}"]
         with tempfile.TemporaryDirectory() as out:
@@ -130,7 +134,7 @@ def planner_table(*_):
 
 
 def large_table(*_):
-    header("Algorithm", "CPU-s", "Wall s", "Peak MiB", "Coverage")
+    header("Algorithm", "CPU-s", "Wall s", "Peak MB", "Coverage")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "large.yaml")
         path.write_text(LARGE_MISSION)
