@@ -81,7 +81,7 @@ class Inbox:
                 self._are_paths(message.paths, message.sender)
                 and weights.dtype == _FLOAT64
                 and weights.shape == (len(message.paths),)
-                and min(listed := weights.tolist(), default=0) >= 0
+                and min(listed := weights.tolist() or [0]) >= 0
                 and sum(listed) <= len(listed)  # false for NaN too
             )
         plan, collected = message.plan, message.collected
@@ -92,7 +92,7 @@ class Inbox:
             and 0 <= message.allowance < math.inf
             and collected.dtype == _UINT64
             and collected.shape == self._view.roster.collected.shape[1:]
-            and not int(collected[-1]) >> (self._sensors - 1) % 64 + 1
+            and not collected.item(-1) >> (self._sensors - 1) % 64 + 1
             and (not message.orders or all(map(self.is_sound_order, message.orders)))
         )
 

@@ -47,9 +47,7 @@ class AMcts(Planner):
         self.objective = self.current_objective()
         if self._proposal is not None:
             proposals, self._proposal = {**proposals, view.me: self._proposal}, None
-        stacked = np.full((len(proposals), *self.joint.paths.shape), -1, np.int32)
-        for row, sender in zip(stacked, sorted(proposals), strict=True):
-            row[:, : proposals[sender].shape[1]] = proposals[sender][:, : len(view.plan)]
+        stacked = _stack([proposals[sender] for sender in sorted(proposals)], self.joint.paths)
         if view.trust_announced:  # a proposal is then only a suggestion for our own path
             self.joint.paths[:] = view.roster.plans
             stacked[:, np.arange(len(view.roster.plans)) != view.me] = -1
@@ -134,3 +132,13 @@ class AMcts(Planner):
         self._left = None
         view = self.view
         settle(view.legs, view.roster, self.objective, self.joint.paths, self.joint)
+
+
+def _stack(proposals: list[Ints], like: Ints) -> Ints:
+    """One array of proposals, each padded or cut to the shape of `like`."""
+    if proposals and all(each.shape == like.shape for each in proposals):
+        return np.array(proposals)
+    stacked = np.full((len(proposals), *like.shape), -1, np.int32)
+    for row, each in zip(stacked, proposals, strict=True):
+        row[:, : each.shape[1]] = each[:, : like.shape[1]]
+    return stacked

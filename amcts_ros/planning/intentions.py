@@ -26,7 +26,7 @@ class Intentions(NamedTuple):
     own: Mask  # what this vehicle reads on the legs that are fixed
 
 
-@kernel
+@inline_kernel
 def fill_intentions(legs: Legs, roster: Roster, me: int, intentions: Intentions) -> None:
     """Give each live teammate its offers that are still open to it, or else its announced plan."""
     trace(legs, roster, me, roster.plans[me, : roster.members[me].legs_fixed + 1], intentions.own)

@@ -67,22 +67,32 @@ def _weighted_payoffs(
 
 
 @inline_kernel
-def _counted_payoffs(objective: Objective, game: Game, profile: Ints, payoffs: Floats) -> float:
+def _counted_payoffs(
+    objective: Objective, game: Game, profile: Ints, scratch: Mask, payoffs: Floats
+) -> float:
     """The fast path. A player gains what nobody reads, and what it alone reads now."""
-    covered = 0
-    for index in range(game.masks.shape[2]):
-        once = twice = np.uint64(0)
-        for player in range(len(profile)):
-            if game.count[player]:
-                twice |= once & game.masks[player, profile[player], index]
-                once |= game.masks[player, profile[player], index]
-        covered += count_bits(once & objective.valued[index])
-        for player in range(len(profile)):
-            alone = game.masks[player, profile[player], index] & ~twice
-            free = (~once | alone) & objective.valued[index]
+    once, twice, free = scratch[0], scratch[1], scratch[2]
+    covered, words = 0, len(free)
+    for index in range(words):
+        once[index] = twice[index] = 0
+    for player in range(len(profile)):
+        taken = game.masks[player, profile[player]]
+        for index in range(words if game.count[player] else 0):
+            twice[index] |= once[index] & taken[index]
+            once[index] |= taken[index]
+    for index in range(words):
+        covered += count_bits(once[index] & objective.valued[index])
+    for player in range(len(profile)):
+        if game.count[player] > 1:
+            taken = game.masks[player, profile[player]]
+            for index in range(words):
+                alone = taken[index] & ~twice[index]
+                free[index] = (~once[index] | alone) & objective.valued[index]
             for action in range(game.count[player]):
-                gained = objective.unit * count_bits(game.masks[player, action, index] & free)
-                payoffs[player, action] = gained + (payoffs[player, action] if index else 0.0)
+                gained = 0
+                for index in range(words):
+                    gained += count_bits(game.masks[player, action, index] & free[index])
+                payoffs[player, action] = gained * objective.unit
     return covered * objective.unit
 
 
@@ -113,8 +123,9 @@ def sample_profile(
 def add_regrets(count: Ints, regrets: Floats, profile: Ints, payoffs: Floats) -> None:
     """R(n, m) += U(m, the others' actions) - U(profile)."""
     for player in range(len(count)):
+        earned = payoffs[player, profile[player]]
         for action in range(count[player]):
-            regrets[player, action] += payoffs[player, action] - payoffs[player, profile[player]]
+            regrets[player, action] += payoffs[player, action] - earned
 
 
 @kernel
@@ -126,10 +137,11 @@ def regret_matching(
     profile, best = np.zeros_like(game.count), np.zeros_like(game.count)
     listed = np.zeros_like(game.count) if objective.unit > 0 else game.count
     lists, worth, highest = to_lists(objective, listed, game.masks), full_worth(objective), -1.0
+    scratch = np.empty((3, len(objective.valued)), np.uint64)
     for _ in range(rounds):
         sample_profile(game.count, regrets, profile, stream, inertia)
         if objective.unit > 0:
-            total = _counted_payoffs(objective, game, profile, payoffs)
+            total = _counted_payoffs(objective, game, profile, scratch, payoffs)
         else:
             total = _weighted_payoffs(objective, game.count, lists, worth, profile, payoffs)
         add_regrets(game.count, regrets, profile, payoffs)

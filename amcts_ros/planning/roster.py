@@ -49,7 +49,7 @@ class Joint(NamedTuple):
     masks: Mask
 
 
-@kernel
+@inline_kernel
 def are_flyable(
     first: Ints,
     target: Ints,
@@ -67,6 +67,8 @@ def are_flyable(
     for row in range(len(paths)):
         vehicle = row if owner < 0 else owner
         member, known, path = members[vehicle], plans[vehicle], paths[row]
+        if len(path) == len(known) and are_equal(path, known):
+            continue
         count = path_legs(path)
         if count > member.max_legs or (count >= 0 and path[0] != member.start):
             return False
@@ -102,14 +104,16 @@ def prefix_cost(legs: Legs, members: np.ndarray, vehicle: int, path: Ints, count
 def trace(legs: Legs, roster: Roster, vehicle: int, path: Ints, mask: Mask) -> float:
     """Set `mask` to what `vehicle` has read and would read on a flyable `path`.
 
-    Returns the path's cost. Where no allowance limits that, the legs flown are not looked at.
+    Returns the path's cost, or 0 where no allowance limits that.
     """
     member, cost, words = roster.members[vehicle], 0.0, roster.collected.shape[1]
     for index in range(len(mask)):
         mask[index] = roster.collected[vehicle, index] if index < words else 0
-    for step in range(member.legs_flown if member.allowance >= UNLIMITED else 0, path_legs(path)):
+    is_limited = member.allowance < UNLIMITED
+    for step in range(0 if is_limited else member.legs_flown, path_legs(path)):
         leg = find_leg(legs.first, legs.target, path[step], path[step + 1])
-        cost += _leg_cost(legs, member, leg)
+        if is_limited:
+            cost += _leg_cost(legs, member, leg)
         if step >= member.legs_flown:
             tier = min(tier_of(step - member.legs_fixed), len(mask) // words - 1)
             start = legs.read_start[member.profile]
@@ -166,7 +170,7 @@ def settle(legs: Legs, roster: Roster, objective: Objective, paths: Ints, joint:
     return utility(objective, joint.masks, roster.alive)
 
 
-@kernel
+@inline_kernel
 def fill_game(legs: Legs, roster: Roster, joint: Joint, game: Game) -> None:
     """Give each live vehicle its path in `joint`, then those of its offers still open to it."""
     for vehicle in range(len(game.count)):
@@ -204,7 +208,7 @@ def note_offers(roster: Roster, vehicle: int, paths: Ints, weights: Floats) -> N
     _note_offers(roster.members, roster.offered, roster.weights, vehicle, paths, weights)
 
 
-@kernel
+@inline_kernel
 def _note_plan(
     members: np.ndarray, plans: Ints, vehicle: int, plan: Ints, fixed: int, flown: int, limit: float
 ) -> None:
@@ -213,7 +217,7 @@ def _note_plan(
     put_path(plans[vehicle], plan)
 
 
-@kernel
+@inline_kernel
 def _note_offers(
     members: np.ndarray, offered: Ints, chances: Floats, vehicle: int, paths: Ints, weights: Floats
 ) -> None:

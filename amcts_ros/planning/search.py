@@ -63,7 +63,7 @@ def expand(tree: Tree, course: Course, parent: int, stream: Stream) -> int:
     return -1
 
 
-@kernel
+@inline_kernel
 def simulate(
     tree: Tree, course: Course, bandit: Bandit, path: Ints, mask: Mask, stream: Stream
 ) -> tuple[int, float]:
@@ -89,7 +89,7 @@ def simulate(
     return leaf, roll_out(course, path, widen(node.legs_used), node.spent, mask, stream)
 
 
-@kernel
+@inline_kernel
 def backpropagate(tree: Tree, leaf: int, score: float, discount: float) -> None:
     """Count a rollout at each node above it. Every sibling is discounted, chosen or not."""
     while leaf > 0:
@@ -105,7 +105,7 @@ def backpropagate(tree: Tree, leaf: int, score: float, discount: float) -> None:
         leaf = parent
 
 
-@kernel
+@inline_kernel
 def remember(tree: Tree, leaf: int, path: Ints, mask: Mask, cost: float, gained: float) -> None:
     """Keep a rollout at each node above it whose best it beats."""
     while leaf >= 0:

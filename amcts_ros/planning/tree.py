@@ -102,7 +102,7 @@ def _keep(tree: Tree, index: int, parent: int, allowance: float) -> int:
     return kept
 
 
-@kernel
+@inline_kernel
 def rescore(tree: Tree, worth: Worth) -> None:
     """Score each node's best rollout again, since the teammates' paths have changed."""
     for index in range(tree.size[0]):

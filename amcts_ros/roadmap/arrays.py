@@ -24,7 +24,7 @@ def kernel(function: _Function) -> _Function:
 
 
 def inline_kernel(function: _Function) -> _Function:
-    """A kernel for inner loops: inlining spares counting references to each array in a tuple."""
+    """A kernel that makes no array. It is inlined, and counts no references to those it takes."""
     return _compile(function, forceinline=True, _nrt=False)
 
 

@@ -9,6 +9,8 @@ from amcts_ros.roadmap.arrays import Floats, Ints, inline_kernel, kernel, widen
 from amcts_ros.roadmap.dubins import Curve, curve_length
 from amcts_ros.roadmap.geometry import closest_approach, leg_curve
 
+_ONE = np.uint64(1)
+
 
 class Legs(NamedTuple):
     """Legs `first[v]` to `first[v + 1]` leave vertex v, in order of their targets.
@@ -42,14 +44,15 @@ class Field(NamedTuple):
 @inline_kernel
 def find_leg(first: Ints, target: Ints, source: int, destination: int) -> int:
     """The leg between two vertices, or -1."""
-    low, count = widen(first[source]), widen(first[source + 1] - first[source])
+    # Unsigned, so that numba looks for no negative index at each halving.
+    low, count = np.uint64(first[source]), np.uint64(first[source + 1] - first[source])
     if count == 0:
         return -1
-    while count > 1:
-        half = count >> 1
-        low += half * (target[low + half] <= destination)
+    while count > _ONE:
+        half = count >> _ONE
+        low += half * np.uint64(target[low + half] <= destination)
         count -= half
-    return int(low) if target[low] == destination else -1
+    return widen(low) if target[low] == destination else -1
 
 
 @kernel
