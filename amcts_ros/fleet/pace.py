@@ -13,8 +13,9 @@ import numpy as np
 from amcts_ros.roadmap.arrays import Floats
 
 _STRONGEST_CURRENT = 0.8  # as a share of the vehicle's speed
-_RIDGE = 1e-2  # keeps a drift across legs that are nearly parallel from being read into noise
-_ROUNDS = 30
+_RIDGE = 3e-3  # keeps a drift across legs that are nearly parallel from being read into noise
+_GRID = np.mgrid[-8:9, -8:9].reshape(2, -1).T / 8
+_REFINEMENTS = 4
 
 
 class Pace(NamedTuple):
@@ -40,23 +41,26 @@ def pace_in_current(planned: Floats, real: Floats, displacements: Floats) -> Pac
     """The current that best explains the legs' times. A quick way out warns of a slow way back."""
     if not planned.any():
         return Pace()
-    excess, *drift = _ridge_fit(np.column_stack([planned, -displacements]), real - planned)
-    factor = 1 + excess
-    strongest = _STRONGEST_CURRENT / (1 - _STRONGEST_CURRENT**2)
-    for _ in range(_ROUNDS):
-        strength = math.hypot(*drift)
-        if strength > strongest:
-            drift, strength = [part * strongest / strength for part in drift], strongest
-        least = (1 + math.sqrt(1 + 4 * strength**2)) / 2
-        if factor >= least - 1e-9:
-            break
-        factor = least
-        drift = _ridge_fit(-displacements, real - factor * planned)
-    return Pace(factor, (drift[0], drift[1]))
+    # Ever finer grids, since iterating from a linear fit can run away to the strongest current.
+    current, slowness, span = np.zeros(2), 1.0, _STRONGEST_CURRENT
+    for _ in range(_REFINEMENTS):
+        trials = current + span * _GRID
+        trials = trials[np.hypot(*trials.T) <= _STRONGEST_CURRENT]
+        misfits, slownesses = _explain(trials, planned, real, displacements)
+        best = misfits.argmin()
+        current, slowness, span = trials[best], float(slownesses[best]), span / 3
+    factor = slowness / float(1 - current @ current)
+    return Pace(factor, (factor * float(current[0]), factor * float(current[1])))
 
 
-def _ridge_fit(columns: Floats, wanted: Floats) -> list[float]:
-    normal = columns.T @ columns
-    normal += (_RIDGE * np.trace(normal) / len(columns) + 1e-12) * np.eye(len(normal))
-    solution: list[float] = np.linalg.solve(normal, columns.T @ wanted).tolist()
-    return solution
+def _explain(
+    currents: Floats, planned: Floats, real: Floats, displacements: Floats
+) -> tuple[Floats, Floats]:
+    """How badly each current fits, and how much slower than stated the vehicle would then be."""
+    strength = (currents**2).sum(axis=1)
+    left, carried = 1 - strength[:, None], currents @ displacements.T
+    times = (np.sqrt(carried**2 + left * planned**2) - carried) / left
+    prior = _RIDGE * float(planned @ planned)
+    slowness = np.maximum((times @ real + prior) / ((times**2).sum(axis=1) + prior), 1.0)
+    errors = ((slowness[:, None] * times - real) ** 2).sum(axis=1)
+    return errors + prior * (strength + (slowness - 1) ** 2), slowness

@@ -30,7 +30,7 @@ def test_in_a_current_from_any_side_a_vehicle_is_home_within_its_endurance(surve
     auv = boat(survey(TIMED), current=current).launch().finish()
     assert auv.from_home_m <= 10
     assert auv.used <= 1700
-    assert len(auv.progress.collected) >= 4
+    assert len(auv.progress.collected) >= 7
 
 
 def test_a_quick_way_out_shortens_the_plan_before_any_leg_has_overrun(survey, boat):
@@ -45,6 +45,18 @@ def test_one_leg_downstream_tells_the_time_of_the_way_back():
     pace = pace_in_current(np.array([300.0]), np.array([225.0]), np.array([[300.0, 0.0]]))
     # The current is a third of the vehicle's speed, so the way back takes 450 s.
     assert pace.affordable(450, np.array([-300.0, 0.0])) == pytest.approx(300, rel=0.03)
+
+
+@pytest.mark.parametrize("bearing", range(0, 360, 30))
+def test_three_legs_to_one_side_tell_the_current_and_no_stronger_one(bearing):
+    current = np.array([math.cos(math.radians(bearing)), math.sin(math.radians(bearing))]) / 3
+    legs = np.array([[111.0, -59], [115, 7], [5, 119]])
+    planned = np.hypot(*legs.T)
+    along = legs @ current / planned
+    real = planned / (along + np.sqrt(8 / 9 + along**2))
+    pace = pace_in_current(planned, real, legs)
+    assert pace.factor == pytest.approx(9 / 8, abs=0.02)
+    assert pace.drift == pytest.approx(current * 9 / 8, abs=0.02)
 
 
 def test_a_detour_makes_a_vehicle_drop_sensors_and_still_get_home(survey, boat):
