@@ -1,6 +1,6 @@
 """Measure speed and memory, and print the tables of docs/speed.md. Linux only.
 
-    python benchmarks/speed.py PAPER_FIELD_FOLDER [--tables mission,shell,planner,large,growth]
+    python benchmarks/speed.py PAPER_FIELD_FOLDER [--tables mission,shell,...]
 
 `planner` flies a ROS 2 fleet on this machine; the others need no ROS.
 """
@@ -8,6 +8,7 @@
 import contextlib
 import json
 import os
+import random
 import statistics
 import subprocess
 import sys
@@ -145,6 +146,20 @@ def large_table(*_):
             row(f"`{name}`", round(used.cpu_s), round(used.wall_s), round(used.peak_mb), coverage)
 
 
+def endurance_table(*_):
+    header("Sensors", "Vehicles", "CPU-s", "Peak MB", "Coverage")
+    with tempfile.TemporaryDirectory() as folder:
+        path, stream = Path(folder, "sensors.csv"), random.Random(0)
+        for sensors, vehicles in ((200, 5), (500, 20), (2000, 10)):
+            side_m = 4000 * (sensors / 200) ** 0.5
+            places = (f"{stream.uniform(0, side_m):.1f}" for _ in range(2 * sensors))
+            path.write_text("x,y\n" + "".join(f"{x},{next(places)}\n" for x in places))
+            compile_for(load_mission(path))
+            used = amcts("simulate", str(path), "--vehicles", str(vehicles), "--json")
+            coverage = json.loads(used.output)["coverage"]
+            row(sensors, vehicles, round(used.cpu_s), round(used.peak_mb), coverage)
+
+
 def growth_table(*_):
     header("Vehicles", "Sensors", "Legs", *(f"`{name}`" for name in COMPARED))
     paper = load_mission("paper")
@@ -163,6 +178,7 @@ TABLES = {
     "shell": shell_table,
     "planner": planner_table,
     "large": large_table,
+    "endurance": endurance_table,
     "growth": growth_table,
 }
 
