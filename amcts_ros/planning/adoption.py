@@ -7,7 +7,7 @@ from amcts_ros.planning.coverage import Objective, full_worth
 from amcts_ros.planning.lists import count_profile, to_lists
 from amcts_ros.planning.regret import TIE
 from amcts_ros.planning.roster import Joint, Roster, is_open_to, settle, trace
-from amcts_ros.roadmap.arrays import Bools, Ints, inline_kernel, kernel
+from amcts_ros.roadmap.arrays import Bools, Ints, kernel
 from amcts_ros.roadmap.legs import Legs
 
 
@@ -24,10 +24,7 @@ def adopt_best(
     if not len(proposals):
         return
     # Proposals are made of the same few path sets, so each distinct path is traced only once.
-    count = np.zeros(len(roster.alive), np.int32)
-    profiles = np.zeros((len(proposals), len(count)), np.int32)
-    first_in = np.zeros((len(count), len(proposals) + 1), np.int32)
-    _number_paths(roster.alive, joint.paths, proposals, count, profiles, first_in)
+    count, profiles, first_in = _distinct_paths(roster.alive, joint.paths, proposals)
     masks = np.empty((len(count), count.max(), joint.masks.shape[1]), np.uint64)
     for vehicle in range(len(count)):
         if count[vehicle]:
@@ -46,14 +43,15 @@ def adopt_best(
         settle(legs, roster, objective, proposals[winner], joint)
 
 
-@inline_kernel
-def _number_paths(
-    alive: Bools, held: Ints, proposals: Ints, count: Ints, profiles: Ints, first_in: Ints
-) -> None:
+@kernel
+def _distinct_paths(alive: Bools, held: Ints, proposals: Ints) -> tuple[Ints, Ints, Ints]:
     """Number each live vehicle's distinct paths, with the one `held` as 0.
 
-    Fills in how many each has, the proposals in those numbers, and the first proposal with each.
+    Returns how many each has, the proposals in those numbers, and the first proposal with each.
     """
+    count = np.zeros(len(held), np.int32)
+    profiles = np.zeros((len(proposals), len(held)), np.int32)
+    first_in = np.zeros((len(held), len(proposals) + 1), np.int32)
     for vehicle in range(len(held)):
         count[vehicle] = alive[vehicle]
         for index in range(len(proposals) if alive[vehicle] else 0):
@@ -68,3 +66,4 @@ def _number_paths(
                 first_in[vehicle, action] = index
                 count[vehicle] += 1
             profiles[index, vehicle] = action
+    return count, profiles, first_in
