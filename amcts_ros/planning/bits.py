@@ -7,10 +7,9 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from amcts_ros.roadmap.arrays import Bools, Mask, inline_kernel
+from amcts_ros.roadmap.arrays import ONE, Bools, Mask, inline_kernel
 
 Stream = Mask  # one word of SplitMix64 state
-ONE = np.uint64(1)
 
 
 def empty_mask(sensors: int) -> Mask:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcts_ros.planning.bits import ONE, bit, count_bits, lowest_bit
-from amcts_ros.roadmap.arrays import Bools, Floats, Ints, Mask, inline_kernel, kernel
+from amcts_ros.planning.bits import bit, count_bits, lowest_bit
+from amcts_ros.roadmap.arrays import ONE, Bools, Floats, Ints, Mask, inline_kernel, kernel
 
 
 class Objective(NamedTuple):

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcts_ros.planning.bits import ONE, Stream, lowest_bit, uniform
+from amcts_ros.planning.bits import Stream, lowest_bit, uniform
 from amcts_ros.planning.course import Course
 from amcts_ros.planning.coverage import Worth, gain
 from amcts_ros.planning.roster import Roster, is_open_to, trace
 from amcts_ros.planning.search import Bandit, backpropagate, remember, simulate
 from amcts_ros.planning.tree import Tree
-from amcts_ros.roadmap.arrays import Floats, Ints, Mask, inline_kernel, kernel
+from amcts_ros.roadmap.arrays import ONE, Floats, Ints, Mask, inline_kernel, kernel
 from amcts_ros.roadmap.legs import Legs
 
 _LEAST_CHANCE = 1e-4  # a path at 0 could never come back

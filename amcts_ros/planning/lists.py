@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcts_ros.planning.bits import ONE, count_bits, lowest_bit
+from amcts_ros.planning.bits import count_bits, lowest_bit
 from amcts_ros.planning.coverage import Objective, Worth
-from amcts_ros.roadmap.arrays import Floats, Ints, Mask, inline_kernel, kernel
+from amcts_ros.roadmap.arrays import ONE, Floats, Ints, Mask, inline_kernel, kernel
 
 
 class Lists(NamedTuple):

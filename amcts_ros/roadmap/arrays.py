@@ -12,10 +12,17 @@ Ints = NDArray[np.int32]
 Bools = NDArray[np.bool_]
 Mask = NDArray[np.uint64]
 
+ONE = np.uint64(1)  # with a plain 1, numba would make an unsigned word signed or a float
+
 # numba compiles a kernel again for each width of integer passed, and its `int` widens nothing.
 widen = cast(Callable[[Any], int], np.int64)
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def spans(ascending: np.ndarray, count: int) -> Ints:
+    """Where each number below `count` begins in `ascending`, and where the last ends."""
+    return np.searchsorted(ascending, np.arange(count + 1)).astype(np.int32)
 
 
 def kernel(function: _Function) -> _Function:

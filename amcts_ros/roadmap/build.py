@@ -7,7 +7,7 @@ import numpy as np
 
 from amcts_ros.mission.errors import InputError
 from amcts_ros.mission.schema import Mission, Sensor, Vehicle
-from amcts_ros.roadmap.arrays import Floats, Ints
+from amcts_ros.roadmap.arrays import Floats, Ints, spans
 from amcts_ros.roadmap.graph import Profile, Roadmap
 from amcts_ros.roadmap.legs import Field, Legs, measure_legs
 from amcts_ros.roadmap.links import link_waypoints
@@ -73,7 +73,7 @@ class _Vertices:
         links = links[np.argsort(links[:, 0])]
         onward = [
             np.array(sorted({v for to in linked.tolist() for v in entering[to]}), np.int32)
-            for linked in np.split(links[:, 1], _offsets(links[:, 0], len(entering))[1:-1])
+            for linked in np.split(links[:, 1], spans(links[:, 0], len(entering))[1:-1])
         ]
         targets = [onward[waypoint] for waypoint in self.waypoint[self._leaving]]
         sources = np.repeat(self._leaving.astype(np.int32), [len(each) for each in targets])
@@ -105,7 +105,7 @@ def _assemble(mission: Mission, waypoints: Waypoints, boundary: Floats) -> Roadm
     for sensor, waypoint in waypoints.of_sensor.items():
         dwell[waypoint] += mission.sensors[sensor].dwell_s
     legs = Legs(
-        first=_offsets(ends[flyable, 0], len(vertices.poses)),
+        first=spans(ends[flyable, 0], len(vertices.poses)),
         target=ends[flyable, 1].copy(),
         length=np.ascontiguousarray(length[:, flyable]),
         read_start=read_start,
@@ -147,10 +147,6 @@ def _field(
         free_headings=free_headings,
         discs=table[:, :3].copy(),
         disc_sensor=table[:, 3].astype(np.int32),
-        stop_start=_offsets(stop_vertex, len(vertices.poses)),
+        stop_start=spans(stop_vertex, len(vertices.poses)),
         stop_sensor=stop_sensor.copy(),
     )
-
-
-def _offsets(ascending: Ints, count: int) -> Ints:
-    return np.searchsorted(ascending, np.arange(count + 1)).astype(np.int32)

@@ -5,11 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcts_ros.roadmap.arrays import Floats, Ints, inline_kernel, kernel, widen
+from amcts_ros.roadmap.arrays import ONE, Floats, Ints, inline_kernel, kernel, widen
 from amcts_ros.roadmap.dubins import Curve, curve_length
 from amcts_ros.roadmap.geometry import closest_approach, leg_curve
-
-_ONE = np.uint64(1)
 
 
 class Legs(NamedTuple):
@@ -48,8 +46,8 @@ def find_leg(first: Ints, target: Ints, source: int, destination: int) -> int:
     low, count = np.uint64(first[source]), np.uint64(first[source + 1] - first[source])
     if count == 0:
         return -1
-    while count > _ONE:
-        half = count >> _ONE
+    while count > ONE:
+        half = count >> ONE
         low += half * np.uint64(target[low + half] <= destination)
         count -= half
     return widen(low) if target[low] == destination else -1

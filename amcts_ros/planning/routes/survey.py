@@ -8,7 +8,7 @@ import numpy as np
 
 from amcts_ros.planning.problem import Problem
 from amcts_ros.planning.routes.chart import Chart
-from amcts_ros.roadmap.arrays import Floats, Ints
+from amcts_ros.roadmap.arrays import Floats, Ints, spans
 from amcts_ros.roadmap.graph import Roadmap
 from amcts_ros.roadmap.links import nearest_first
 
@@ -43,7 +43,7 @@ def _make_chart(roadmap: Roadmap, sensors: int) -> Chart:
     passable = int(site_of[through])
     reads = [_reads(roadmap, profile) for profile in range(len(legs.length))]
     own = [_own_sensors(roadmap, n, each, site_of, sensors) for n, each in enumerate(reads)]
-    spans, own_sensors = zip(*own, strict=True)
+    own_starts, own_sensors = zip(*own, strict=True)
     offsets = np.cumsum([0, *map(len, own_sensors[:-1])])
     return Chart(
         *legs[:5],
@@ -52,7 +52,7 @@ def _make_chart(roadmap: Roadmap, sensors: int) -> Chart:
         site_first=site_first,
         places=places,
         near=_nearest(places[:, :2], passable),
-        own_start=(np.array(spans) + offsets[:, None]).astype(np.int32),
+        own_start=(np.array(own_starts) + offsets[:, None]).astype(np.int32),
         own_sensor=np.concatenate(own_sensors),
         reading_legs=np.array([_reading_legs(roadmap, each, sensors) for each in reads], np.int32),
         passable=passable,
@@ -94,7 +94,7 @@ def _own_sensors(
     pairs = entered[reads.leg].astype(np.int64) * sensors + reads.sensor
     pairs, readers = np.unique(pairs, return_counts=True)
     site, sensor = np.divmod(pairs[readers >= entering[pairs // sensors]], sensors)
-    return np.searchsorted(site, np.arange(sites + 1)).astype(np.int32), sensor.astype(np.int32)
+    return spans(site, sites), sensor.astype(np.int32)
 
 
 def _reading_legs(roadmap: Roadmap, reads: _Reads, sensors: int) -> Ints:
