@@ -8,7 +8,6 @@
 import contextlib
 import json
 import os
-import random
 import statistics
 import subprocess
 import sys
@@ -19,7 +18,7 @@ from typing import NamedTuple
 
 import click
 
-from amcts_ros.mission import load_mission
+from amcts_ros.mission import Region, load_mission
 from amcts_ros.mission.random_field import random_sensors
 from amcts_ros.planning.algorithms import ALGORITHMS
 from amcts_ros.planning.problem import Problem
@@ -149,11 +148,12 @@ def large_table(*_):
 def endurance_table(*_):
     header("Sensors", "Vehicles", "CPU-s", "Peak MB", "Coverage")
     with tempfile.TemporaryDirectory() as folder:
-        path, stream = Path(folder, "sensors.csv"), random.Random(0)
+        path = Path(folder, "sensors.csv")
         for sensors, vehicles in ((200, 5), (500, 20), (2000, 10)):
             side_m = 4000 * (sensors / 200) ** 0.5
-            places = (f"{stream.uniform(0, side_m):.1f}" for _ in range(2 * sensors))
-            path.write_text("x,y\n" + "".join(f"{x},{next(places)}\n" for x in places))
+            square = Region(outline=((0, 0), (side_m, 0), (side_m, side_m), (0, side_m)))
+            field = random_sensors(sensors, area=[square], seed=1)
+            path.write_text("x,y\n" + "".join(f"{each.x},{each.y}\n" for each in field))
             compile_for(load_mission(path))
             used = amcts("simulate", str(path), "--vehicles", str(vehicles), "--json")
             coverage = json.loads(used.output)["coverage"]
