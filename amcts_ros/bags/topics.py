@@ -21,11 +21,6 @@ class Topic(NamedTuple):
             return self.name
         return "/" + "/".join(filter(None, "/".join((*namespaces, self.name)).split("/")))
 
-    def namespace_of(self, name: str) -> str | None:
-        """The namespace under which the absolute `name` is this topic, or None if it is not."""
-        suffix = "/" + self.name.lstrip("/")
-        return name.removesuffix(suffix) if name.endswith(suffix) else None
-
 
 # In each vehicle's namespace.
 OUT_HEARTBEAT = Topic("out/heartbeat", "amcts_ros/msg/Heartbeat")
