@@ -62,13 +62,11 @@ class Entry:
         return str(self.value)
 
     def path(self) -> Path:
-        """A file name, which counts from the mission file's folder."""
+        """A file name, which counts from the folder of the file that gives it."""
         name = self.text().replace("\\", "/")
         path = Path.home() / name[2:] if name.startswith("~/") else self.file.parent / name
         if not is_present(path):
-            raise self.fault(
-                f"there is no file {path}. Paths count from the mission file's folder."
-            )
+            raise self.fault(f"there is no file {path}. Paths count from this file's folder.")
         return path
 
     def number(self, least: float = -math.inf) -> float:
