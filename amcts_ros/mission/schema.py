@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, ValidationError, field_validator, model_validator
 
 from amcts_ros.mission.errors import InputError, explain
 from amcts_ros.mission.settings import LinkSettings, Model, NonNegative, PlannerSettings, Positive
@@ -122,6 +122,12 @@ class Mission(Model):
     roadmap: RoadmapSettings = RoadmapSettings()
     planner: PlannerSettings = PlannerSettings()
     link: LinkSettings = LinkSettings()
+
+    @field_validator("name")
+    @classmethod
+    def _as_unicode(cls, name: str) -> str:
+        # The default is a file's name, which may hold bytes that no JSON or font can take.
+        return name.encode(errors="surrogateescape").decode(errors="replace")
 
     @model_validator(mode="after")
     def _is_consistent(self) -> "Mission":

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from amcts_ros.mission.defaults import default_mission
+from amcts_ros.mission.errors import InputError
 from amcts_ros.mission.geodesy import LocalFrame
 from amcts_ros.mission.readers import read_stations
 from amcts_ros.mission.readers.content import open_content
@@ -104,9 +105,17 @@ def _files(key: str, paths: Sequence[Path], destination: Path, example: str) -> 
 
 def _relative(path: Path, destination: Path) -> str:
     try:
-        return Path(os.path.relpath(path.resolve(), destination.parent.resolve())).as_posix()
+        name = Path(os.path.relpath(path.resolve(), destination.parent.resolve())).as_posix()
     except ValueError:  # Another Windows drive.
-        return path.resolve().as_posix()
+        name = path.resolve().as_posix()
+    try:
+        name.encode()
+    except UnicodeEncodeError:
+        raise InputError(
+            f"{name!a}: a mission file cannot hold this name, which is not valid text in this "
+            "locale. Rename the file or its folder."
+        ) from None
+    return name
 
 
 def _quoted(value: object) -> str:

@@ -1,9 +1,11 @@
 """`amcts init`, `check` and `export`, as an operator uses them."""
 
 import json
+import os
 import re
 import shlex
 import shutil
+import sys
 from pathlib import Path
 
 import pyproj
@@ -13,6 +15,7 @@ from click.testing import CliRunner
 
 from amcts_ros.cli.main import amcts
 from amcts_ros.mission.load import load_mission
+from amcts_ros.sim.result import load_result
 
 DOCS = Path(__file__).parents[2] / "docs"
 MISSION = """\
@@ -116,3 +119,15 @@ def test_a_real_array_exports_at_its_place_on_earth(run, reference_data):
         _, latitude, longitude, _ = rows[sensor["name"]]
         true_place = shapely.Point(utm(float(longitude), float(latitude)))
         assert min(route.distance(true_place) for route in routes.values()) < 50.3
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such a file name")
+def test_a_file_whose_name_is_not_utf_8_flies_and_spoils_no_mission_file(run):
+    latin_1 = os.fsdecode(b"Bj\xf6rn.csv")
+    shutil.copy("moorings.csv", latin_1)
+    run(f"check {latin_1} --map map.png")
+    run(f"simulate {latin_1} --vehicles 2 --out plan")
+    assert load_result("plan").mission.name == "Bj\ufffdrn"
+    Path("mission.yaml").write_text(MISSION)
+    assert "Rename" in run(f"init {latin_1} --force", status=2).stderr
+    assert Path("mission.yaml").read_text() == MISSION
