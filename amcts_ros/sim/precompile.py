@@ -7,7 +7,6 @@ import sys
 from numba.core import event
 
 from amcts_ros.mission.schema import Mission
-from amcts_ros.planning.problem import Problem
 from amcts_ros.sim.run import compile_for
 
 _LOG = logging.getLogger(__name__)
@@ -45,7 +44,5 @@ def load_kernels(mission: Mission) -> None:
 
 
 def compile_piped() -> None:
-    """Fill the cache for the mission on standard input, its roadmap's kernels included."""
-    mission = Mission.model_validate_json(sys.stdin.buffer.read())
-    compile_for(mission)
-    Problem(mission)
+    """Fill the cache for the mission on standard input."""
+    compile_for(Mission.model_validate_json(sys.stdin.buffer.read()))
