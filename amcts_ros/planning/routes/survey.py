@@ -99,10 +99,12 @@ def _own_sensors(
 
 def _reading_legs(roadmap: Roadmap, reads: _Reads, sensors: int) -> Ints:
     """For each sensor, an even sample of the legs that read it."""
-    counts = np.bincount(reads.sensor, minlength=sensors)
+    by_sensor = np.argsort(reads.sensor, kind="stable")
+    starts = spans(reads.sensor[by_sensor], sensors)
+    counts = np.diff(starts)
     shares = (np.arange(_LEGS_PER_SENSOR) + 0.5) / _LEGS_PER_SENSOR
-    picks = (np.cumsum(counts) - counts)[:, None] + (counts[:, None] * shares).astype(int)
-    legs = reads.leg[np.argsort(reads.sensor, kind="stable")[picks[counts > 0]]]
+    picks = starts[:-1, None] + (counts[:, None] * shares).astype(int)
+    legs = reads.leg[by_sensor[picks[counts > 0]]]
     ends = np.full((sensors, _LEGS_PER_SENSOR, 2), -1, np.int32)
     ends[counts > 0] = np.stack([roadmap.sources[legs], roadmap.legs.target[legs]], axis=-1)
     return ends
