@@ -35,7 +35,7 @@ find_sources(modules ${PROJECT_NAME}/*)
 list(REMOVE_ITEM modules ${PROJECT_NAME}/__init__.py)
 install_under(${PYTHON_INSTALL_DIR} ${modules})
 
-# One copy for the ROS tools, and one that amcts_ros.mission.share finds without an ament index.
+# One copy for the ROS tools, and one that amcts_ros.core.share finds without an ament index.
 find_sources(resources config/* launch/*)
 install_under(share/${PROJECT_NAME} ${resources})
 install_under(${PYTHON_INSTALL_DIR}/${PROJECT_NAME}/_share ${resources} ${interfaces})

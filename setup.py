@@ -30,7 +30,7 @@ WITH_NODES = (
 
 
 class BuildPython(build_py):
-    """Also carries the files that `amcts_ros.mission.share` finds."""
+    """Also carries the files that `amcts_ros.core.share` finds."""
 
     def run(self):
         package = Path(self.build_lib) / NAME

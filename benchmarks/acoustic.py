@@ -15,9 +15,9 @@ import click
 from matplotlib.figure import Figure
 from tqdm import tqdm
 
-from amcts_ros.fleet.agent import Agent
-from amcts_ros.mission.load import load_mission
-from amcts_ros.planning.problem import Problem
+from amcts_ros.agent.agent import Agent
+from amcts_ros.mission.io.load import load_mission
+from amcts_ros.model.problem import Problem
 from amcts_ros.sim.failures import plan_failures
 from amcts_ros.sim.world import World
 

@@ -14,16 +14,16 @@ import atheris
 
 # numba cannot compile instrumented code, so the modules with kernels are imported first.
 import amcts_ros.planning.algorithms  # noqa: F401
-from amcts_ros.mission.load import load_mission
-from amcts_ros.planning.problem import Problem
-from amcts_ros.planning.roster import are_flyable
+from amcts_ros.mission.io.load import load_mission
+from amcts_ros.model.fleet_state import are_flyable
+from amcts_ros.model.problem import Problem
 
 with atheris.instrument_imports(include=["amcts_ros"]):
-    from amcts_ros.fleet.acoustic.codec import codec_for
-    from amcts_ros.fleet.acoustic.seal import Seal, body_of
-    from amcts_ros.fleet.agent import Agent
-    from amcts_ros.fleet.messages import Frame, OrderKind
-    from amcts_ros.fleet.steps import Instruction
+    from amcts_ros.agent.agent import Agent
+    from amcts_ros.agent.steps import Instruction
+    from amcts_ros.comms.acoustic.codec import codec_for
+    from amcts_ros.comms.acoustic.seal import Seal, body_of
+    from amcts_ros.comms.messages import Frame, OrderKind
 
 from amcts_ros.sim.run import run_mission
 
@@ -50,9 +50,9 @@ def feed(problem, data):
     agent, seal, legs = Agent(problem, 0), Seal(problem), problem.roadmap.legs
     frames = [Frame(seal.close(body)) for body in data.split(SEPARATOR)]
     (spoken,) = agent.step(0, [Frame(data), *frames]).messages
-    roster = agent.view.roster
-    assert are_flyable(legs.first, legs.target, legs.length, roster.members, roster.plans, -1)
-    assert (roster.members["legs_fixed"] < (roster.plans >= 0).sum(axis=1)).all()
+    fleet = agent.view.fleet
+    assert are_flyable(legs.first, legs.target, legs.length, fleet.members, fleet.plans, -1)
+    assert (fleet.members["legs_fixed"] < (fleet.plans >= 0).sum(axis=1)).all()
     assert 0 <= agent.view.doubt.min() <= agent.view.doubt.max() < 1
     assert spoken.size_bytes <= FRAME_BYTES
     assert codec_for(problem).read(body_of(spoken.data)).header.sender == 0

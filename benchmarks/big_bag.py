@@ -12,8 +12,8 @@ from pathlib import Path
 
 from rosbags.rosbag2 import StoragePlugin, Writer
 
-from amcts_ros.bags.cdr import typestore
 from amcts_ros.bags.reader import read_bag
+from amcts_ros.interfaces.cdr import typestore
 
 SIZE = 10**9
 IMAGE_BYTES, IMU_BYTES = 500_000, 324

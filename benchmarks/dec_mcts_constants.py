@@ -6,9 +6,9 @@ Usage: python benchmarks/dec_mcts_constants.py
 import statistics
 from unittest.mock import patch
 
-from amcts_ros.mission.load import load_mission
-from amcts_ros.planning import decmcts
-from amcts_ros.planning.problem import Problem
+from amcts_ros.mission.io.load import load_mission
+from amcts_ros.model.problem import Problem
+from amcts_ros.planning.baselines import decmcts
 from amcts_ros.sim.failures import plan_failures
 from amcts_ros.sim.run import run_mission
 

@@ -9,10 +9,11 @@ import time
 
 import click
 
+from amcts_ros.mission.io.options import MissionOptions
+from amcts_ros.model.problem import checked_problem
 from amcts_ros.sim.failures import plan_failures
 from amcts_ros.sim.gazebo.limits import parse_current
 from amcts_ros.sim.gazebo.motion import GazeboMotion
-from amcts_ros.sim.options import MissionOptions
 from amcts_ros.sim.run import run_mission
 
 COLUMNS = (
@@ -49,7 +50,7 @@ def print_row(*cells):
 @click.option("--current", default="", metavar="EAST,NORTH")
 @click.option("--seeds", default=10, show_default=True)
 def main(mission, vehicles, fail, current, seeds):
-    problem = MissionOptions(mission, vehicles=vehicles).problem()
+    problem = checked_problem(MissionOptions(mission, vehicles=vehicles).load())
     print_row("Seed", *COLUMNS)
     print_row(*["---"] * (1 + len(COLUMNS)))
     rows = []

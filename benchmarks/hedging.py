@@ -20,7 +20,7 @@ from scipy import stats
 
 from amcts_ros.mission import load_mission
 from amcts_ros.mission.random_field import random_sensors
-from amcts_ros.planning.problem import Problem
+from amcts_ros.model.problem import Problem
 from amcts_ros.sim.failures import Failure, plan_failures
 from amcts_ros.sim.run import run_mission
 from amcts_ros.sim.world import World

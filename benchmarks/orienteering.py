@@ -21,8 +21,9 @@ import click
 import pyvrp
 from tqdm import tqdm
 
+from amcts_ros.mission.io.options import MissionOptions
+from amcts_ros.model.problem import checked_problem
 from amcts_ros.roadmap.dubins import curve_length, shortest_curve
-from amcts_ros.sim.options import MissionOptions
 from amcts_ros.sim.run import run_mission
 
 VARIANTS = {
@@ -79,7 +80,7 @@ def fly(instance, headings, variant, seed):
     """The score and CPU time of `amcts simulate`, less start-up and the roadmap."""
     turning = {"turn_radius": 1.0, "headings": headings} if headings else {}
     options = MissionOptions(str(instance.path), settings=VARIANTS[variant], **turning)
-    result = run_mission(options.problem(), (), seed)
+    result = run_mission(checked_problem(options.load()), (), seed)
     routes = [vehicle.route for vehicle in result.vehicles]
     yaws = [[pose[2] for pose in vehicle.poses] for vehicle in result.vehicles]
     assert instance.score(routes, yaws, headings) == result.score

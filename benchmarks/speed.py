@@ -20,8 +20,8 @@ import click
 
 from amcts_ros.mission import Region, load_mission
 from amcts_ros.mission.random_field import random_sensors
+from amcts_ros.model.problem import Problem
 from amcts_ros.planning.algorithms import ALGORITHMS
-from amcts_ros.planning.problem import Problem
 from amcts_ros.roadmap.build import build_roadmap
 from amcts_ros.sim.failures import plan_failures
 from amcts_ros.sim.run import compile_for, run_mission

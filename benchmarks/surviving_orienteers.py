@@ -14,12 +14,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from amcts_ros.planning.coverage import add_reader, full_worth, gain, make_objective
-from amcts_ros.planning.layered import layered_search
-from amcts_ros.planning.problem import Problem
-from amcts_ros.planning.risk import RiskModel
-from amcts_ros.planning.roster import trace
-from amcts_ros.planning.view import FleetView
+from amcts_ros.model.coverage import add_reader, full_worth, gain, make_objective
+from amcts_ros.model.fleet_state import trace
+from amcts_ros.model.problem import Problem
+from amcts_ros.model.risk import RiskModel
+from amcts_ros.model.view import FleetView
+from amcts_ros.planning.search.layered import layered_search
 from amcts_ros.sim.failures import Failure
 from amcts_ros.sim.result import Result
 from amcts_ros.sim.world import World
@@ -42,15 +42,15 @@ def fly(
             continue
         if legs < problem.path_width - 1:
             # A vehicle lost at this very instant is lost after the leg was planned.
-            view.roster.alive[:] = [
+            view.fleet.alive[:] = [
                 track.lost_at_s is None or track.lost_at_s >= world.now_s for track in world.tracks
             ]
-            view.roster.members["legs_fixed"] = legs
-            view.roster.plans[:] = max(
+            view.fleet.members["legs_fixed"] = legs
+            view.fleet.plans[:] = max(
                 (_greedy(view, legs, orders) for _ in range(ORDERS)), key=lambda found: found[0]
             )[1]
         for vehicle in waiting:
-            ends = view.roster.plans[vehicle, legs : legs + 2].tolist()
+            ends = view.fleet.plans[vehicle, legs : legs + 2].tolist()
             if len(ends) < 2 or not world.begin_leg(vehicle, *ends):
                 world.finish(vehicle)
         legs += 1
@@ -58,23 +58,23 @@ def fly(
 
 
 def _greedy(view: FleetView, legs: int, orders: np.random.Generator) -> tuple[float, np.ndarray]:
-    roster, plans = view.roster, view.roster.plans.copy()
+    fleet, plans = view.fleet, view.fleet.plans.copy()
     risk = RiskModel(view, learns=False).estimate()[1]
     objective = make_objective(view.open_values(), risk)
     worth, total = full_worth(objective), 0.0
-    live = orders.permutation(np.flatnonzero(roster.alive)).tolist()
-    held = np.zeros_like(roster.collected)
+    live = orders.permutation(np.flatnonzero(fleet.alive)).tolist()
+    held = np.zeros_like(fleet.collected)
     for vehicle in live:
-        trace(view.legs, roster, vehicle, plans[vehicle, : legs + 1], held[vehicle])
+        trace(view.legs, fleet, vehicle, plans[vehicle, : legs + 1], held[vehicle])
         total += (1 - risk[vehicle]) * gain(worth, held[vehicle])
         add_reader(worth, held[vehicle], risk[vehicle])
     stream, mask = orders.integers(2**63, size=1, dtype=np.uint64), np.zeros_like(held[0])
     for vehicle in live:
         has = np.unpackbits(held[vehicle].view(np.uint8), count=len(worth.value), bitorder="little")
         weight = worth.value * (worth.sure == 0) * (has == 0)
-        course, path = view.problem.course(vehicle), plans[vehicle]
-        layered_search(course, path, legs, 0.0, weight, objective.trust, BEAM_WIDTH, stream)
-        trace(view.legs, roster, vehicle, path, mask)
+        graph, path = view.problem.graph(vehicle), plans[vehicle]
+        layered_search(graph, path, legs, 0.0, weight, objective.trust, BEAM_WIDTH, stream)
+        trace(view.legs, fleet, vehicle, path, mask)
         total += (1 - risk[vehicle]) * gain(worth, mask & ~held[vehicle])
         add_reader(worth, mask & ~held[vehicle], risk[vehicle])
     return total, plans

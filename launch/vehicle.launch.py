@@ -10,7 +10,7 @@ from launch_ros.actions import Node
 from amcts_ros.cli.commands.vehicle import command
 from amcts_ros.cli.launch_arguments import command_line, launch_arguments
 from amcts_ros.cli.options import MISSION_HELP
-from amcts_ros.nodes.description import checked_namespace
+from amcts_ros.nodes.launch.description import checked_namespace
 
 
 def generate_launch_description():

@@ -6,5 +6,5 @@ uint8 BUSY=2      # in a step
 uint8 DONE=3      # the recorder has closed the bag
 
 uint8 state       # one of the constants above
-uint64 next_step  # how many steps the planner has finished
+uint64 next_step  # how many turns the planner has answered
 uint64 mission    # hash of the mission and its roadmap; 0 while starting

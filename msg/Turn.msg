@@ -1,7 +1,10 @@
-# Simulation only: the world asks a planner for a step, and waits for the Step that answers it.
+# Simulation only: the world wakes a planner, and waits for the TurnReply.
 
 builtin_interfaces/Time stamp
-uint64 step      # the number of the step to take, so a repeated turn does no harm
-float64 time_s   # mission time
-bool tick        # whether to search and speak
-ItemList inputs  # the planner steps once every message named here has come on its in/ topics
+uint64 step          # the turn's number, so a repeated turn does no harm
+float64 time_s       # mission time
+bool tick            # unused: the planner keeps its own schedule
+ItemList inputs      # the planner wakes once every message named here has come on its in/ topics
+string[] notes       # JSON: an entry for each NOTE in inputs
+float64[] positions  # mission time, x and y of each position since the last turn
+bool restart         # forget all but the journal first

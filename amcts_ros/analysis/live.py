@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from amcts_ros.analysis.debrief.logs import sensors_in
-from amcts_ros.analysis.debrief.sensors import State, final_states, follow_data
+from amcts_ros.analysis.debrief.sensors import DataState, final_states, follow_data
 from amcts_ros.analysis.routes import route_colour
-from amcts_ros.bags import topics
-from amcts_ros.bags.cdr import serialize, typestore
 from amcts_ros.bags.description import Description, is_sound_step
 from amcts_ros.bags.odometry import OdometryLog
-from amcts_ros.bags.world_events import EventKind
+from amcts_ros.interfaces import topics
+from amcts_ros.interfaces.cdr import serialize, typestore
+from amcts_ros.interfaces.world_events import EventKind
 
 Points = Sequence[Sequence[float]]
 
@@ -93,7 +93,7 @@ class LiveView:
 
     def _sensors(self) -> Iterator[Any]:
         states = final_states(self._mission, follow_data(self._mission, self._read, self._lost))
-        for state in State:
+        for state in DataState:
             sensors = (
                 s for s, its in zip(self._mission.sensors, states, strict=True) if its is state
             )
@@ -103,7 +103,7 @@ class LiveView:
 
     def _vehicle(self, vehicle: int) -> Iterator[Any]:
         spec, size, lost = self._fleet[vehicle], self._size_m, vehicle in self._lost
-        colour = State.LOST.colour if lost else route_colour(vehicle)
+        colour = DataState.LOST.colour if lost else route_colour(vehicle)
         pose = self._pose_of(vehicle)
         x, y, z = pose.position.x, pose.position.y, pose.position.z
         shape, scale = (_CUBE, (1.5 * size,) * 3) if lost else (_ARROW, (3 * size, size, size))
@@ -115,7 +115,7 @@ class LiveView:
         rows = self._tracks[vehicle].rows
         stride = math.ceil(len(rows) / _MOST_TRACK_POINTS) or 1
         track = [(east, north, z) for _, east, north in rows[::stride].tolist()] + [(x, y, z)]
-        faded = State.UNREAD.colour if lost else colour
+        faded = DataState.UNREAD.colour if lost else colour
         yield _points(("tracks", vehicle), _LINE_STRIP, faded, size / 4, track)
         ahead = []
         if vehicle in self._plans and not lost:

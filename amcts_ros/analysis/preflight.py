@@ -3,11 +3,11 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from amcts_ros.fleet.link_report import LinkReport, link_report
-from amcts_ros.mission.readers.stations import few
+from amcts_ros.comms.link_report import LinkReport, link_report
+from amcts_ros.mission.io.readers.stations import few
 from amcts_ros.mission.schema import Mission, Point, Vehicle
+from amcts_ros.model.problem import Problem
 from amcts_ros.planning.algorithms import require_algorithm
-from amcts_ros.planning.problem import Problem
 from amcts_ros.roadmap.water import placement_faults
 
 CHECK_FORMAT = 1

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from amcts_ros.bags.topics import BAG_FORMAT
-from amcts_ros.mission.errors import InputError
+from amcts_ros.core.arrays import Floats, Ints
+from amcts_ros.core.errors import InputError
+from amcts_ros.interfaces.topics import BAG_FORMAT
 from amcts_ros.mission.schema import Mission, validate_mission
-from amcts_ros.roadmap.arrays import Floats, Ints
 
 # After CDR's 4-byte header and the stamp. No format may move it.
 _FORMAT_AT = slice(12, 14)

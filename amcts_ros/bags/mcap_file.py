@@ -14,7 +14,7 @@ from typing import BinaryIO
 
 import lz4.frame
 
-from amcts_ros.bags.storage import RawMessage, Topic, Wanted, Warn, unzstd
+from amcts_ros.bags.storage import RawMessage, StoredTopic, Wanted, Warn, unzstd
 
 MAGIC = b"\x89MCAP0\r\n"
 
@@ -61,7 +61,7 @@ def read_mcap(path: Path, wanted: Wanted, warn: Warn) -> Iterator[RawMessage]:
 class _Scan:
     def __init__(self, file: BinaryIO, wanted: Wanted) -> None:
         self.size = file.seek(0, io.SEEK_END)
-        self.topics: dict[int, Topic] = {}  # the wanted channels
+        self.topics: dict[int, StoredTopic] = {}  # the wanted channels
         self.unnamed: set[int] = set()
         self.damaged_at: list[int] = []
         self.closed = False
@@ -136,7 +136,7 @@ class _Scan:
         elif opcode == _CHANNEL:
             channel, schema = struct.unpack_from("<HH", body)
             if channel not in self._named and (schema in self._types or not schema):
-                topic = Topic(_text(body, 4), self._types.get(schema, ""))
+                topic = StoredTopic(_text(body, 4), self._types.get(schema, ""))
                 self._named.add(channel)
                 if self._wanted(topic):
                     self.topics[channel] = topic

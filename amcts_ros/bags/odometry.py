@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from amcts_ros.bags.cdr import typestore
-from amcts_ros.bags.topics import MAP_FRAME, ODOMETRY
-from amcts_ros.mission.geodesy import LocalFrame
-from amcts_ros.mission.schema import Origin
-from amcts_ros.roadmap.arrays import Floats
+from amcts_ros.core.arrays import Floats
+from amcts_ros.core.geodesy import LocalFrame, Origin
+from amcts_ros.interfaces.cdr import typestore
+from amcts_ros.interfaces.topics import MAP_FRAME, ODOMETRY
 
 FIX_TYPE = "sensor_msgs/msg/NavSatFix"
 

@@ -11,7 +11,7 @@ import yaml
 from amcts_ros.bags import mcap_file, sqlite_file
 from amcts_ros.bags.storage import ZSTD_MAGIC, RawMessage, Wanted, Warn, unzstd
 from amcts_ros.bags.writer import METADATA_FILE
-from amcts_ros.mission.errors import InputError
+from amcts_ros.core.errors import InputError
 
 _SUFFIXES = (".mcap", ".db3", ".mcap.zstd", ".db3.zstd")
 _ROS1_MAGIC = b"#ROSBAG"

@@ -11,16 +11,16 @@ from typing import Any
 
 from rosbags.serde import SerdeError
 
-from amcts_ros.bags import topics
-from amcts_ros.bags.cdr import typestore
-from amcts_ros.bags.convert import Reference, decode_message, reference_to
 from amcts_ros.bags.description import Description, describe, is_sound_step, require_known_format
 from amcts_ros.bags.odometry import FIX_TYPE, OdometryLog, measured_track
 from amcts_ros.bags.reader import find_bags, read_bag
-from amcts_ros.bags.storage import RawMessage, Topic
-from amcts_ros.fleet.messages import Frame, Message
-from amcts_ros.mission.errors import InputError
-from amcts_ros.roadmap.arrays import Floats
+from amcts_ros.bags.storage import RawMessage, StoredTopic
+from amcts_ros.comms.messages import Frame, Message
+from amcts_ros.core.arrays import Floats
+from amcts_ros.core.errors import InputError
+from amcts_ros.interfaces import topics
+from amcts_ros.interfaces.cdr import typestore
+from amcts_ros.interfaces.convert import Reference, decode_message, reference_to
 
 _LOG = logging.getLogger(__name__)
 _SPOKEN = {t.type for t in (topics.OUT_HEARTBEAT, topics.OUT_PATH_SET, topics.OUT_PROPOSAL)}
@@ -157,7 +157,7 @@ class _Harvest:
         if self._unknown:
             self.warn(f"topics that are not the fleet's were skipped: {_some(self._unknown)}")
 
-    def _wants(self, topic: Topic) -> bool:
+    def _wants(self, topic: StoredTopic) -> bool:
         if topic.msgtype in _SPOKEN | _RECORDS | {topics.ODOMETRY.type, FIX_TYPE}:
             return True
         known = topic.name.endswith(_OUR_ENDINGS)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from amcts_ros.bags.storage import RawMessage, Topic, Wanted, Warn
+from amcts_ros.bags.storage import RawMessage, StoredTopic, Wanted, Warn
 
 MAGIC = b"SQLite format 3\0"
 
@@ -27,7 +27,9 @@ def read_sqlite(path: Path, wanted: Wanted, warn: Warn) -> Iterator[RawMessage]:
         except (sqlite3.Error, UnicodeDecodeError) as error:
             warn(f"has no readable list of topics ({error}); all of its messages are missing")
             return
-        topics = {int(number): Topic(str(name), str(msgtype)) for number, name, msgtype in listed}
+        topics = {
+            int(number): StoredTopic(str(name), str(msgtype)) for number, name, msgtype in listed
+        }
         yield from _rows(database, {n: topic for n, topic in topics.items() if wanted(topic)}, warn)
 
 
@@ -49,7 +51,7 @@ def _connect(path: Path, stack: ExitStack) -> sqlite3.Connection:
 
 
 def _rows(
-    database: sqlite3.Connection, topics: dict[int, Topic], warn: Warn
+    database: sqlite3.Connection, topics: dict[int, StoredTopic], warn: Warn
 ) -> Iterator[RawMessage]:
     """After a fault, try again ever further on until the table can be read."""
     query = (

@@ -9,7 +9,7 @@ ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 _STRIDE_BYTES = 16 * 1024
 
 
-class Topic(NamedTuple):
+class StoredTopic(NamedTuple):
     """A topic as a bag lists it."""
 
     name: str
@@ -19,12 +19,12 @@ class Topic(NamedTuple):
 class RawMessage(NamedTuple):
     """A message still in CDR, with the recorder's stamp."""
 
-    topic: Topic
+    topic: StoredTopic
     time_ns: int
     data: bytes
 
 
-Wanted = Callable[[Topic], bool]
+Wanted = Callable[[StoredTopic], bool]
 Warn = Callable[[str], None]
 
 

@@ -9,8 +9,8 @@ from typing import Any
 import yaml
 from mcap.writer import Writer
 
-from amcts_ros.bags.cdr import typestore
-from amcts_ros.mission.errors import InputError
+from amcts_ros.core.errors import InputError
+from amcts_ros.interfaces.cdr import typestore
 
 METADATA_FILE = "metadata.yaml"
 FLUSH_EVERY_S = 1.0

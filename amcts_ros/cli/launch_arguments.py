@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from amcts_ros.mission.errors import InputError
+from amcts_ros.core.errors import InputError
 
 
 def launch_arguments(command: click.Command) -> dict[str, str]:

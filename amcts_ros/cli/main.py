@@ -40,7 +40,7 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except ValueError as error:
-            from amcts_ros.mission.errors import InputError
+            from amcts_ros.core.errors import InputError
 
             if isinstance(error, InputError):
                 raise _Refusal(str(error)) from None

@@ -56,7 +56,7 @@ def mission_options(function: Command) -> Command:
 
     @functools.wraps(function)
     def bundled(**arguments: Any) -> Any:
-        from amcts_ros.sim.options import MissionOptions
+        from amcts_ros.mission.io.options import MissionOptions
 
         own = {name: arguments.pop(name) for name in ("mission", "settings", *_MISSION_OPTIONS)}
         return function(options=MissionOptions(**own), **arguments)

@@ -35,7 +35,7 @@ def print_result(result: Result, *, as_json: bool) -> None:
 
 def save_result(result: Result, folder: Path) -> None:
     """Write `result.json` and `map.png` into `folder`."""
-    from amcts_ros.analysis.chart import save_map
+    from amcts_ros.analysis.mission_map import save_map
     from amcts_ros.sim.result import RESULT_FILE
 
     result.save(folder / RESULT_FILE)

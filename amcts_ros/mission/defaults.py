@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from amcts_ros.mission.geodesy import LocalFrame
-from amcts_ros.mission.places import Projector, Station, origin_among
-from amcts_ros.mission.resolve import place_stations
+from amcts_ros.core.geodesy import LocalFrame
+from amcts_ros.mission.io.places import ListedSensor, Projector, origin_among
+from amcts_ros.mission.io.resolve import place_stations
 from amcts_ros.mission.schema import Mission, Point, Sensor, Vehicle, validate_mission
 
 _log = logging.getLogger(__name__)
@@ -23,7 +23,9 @@ _LONG_ENDURANCE_S = 24 * 3600
 _ROUND_TO_S = 300
 
 
-def default_mission(stations: list[Station], name: str, source: str, count: int | None) -> Mission:
+def default_mission(
+    stations: list[ListedSensor], name: str, source: str, count: int | None
+) -> Mission:
     """Alike vehicles that start amid the field and come back, with the endurance to cover it."""
     count = count or DEFAULT_FLEET_SIZE
     projector = Projector(origin_among([station.position for station in stations]))
@@ -45,7 +47,7 @@ def default_mission(stations: list[Station], name: str, source: str, count: int 
     return validate_mission(document, source)
 
 
-def state_defaults(mission: Mission, stations: list[Station], source: str) -> None:
+def state_defaults(mission: Mission, stations: list[ListedSensor], source: str) -> None:
     """Tell the user what `default_mission` chose."""
     vehicle = mission.vehicles[0]
     endurance_s = vehicle.budget.endurance_s or 0.0

@@ -4,7 +4,7 @@ import random
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from amcts_ros.mission.errors import InputError
+from amcts_ros.core.errors import InputError
 from amcts_ros.mission.schema import MAX_SENSORS, Point, Region, Sensor
 
 _MOST_TRIES = 100_000

@@ -7,29 +7,26 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, ValidationError, field_validator, model_validator
+from pydantic import AwareDatetime, Field, ValidationError, field_validator, model_validator
 
-from amcts_ros.mission.errors import InputError, explain
-from amcts_ros.mission.settings import LinkSettings, Model, NonNegative, PlannerSettings, Positive
+from amcts_ros.core.errors import InputError, explain
+from amcts_ros.core.geodesy import Origin
+from amcts_ros.core.validation import Model, NonNegative, Positive
+from amcts_ros.mission.settings import LinkSettings, PlannerSettings
 
 MISSION_FORMAT = 1
 MAX_SENSORS = 20_000
 MAX_VEHICLES = 1000
 MAX_LEGS = 1000
+MAX_STATIONS = 32
 DEFAULT_RISK = 0.3
+OFFLOAD_RANGE_M = 100.0
 
 Metres = Annotated[float, Field(ge=-2e7, le=2e7)]
 Point = tuple[Metres, Metres]
 Ring = Annotated[tuple[Point, ...], Field(min_length=3)]
 # A vehicle's name becomes its ROS namespace.
 VehicleName = Annotated[str, Field(pattern=r"^[A-Za-z](_?[A-Za-z0-9])*$", max_length=64)]
-
-
-class Origin(Model):
-    """Where x = y = 0 lies on the WGS 84 ellipsoid."""
-
-    latitude: Annotated[float, Field(ge=-90, le=90)]
-    longitude: Annotated[float, Field(ge=-180, le=180)]
 
 
 class Region(Model):
@@ -50,6 +47,32 @@ class Sensor(Model):
     radius_m: NonNegative = 50.0
     depth_m: NonNegative | None = None
     dwell_s: NonNegative = 0.0
+    deadline_s: NonNegative | None = None  # mission time after which reading it is worth nothing
+
+
+class Station(Model):
+    """A boat or a buoy: a member of the fleet that listens and speaks, but does not fly.
+
+    A vehicle that stays within `OFFLOAD_RANGE_M` for `offload_s` has delivered all that it read.
+    """
+
+    id: VehicleName
+    position: Point
+    offload_s: NonNegative | None = None
+    satellite: bool = False
+
+
+class Surfacing(Model):
+    """A vehicle surfaces `every_s` after its launch, again and again, and stays up `for_s`."""
+
+    every_s: Positive
+    for_s: Positive
+
+    @model_validator(mode="after")
+    def _leaves_time_below(self) -> "Surfacing":
+        if self.for_s >= self.every_s:
+            raise ValueError("for_s must be less than every_s")
+        return self
 
 
 class Budget(Model):
@@ -81,6 +104,8 @@ class Vehicle(Model):
     depth_m: NonNegative | None = None
     budget: Budget
     risk: Annotated[float, Field(ge=0, lt=1)] = DEFAULT_RISK
+    launch_s: NonNegative = 0.0
+    surface: Surfacing | None = None
 
 
 class RoadmapSettings(Model):
@@ -109,10 +134,12 @@ class Mission(Model):
     format: Literal[1] = 1
     name: str = "mission"
     origin: Origin | None = None
+    start_time: AwareDatetime | None = None  # when mission time is 0
     area: tuple[Region, ...] = ()
     keep_outs: tuple[Region, ...] = ()
     sensors: Annotated[tuple[Sensor, ...], Field(min_length=1, max_length=MAX_SENSORS)]
     vehicles: Annotated[tuple[Vehicle, ...], Field(min_length=1, max_length=MAX_VEHICLES)]
+    stations: Annotated[tuple[Station, ...], Field(max_length=MAX_STATIONS)] = ()
     fleet_size: Annotated[int, Field(ge=1, le=MAX_VEHICLES)] | None = None
     data: Literal["carried", "relayed"] = "carried"
     reading: Literal["in_range", "in_slant_range", "at_waypoints"] = "in_range"
@@ -133,6 +160,7 @@ class Mission(Model):
     def _is_consistent(self) -> "Mission":
         _refuse_repeats("sensor", (sensor.id for sensor in self.sensors))
         _refuse_repeats("vehicle", (vehicle.id for vehicle in self.fleet))
+        _refuse_repeats("member", [v.id for v in self.fleet] + [s.id for s in self.stations])
         if not any(sensor.value for sensor in self.sensors):
             raise ValueError("every sensor has value 0, so there is nothing to collect")
         if self.leg_duration_s and any(v.budget.endurance_s for v in self.vehicles):

@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 
 from rclpy.node import Node
 
-from amcts_ros.bags import topics
-from amcts_ros.bags.convert import Encoder, decode_message, kind_of
-from amcts_ros.fleet.agent import Agent
-from amcts_ros.fleet.messages import Message
-from amcts_ros.fleet.progress import Progress
-from amcts_ros.fleet.steps import Input, Step
+from amcts_ros.agent.agent import Agent
+from amcts_ros.agent.progress import Progress
+from amcts_ros.agent.steps import Input, Step
+from amcts_ros.comms.messages import Message
+from amcts_ros.interfaces import topics
+from amcts_ros.interfaces.convert import Encoder, decode_message, kind_of
+from amcts_ros.model.problem import Problem
 from amcts_ros.nodes.geometry import plan_path, pose_of
 from amcts_ros.nodes.wire import link_topics, publisher, ros_type, subscribe
-from amcts_ros.planning.problem import Problem
 from amcts_ros.sim.run import compile_for, search_for
 
 # A best-effort subscription matches publishers of either kind.

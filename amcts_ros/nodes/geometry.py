@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from nav_msgs.msg import Odometry, Path
 
-from amcts_ros.bags.topics import MAP_FRAME
+from amcts_ros.interfaces.topics import MAP_FRAME
+from amcts_ros.model.problem import Problem
 from amcts_ros.nodes.wire import ros_type
-from amcts_ros.planning.problem import Problem
 from amcts_ros.roadmap.dubins import Curve, Pose, sample_curve
 from amcts_ros.roadmap.geometry import closest_approach
 

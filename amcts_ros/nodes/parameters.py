@@ -7,11 +7,11 @@ from typing import Any, TypeVar
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
-from amcts_ros.fleet.timing import fleet_timing
-from amcts_ros.mission.errors import InputError, suggestion
-from amcts_ros.mission.load import load_mission
+from amcts_ros.comms.timing import fleet_timing
+from amcts_ros.core.errors import InputError, suggestion
+from amcts_ros.mission.io.load import load_mission
 from amcts_ros.mission.schema import Mission
-from amcts_ros.planning.problem import Problem
+from amcts_ros.model.problem import Problem
 
 Value = TypeVar("Value", bool, int, float, str)
 

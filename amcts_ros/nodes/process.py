@@ -14,7 +14,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
-from amcts_ros.mission.errors import InputError
+from amcts_ros.core.errors import InputError
 
 Spin = Callable[[], None]
 

@@ -10,16 +10,16 @@ from typing import Any
 
 from rclpy.node import Node
 
-from amcts_ros.bags import topics
-from amcts_ros.bags.topics import Topic
 from amcts_ros.bags.writer import BagWriter, Qos
+from amcts_ros.interfaces import topics
+from amcts_ros.interfaces.topics import Topic
 from amcts_ros.nodes.wire import subscribe, waiting
 
 _DEPTH = 5000
 _BIG_ENDIAN = 0
 
 
-class Recording:
+class TopicRecorder:
     """A bag fed by a node's subscriptions.
 
     Messages are filed under the wall time of their arrival. If `simulated`, they are filed under

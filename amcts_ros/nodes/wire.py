@@ -9,8 +9,8 @@ from rclpy.event_handler import PublisherEventCallbacks
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
-from amcts_ros.bags import topics
-from amcts_ros.bags.topics import Topic
+from amcts_ros.interfaces import topics
+from amcts_ros.interfaces.topics import Topic
 from amcts_ros.mission.schema import Mission
 
 _MOST_TAKEN_AT_ONCE = 500

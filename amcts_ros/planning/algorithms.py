@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 
-from amcts_ros.mission.errors import InputError, suggestion
+from amcts_ros.core.bits import Stream
+from amcts_ros.core.errors import InputError, suggestion
+from amcts_ros.model.view import FleetView
 from amcts_ros.planning.amcts import AMcts
-from amcts_ros.planning.bits import Stream
-from amcts_ros.planning.decmcts import DecMcts, DecMctsGlobal, DecMctsReset
+from amcts_ros.planning.baselines.decmcts import DecMcts, DecMctsGlobal, DecMctsReset
+from amcts_ros.planning.baselines.greedy import GreedyMcts
 from amcts_ros.planning.default import hedged_planner
-from amcts_ros.planning.greedy import GreedyMcts
 from amcts_ros.planning.planner import Planner
-from amcts_ros.planning.view import FleetView
 
 MakePlanner = Callable[[FleetView, Stream], Planner]
 

@@ -4,16 +4,22 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from amcts_ros.planning.adoption import adopt_best
-from amcts_ros.planning.bits import Stream
-from amcts_ros.planning.coverage import Objective, Worth, make_objective, worth_after
+from amcts_ros.core.arrays import Ints
+from amcts_ros.core.bits import Stream
+from amcts_ros.model.coverage import Objective, Worth, make_objective, worth_after
+from amcts_ros.model.fleet_state import note_offers, settle, trace
+from amcts_ros.model.view import FleetView
+from amcts_ros.planning.coordination.adoption import adopt_best
+from amcts_ros.planning.coordination.regret import (
+    TIE,
+    Game,
+    best_response_sweeps,
+    fill_game,
+    regret_matching,
+)
 from amcts_ros.planning.planner import Offer, Planner
-from amcts_ros.planning.regret import TIE, Game, best_response_sweeps, regret_matching
-from amcts_ros.planning.roster import fill_game, note_offers, settle, trace
-from amcts_ros.planning.search import grow
-from amcts_ros.planning.tree import rescore
-from amcts_ros.planning.view import FleetView
-from amcts_ros.roadmap.arrays import Ints
+from amcts_ros.planning.search.tree import rescore
+from amcts_ros.planning.search.uct import grow
 
 
 class AMcts(Planner):
@@ -23,7 +29,7 @@ class AMcts(Planner):
         super().__init__(view, stream)
         self.objective = self.current_objective()
         self.joint = view.blank_joint(len(self.objective.trust))
-        vehicles, actions = len(view.roster.alive), self.settings.paths + 1
+        vehicles, actions = len(view.fleet.alive), self.settings.paths + 1
         self.game = Game(
             np.zeros(vehicles, np.int32),
             np.full((vehicles, actions, len(view.plan)), -1, np.int32),
@@ -39,7 +45,7 @@ class AMcts(Planner):
 
     def current_objective(self) -> Objective:
         """What the fleet maximises now. The paper plans as if nobody else will be lost."""
-        return make_objective(self.view.open_values(), np.zeros(len(self.view.roster.alive)))
+        return make_objective(self.view.open_values(), np.zeros(len(self.view.fleet.alive)))
 
     def adopt(self, proposals: Mapping[int, Ints]) -> None:
         """Take the payoff-dominant proposal. Ties go to the lowest sender, on every vehicle."""
@@ -49,9 +55,9 @@ class AMcts(Planner):
             proposals, self._proposal = {**proposals, view.me: self._proposal}, None
         stacked = _stack([proposals[sender] for sender in sorted(proposals)], self.joint.paths)
         if view.trust_announced:  # a proposal is then only a suggestion for our own path
-            self.joint.paths[:] = view.roster.plans
-            stacked[:, np.arange(len(view.roster.plans)) != view.me] = -1
-        adopt_best(view.legs, view.roster, self.objective, stacked, self.joint)
+            self.joint.paths[:] = view.fleet.plans
+            stacked[:, np.arange(len(view.fleet.plans)) != view.me] = -1
+        adopt_best(view.legs, view.fleet, self.objective, stacked, self.joint)
         view.plan[:], self._left = self.joint.paths[view.me], None
 
     def advance(self) -> None:
@@ -66,7 +72,7 @@ class AMcts(Planner):
         survival = 1 - self.objective.risk[view.me]
         grow(
             self.tree,
-            view.course,
+            view.graph,
             self.bandit,
             view.plan,
             worth,
@@ -81,13 +87,13 @@ class AMcts(Planner):
         view = self.view
         paths = self.path_set()
         weights = np.full(len(paths), 1 / len(paths))
-        note_offers(view.roster, view.me, paths, weights)
-        fill_game(view.legs, view.roster, self.joint, self.game)
+        note_offers(view.fleet, view.me, paths, weights)
+        fill_game(view.legs, view.fleet, self.joint, self.game)
         if view.trust_announced:
             self._respond()
         profile, total = self.coordinate()
         self._proposal = self.game.paths[np.arange(len(profile)), profile]
-        self._proposal[~view.roster.alive] = -1
+        self._proposal[~view.fleet.alive] = -1
         return Offer(paths, weights, self._proposal, total)
 
     def coordinate(self) -> tuple[Ints, float]:
@@ -110,8 +116,8 @@ class AMcts(Planner):
         if self._left is None:
             view, me = self.view, self.view.me
             masks = self.joint.masks.copy()
-            trace(view.legs, view.roster, me, view.plan[: view.legs_fixed + 1], masks[me])
-            worth, others = worth_after(self.objective, masks, view.roster.alive)
+            trace(view.legs, view.fleet, me, view.plan[: view.legs_fixed + 1], masks[me])
+            worth, others = worth_after(self.objective, masks, view.fleet.alive)
             # A vehicle gains nothing by reading a sensor twice.
             worth.open[:] &= ~masks[me, : len(worth.open)]
             rescore(self.tree, worth)
@@ -131,7 +137,7 @@ class AMcts(Planner):
         """Mend the joint plan with the latest news."""
         self._left = None
         view = self.view
-        settle(view.legs, view.roster, self.objective, self.joint.paths, self.joint)
+        settle(view.legs, view.fleet, self.objective, self.joint.paths, self.joint)
 
 
 def _stack(proposals: list[Ints], like: Ints) -> Ints:

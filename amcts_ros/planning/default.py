@@ -1,11 +1,11 @@
 """Choose the searches that `a-mcts-hedged` uses for a vehicle's kind of budget."""
 
-from amcts_ros.planning.bits import Stream
-from amcts_ros.planning.course import UNLIMITED
+from amcts_ros.core.bits import Stream
+from amcts_ros.model.travel import UNLIMITED
+from amcts_ros.model.view import FleetView
 from amcts_ros.planning.hedged import HedgedAMcts
 from amcts_ros.planning.planner import Planner
-from amcts_ros.planning.routes.planner import RouteAMcts
-from amcts_ros.planning.view import FleetView
+from amcts_ros.planning.search.routes.planner import RouteAMcts
 
 
 def hedged_planner(view: FleetView, stream: Stream) -> Planner:

@@ -4,18 +4,18 @@ import math
 
 import numpy as np
 
+from amcts_ros.core.arrays import Floats, Ints
+from amcts_ros.core.bits import Stream
+from amcts_ros.model.coverage import Objective, make_objective
+from amcts_ros.model.risk import RiskModel
+from amcts_ros.model.view import FleetView
 from amcts_ros.planning.amcts import AMcts
-from amcts_ros.planning.bits import Stream
-from amcts_ros.planning.coverage import Objective, make_objective
-from amcts_ros.planning.regret import regret_matching
-from amcts_ros.planning.responses import Pool, respond
-from amcts_ros.planning.risk import RiskModel
-from amcts_ros.planning.tree import best_paths
-from amcts_ros.planning.view import FleetView
-from amcts_ros.roadmap.arrays import Floats, Ints
+from amcts_ros.planning.coordination.regret import regret_matching
+from amcts_ros.planning.search.responses import Pool, respond
+from amcts_ros.planning.search.tree import best_paths
 from amcts_ros.roadmap.waypoints import is_metered
 
-# The middle of each tier, in legs after the next one: see `roster.tier_of`.
+# The middle of each tier, in legs after the next one: see `fleet.tier_of`.
 _LEGS_AHEAD = np.array([0, 1, 2.5, 5])
 # A plan is upset by the loss of the vehicle's neighbours as well as its own.
 _LOSSES_THAT_UPSET = 4
@@ -51,7 +51,7 @@ class HedgedAMcts(AMcts):
         trust: Floats | None = None
         if self._is_tiered:
             hazard = np.minimum(hazard, _STEEPEST_HAZARD)
-            per_leg = (hazard / self.view.roster.members["max_legs"]).mean()
+            per_leg = (hazard / self.view.fleet.members["max_legs"]).mean()
             trust = np.exp(-_LOSSES_THAT_UPSET * per_leg * _LEGS_AHEAD)
         return make_objective(self.view.open_values(), risk, trust)
 
@@ -62,13 +62,13 @@ class HedgedAMcts(AMcts):
         if self.hedging.layered_search:
             view, (worth, _) = self.view, self.worth_left()
             searches = math.ceil(self.hedging.effort * iterations / _ITERATIONS_PER_RESPONSE)
-            world = (view.legs, view.roster, view.course, self.objective, self.joint, worth)
+            world = (view.legs, view.fleet, view.graph, self.objective, self.joint, worth)
             respond(*world, view.me, searches, self._pool, self.stream)
 
     def path_set(self) -> Ints:
         """The current plan, the responses from best to worst, and then the tree's best."""
         pool = self._pool
-        paths: Ints = np.empty_like(self.view.roster.offered[0])
+        paths: Ints = np.empty_like(self.view.fleet.offered[0])
         responses = pool.paths[np.argsort(-pool.gains[: pool.size[0]], kind="stable")]
         pool.size[0] = 0
         chosen = np.vstack([self.view.plan, responses])[-len(paths) :]

@@ -6,11 +6,11 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from amcts_ros.planning.bits import Stream
-from amcts_ros.planning.search import Bandit
-from amcts_ros.planning.tree import best_paths, new_tree, replant
-from amcts_ros.planning.view import FleetView
-from amcts_ros.roadmap.arrays import Floats, Ints
+from amcts_ros.core.arrays import Floats, Ints
+from amcts_ros.core.bits import Stream
+from amcts_ros.model.view import FleetView
+from amcts_ros.planning.search.tree import best_paths, new_tree, replant
+from amcts_ros.planning.search.uct import Bandit
 
 _MOST_NODES = 20_000
 
@@ -36,13 +36,13 @@ class Planner(ABC):
         self.settings = view.problem.mission.planner
         self.bandit = Bandit(self.settings.discount, self.settings.exploration)
         capacity = min(4 * self.settings.iterations, _MOST_NODES) + 1
-        self.tree = new_tree(capacity, len(view.plan), view.roster.collected.shape[1])
+        self.tree = new_tree(capacity, len(view.plan), view.fleet.collected.shape[1])
         self._replant()
 
     @property
     def joint_plan(self) -> Ints:
         """The path that this vehicle expects each vehicle to fly."""
-        return self.view.roster.plans
+        return self.view.fleet.plans
 
     @abstractmethod
     def adopt(self, proposals: Mapping[int, Ints]) -> None:
@@ -58,7 +58,7 @@ class Planner(ABC):
 
     def path_set(self) -> Ints:
         """The current plan and the best other rollouts: M paths in all, or for M = 1 the best."""
-        paths: Ints = np.empty_like(self.view.roster.offered[0])
+        paths: Ints = np.empty_like(self.view.fleet.offered[0])
         paths[0] = self.view.plan
         return paths[: max(best_paths(self.tree, paths, int(len(paths) > 1)), 1)]
 
@@ -71,4 +71,4 @@ class Planner(ABC):
 
     def _replant(self) -> None:
         view, fixed = self.view, self.view.legs_fixed
-        replant(self.tree, view.course, int(view.plan[fixed]), fixed, view.cost_of(fixed))
+        replant(self.tree, view.graph, int(view.plan[fixed]), fixed, view.cost_of(fixed))

@@ -9,12 +9,12 @@ from typing import Generic, Literal, TypeVar
 import numpy as np
 from pydantic import ValidationError
 
-from amcts_ros.mission.errors import InputError, explain, suggestion
+from amcts_ros.core.errors import InputError, explain, suggestion
 from amcts_ros.mission.settings import PlannerSettings
-from amcts_ros.planning.decmcts import Distribution
-from amcts_ros.planning.graph_search import GraphSearch, Route, plain_course, to_route
-from amcts_ros.planning.search import Bandit
-from amcts_ros.planning.self_play import Profile, equilibrium
+from amcts_ros.planning.baselines.decmcts import Distribution
+from amcts_ros.planning.coordination.self_play import Profile, equilibrium
+from amcts_ros.planning.search.graph_search import GraphSearch, Route, plain_graph, to_route
+from amcts_ros.planning.search.uct import Bandit
 
 Node = TypeVar("Node", bound=Hashable)
 _Joint = tuple[tuple[str, Route], ...]
@@ -59,9 +59,12 @@ class Team(Generic[Node]):
         self._nodes, neighbours = _numbered(graph, starts)
         self._random = random.Random(seed)
         self._stream = np.array([self._random.getrandbits(64)], np.uint64)
-        course, bandit = plain_course(neighbours, legs), Bandit(float(discount), float(exploration))
+        numbered, bandit = (
+            plain_graph(neighbours, legs),
+            Bandit(float(discount), float(exploration)),
+        )
         self._agents = {
-            name: GraphSearch(course, self._nodes.index(start), bandit, self._stream)
+            name: GraphSearch(numbered, self._nodes.index(start), bandit, self._stream)
             for name, start in starts.items()
         }
         self._distributions = {name: Distribution(_SMALL_GAIN) for name in starts}

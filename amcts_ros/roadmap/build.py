@@ -5,9 +5,9 @@ from collections import defaultdict
 
 import numpy as np
 
-from amcts_ros.mission.errors import InputError
+from amcts_ros.core.arrays import Floats, Ints, spans
+from amcts_ros.core.errors import InputError
 from amcts_ros.mission.schema import Mission, Sensor, Vehicle
-from amcts_ros.roadmap.arrays import Floats, Ints, spans
 from amcts_ros.roadmap.graph import Profile, Roadmap
 from amcts_ros.roadmap.legs import Field, Legs, measure_legs
 from amcts_ros.roadmap.links import link_waypoints

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcts_ros.roadmap.arrays import Floats, kernel, widen
+from amcts_ros.core.arrays import Floats, kernel, widen
 
 Pose = tuple[float, float, float]
 Triple = tuple[float, float, float]

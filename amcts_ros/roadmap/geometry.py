@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from amcts_ros.roadmap.arrays import Floats, kernel
+from amcts_ros.core.arrays import Floats, kernel
 from amcts_ros.roadmap.dubins import (
     TAU,
     WORDS,

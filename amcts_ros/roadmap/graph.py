@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from amcts_ros.roadmap.arrays import Floats, Ints
+from amcts_ros.core.arrays import Floats, Ints
 from amcts_ros.roadmap.dubins import Curve
 from amcts_ros.roadmap.legs import Field, Legs, curve_between, find_leg
 

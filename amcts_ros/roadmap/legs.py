@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcts_ros.roadmap.arrays import ONE, Floats, Ints, inline_kernel, kernel, widen
+from amcts_ros.core.arrays import ONE, Floats, Ints, inline_kernel, kernel, widen
 from amcts_ros.roadmap.dubins import Curve, curve_length
 from amcts_ros.roadmap.geometry import closest_approach, leg_curve
 

@@ -3,9 +3,9 @@
 import numpy as np
 import shapely
 
-from amcts_ros.mission.errors import InputError
+from amcts_ros.core.arrays import Floats, Ints
+from amcts_ros.core.errors import InputError
 from amcts_ros.mission.schema import Mission
-from amcts_ros.roadmap.arrays import Floats, Ints
 from amcts_ros.roadmap.waypoints import Waypoints, heading_count, is_metered
 
 _MOST_LEGS = 20_000_000

@@ -5,8 +5,8 @@ from collections import defaultdict
 
 import numpy as np
 
+from amcts_ros.core.arrays import Bools, Floats, Ints, kernel
 from amcts_ros.mission.schema import Mission
-from amcts_ros.roadmap.arrays import Bools, Floats, Ints, kernel
 from amcts_ros.roadmap.graph import Roadmap
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 import shapely
 
-from amcts_ros.mission.errors import InputError
+from amcts_ros.core.arrays import Floats
+from amcts_ros.core.errors import InputError
 from amcts_ros.mission.schema import Mission, Point, Region
-from amcts_ros.roadmap.arrays import Floats
 
 # A start on the area's very edge counts as inside it.
 _EDGE_TOLERANCE_M = 0.01

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
+from amcts_ros.core.arrays import Floats
 from amcts_ros.mission.schema import Mission, Point, Sensor
-from amcts_ros.roadmap.arrays import Floats
 from amcts_ros.roadmap.dubins import TAU
 from amcts_ros.roadmap.water import rings
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from amcts_ros.fleet.steps import Arrival, Command
-from amcts_ros.planning.central import CentralMcts
+from amcts_ros.agent.steps import Arrival, Command
+from amcts_ros.planning.baselines.central import CentralMcts
 from amcts_ros.sim.world import World
 
 KeepSearching = Callable[[int], bool] | None

@@ -6,8 +6,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from amcts_ros.mission.errors import InputError, suggestion
-from amcts_ros.planning.problem import Problem
+from amcts_ros.core.errors import InputError, suggestion
+from amcts_ros.model.problem import Problem
 
 _FAILURE = re.compile(r"(?P<name>[^@\s]+)@(?:(?P<leg>\d+)|(?P<time>\d+\.?\d*(?:e\d\d?)?)s)")
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from amcts_ros.fleet.messages import Message
-from amcts_ros.fleet.timing import repeated_loss
+from amcts_ros.comms.messages import Message
+from amcts_ros.comms.timing import repeated_loss
 from amcts_ros.mission.settings import LinkSettings
 from amcts_ros.roadmap.dubins import Pose
 from amcts_ros.sim.motion import SAME_INSTANT_S

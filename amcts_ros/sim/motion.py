@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from amcts_ros.planning.problem import Problem
+from amcts_ros.model.problem import Problem
 from amcts_ros.roadmap.dubins import Curve, Pose, curve_length, pose_at
 from amcts_ros.roadmap.geometry import closest_approach
 

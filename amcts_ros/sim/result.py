@@ -7,9 +7,9 @@ from typing import Any, Literal
 
 from pydantic import ValidationError
 
-from amcts_ros.mission.errors import InputError, explain
+from amcts_ros.core.errors import InputError, explain
+from amcts_ros.core.validation import Model
 from amcts_ros.mission.schema import Mission
-from amcts_ros.mission.settings import Model
 from amcts_ros.roadmap.dubins import Curve, Pose
 
 RESULT_FORMAT = 1

@@ -4,11 +4,11 @@ import functools
 import time
 from collections.abc import Callable, Sequence
 
-from amcts_ros.fleet.agent import Agent
-from amcts_ros.fleet.steps import Step
+from amcts_ros.agent.agent import Agent
+from amcts_ros.agent.steps import Step
 from amcts_ros.mission.schema import Budget, Mission, Sensor, Vehicle
+from amcts_ros.model.problem import Problem
 from amcts_ros.planning.algorithms import CENTRAL
-from amcts_ros.planning.problem import Problem
 from amcts_ros.roadmap.waypoints import is_metered
 from amcts_ros.sim.central import fly_centrally
 from amcts_ros.sim.failures import Failure, plan_failures

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from amcts_ros.fleet.steps import Arrival
-from amcts_ros.planning.problem import Problem
+from amcts_ros.agent.steps import Arrival
+from amcts_ros.model.problem import Problem
 from amcts_ros.roadmap.dubins import Pose, curve_length, pose_at
 from amcts_ros.sim.motion import Reading, start_pose
 from amcts_ros.sim.result import FlownLeg, VehicleResult

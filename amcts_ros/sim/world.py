@@ -4,10 +4,10 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from amcts_ros.fleet.messages import Message, Status
-from amcts_ros.fleet.steps import AttritionEvent, Command, Input, Step
-from amcts_ros.fleet.timing import fleet_timing
-from amcts_ros.planning.problem import Problem
+from amcts_ros.agent.steps import AttritionEvent, Command, Input, Step
+from amcts_ros.comms.messages import Message, Status
+from amcts_ros.comms.timing import fleet_timing
+from amcts_ros.model.problem import Problem
 from amcts_ros.sim.failures import Failure
 from amcts_ros.sim.link import Link
 from amcts_ros.sim.motion import SAME_INSTANT_S, Kinematics, Motion

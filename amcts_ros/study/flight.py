@@ -3,10 +3,10 @@
 import functools
 import math
 
-from amcts_ros.mission.errors import InputError
+from amcts_ros.core.errors import InputError
 from amcts_ros.mission.schema import Mission
 from amcts_ros.mission.settings import LinkSettings, PlannerSettings
-from amcts_ros.planning.problem import Problem
+from amcts_ros.model.problem import Problem
 from amcts_ros.roadmap.build import build_roadmap
 from amcts_ros.sim.failures import Failure, plan_failures
 from amcts_ros.sim.result import Result

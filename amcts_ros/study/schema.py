@@ -5,12 +5,12 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationError, model_validator
 
-from amcts_ros.mission.entries import Entry, is_present
-from amcts_ros.mission.errors import InputError, explain, suggestion
-from amcts_ros.mission.load import bundled_missions
-from amcts_ros.mission.readers.content import open_content
-from amcts_ros.mission.settings import Model
-from amcts_ros.mission.yaml_text import parse_yaml
+from amcts_ros.core.errors import InputError, explain, suggestion
+from amcts_ros.core.validation import Model
+from amcts_ros.mission.io.entries import Entry, is_present
+from amcts_ros.mission.io.load import bundled_missions
+from amcts_ros.mission.io.readers.content import open_content
+from amcts_ros.mission.io.yaml_text import parse_yaml
 from amcts_ros.planning.algorithms import ALGORITHMS
 
 STUDY_FORMAT = 1

@@ -10,8 +10,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from amcts_ros.mission.errors import InputError
-from amcts_ros.mission.settings import Model
+from amcts_ros.core.errors import InputError
+from amcts_ros.core.validation import Model
 
 RUNS_FORMAT = 1
 RUNS_FILE = "runs.jsonl"

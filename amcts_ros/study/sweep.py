@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from amcts_ros.mission.errors import InputError, suggestion
+from amcts_ros.core.errors import InputError, suggestion
 from amcts_ros.study.cases import Cell, list_cells
 from amcts_ros.study.plots import plot_experiment
 from amcts_ros.study.schema import Study

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 
-from amcts_ros.mission.errors import InputError
+from amcts_ros.core.errors import InputError
 from amcts_ros.sim.run import compile_for
 from amcts_ros.study.cases import Cell
 from amcts_ros.study.flight import fly

@@ -3,10 +3,10 @@ import yaml
 from flights import QUICK, fly
 
 from amcts_ros.analysis.live import LiveView
-from amcts_ros.bags import topics
-from amcts_ros.bags.cdr import typestore
 from amcts_ros.bags.description import describe
-from amcts_ros.mission.share import share_path
+from amcts_ros.core.share import share_path
+from amcts_ros.interfaces import topics
+from amcts_ros.interfaces.cdr import typestore
 
 
 def shown(view):

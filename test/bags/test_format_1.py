@@ -4,33 +4,33 @@ import json
 from pathlib import Path
 
 import pytest
-from flights import story_of
+from flights import debrief_of
 from rosbags.highlevel import AnyReader
 
 from amcts_ros.analysis.report.folder import save_report
-from amcts_ros.bags.cdr import typestore
+from amcts_ros.interfaces.cdr import typestore
 
 FIXTURES = Path(__file__).parent / "fixtures" / "format-1"
 
 
 def test_a_bag_of_amcts_fleet_still_gives_the_figures_that_the_run_printed(tmp_path):
-    story = story_of(FIXTURES / "simulated")
+    debrief = debrief_of(FIXTURES / "simulated")
     printed = json.loads((FIXTURES / "simulated.json").read_text())
-    assert story.summary().items() >= (printed | {"warnings": []}).items()
-    assert len(story.links) == 6 and story.agreement and story.plans(0)
-    assert "auv_1" in save_report(story, tmp_path).read_text(encoding="utf-8")
+    assert debrief.summary().items() >= (printed | {"warnings": []}).items()
+    assert len(debrief.links) == 6 and debrief.agreement and debrief.plans(0)
+    assert "auv_1" in save_report(debrief, tmp_path).read_text(encoding="utf-8")
 
 
 def test_the_survivors_acoustic_bags_still_merge(tmp_path):
-    story = story_of(FIXTURES / "sea")
-    assert (story.result.score, story.has_truth, story.recording.warnings) == (11, False, [])
-    assert [v.route for v in story.result.vehicles] == [(0, 24, 11, 6), (1, 8), (2, 20, 13, 6)]
-    assert [(d.by, d.of, d.at_s) for d in story.result.losses_declared] == [
+    debrief = debrief_of(FIXTURES / "sea")
+    assert (debrief.result.score, debrief.has_truth, debrief.recording.warnings) == (11, False, [])
+    assert [v.route for v in debrief.result.vehicles] == [(0, 24, 11, 6), (1, 8), (2, 20, 13, 6)]
+    assert [(d.by, d.of, d.at_s) for d in debrief.result.losses_declared] == [
         ("auv_0", "auv_1", 525),
         ("auv_2", "auv_1", 650),
     ]
-    assert len(story.links) == 4
-    assert "presumed lost" in save_report(story, tmp_path).read_text(encoding="utf-8")
+    assert len(debrief.links) == 4
+    assert "presumed lost" in save_report(debrief, tmp_path).read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("bag", ["simulated", "sea/auv_0"])

@@ -9,7 +9,7 @@ from flights import Published, write, write_with_rosbags
 from mcap.writer import CompressionType, Writer
 
 from amcts_ros.bags.reader import find_bags, read_bag
-from amcts_ros.bags.topics import Topic
+from amcts_ros.interfaces.topics import Topic
 from amcts_ros.mission import InputError
 
 TEXT = Topic("text", "std_msgs/msg/String")

@@ -3,13 +3,13 @@ import random
 from dataclasses import replace
 
 import pytest
-from flights import QUICK, Published, fly, odometry, story_of, write, write_with_rosbags
+from flights import QUICK, Published, debrief_of, fly, odometry, write, write_with_rosbags
 
 from amcts_ros.analysis.report.page import render_page
-from amcts_ros.bags import topics
-from amcts_ros.bags.cdr import serialize, typestore
 from amcts_ros.bags.odometry import OdometryLog
 from amcts_ros.bags.recording import load_recording
+from amcts_ros.interfaces import topics
+from amcts_ros.interfaces.cdr import serialize, typestore
 from amcts_ros.mission import InputError
 
 
@@ -43,20 +43,22 @@ def test_another_recorders_stamps_order_namespace_and_topics_change_nothing(tmp_
     shuffled = random.Random(1).sample(flight.published, len(flight.published))
     moved = [item._replace(name=f"/sea/trial{item.name}", time_ns=0) for item in shuffled]
     sonar = Published("/sonar", topics.Topic("", "sensor_msgs/msg/Image"), 0, b"not even CDR")
-    story = story_of(write_with_rosbags(tmp_path / "bag", [sonar, *moved], "SQLITE3"))
-    usual = story_of(write(tmp_path / "usual", flight.published))
-    assert (story.result, story.links, story.agreement) == (
+    debrief = debrief_of(write_with_rosbags(tmp_path / "bag", [sonar, *moved], "SQLITE3"))
+    usual = debrief_of(write(tmp_path / "usual", flight.published))
+    assert (debrief.result, debrief.links, debrief.agreement) == (
         usual.result,
         usual.links,
         usual.agreement,
     )
-    assert story.recording.warnings == ["topics that are not the fleet's were skipped: /sonar"]
+    assert debrief.recording.warnings == ["topics that are not the fleet's were skipped: /sonar"]
 
 
 def test_overlapping_bags_count_nothing_twice(tmp_path, flight):
     published, half = flight.without(topics.RESULT), len(flight.published) // 2
     parts = [write(tmp_path / "a", published[: half + 99]), write(tmp_path / "b", published[half:])]
-    assert story_of(*parts, parts[0]).result == story_of(write(tmp_path / "c", published)).result
+    assert (
+        debrief_of(*parts, parts[0]).result == debrief_of(write(tmp_path / "c", published)).result
+    )
 
 
 def test_bags_of_different_missions_or_runs_are_refused(
@@ -71,9 +73,9 @@ def test_bags_of_different_missions_or_runs_are_refused(
 
 def test_another_fleet_on_the_same_network_is_left_out(tmp_path, flight, other_mission):
     others = [item._replace(name=f"/other{item.name}") for item in other_mission.published]
-    story = story_of(write(tmp_path / "bag", flight.published + others))
-    assert story.result == flight.result
-    assert "another mission is left out" in story.recording.warnings[0]
+    debrief = debrief_of(write(tmp_path / "bag", flight.published + others))
+    assert debrief.result == flight.result
+    assert "another mission is left out" in debrief.recording.warnings[0]
 
 
 def test_one_vehicles_empty_bag_does_not_hide_the_others(tmp_path, flight):
@@ -98,12 +100,12 @@ def test_a_bag_cut_anywhere_is_reported_up_to_the_cut(tmp_path, flight):
     durations = []
     for size in range(len(whole) // 5, len(whole), len(whole) // 12):
         (tmp_path / "cut.mcap").write_bytes(whole[:size])
-        story = story_of(tmp_path / "cut.mcap")
-        assert "without being closed" in render_page(story)
-        for told, true in zip(story.result.vehicles, flight.result.vehicles, strict=True):
+        debrief = debrief_of(tmp_path / "cut.mcap")
+        assert "without being closed" in render_page(debrief)
+        for told, true in zip(debrief.result.vehicles, flight.result.vehicles, strict=True):
             assert told.route == true.route[: len(told.route)]
             assert told.read.items() <= true.read.items()
-        durations.append(story.result.duration_s)
+        durations.append(debrief.result.duration_s)
     assert durations == sorted(durations) and len(set(durations)) > 4
 
 
@@ -116,10 +118,10 @@ def test_corrupt_messages_give_a_report_or_a_clear_error(tmp_path, flight):
             data[stream.randrange(len(data))] = stream.choice([0, 9, 127, 255])
             published[index] = published[index]._replace(data=bytes(data))
         try:
-            story = story_of(write(tmp_path / str(trial), published))
+            debrief = debrief_of(write(tmp_path / str(trial), published))
         except InputError:
             continue
-        assert "make no sense" in render_page(story) and json.dumps(story.summary())
+        assert "make no sense" in render_page(debrief) and json.dumps(debrief.summary())
         reported += 1
     assert reported >= 3
 

@@ -7,9 +7,9 @@ import yaml
 from mcap.reader import make_reader
 from rosbags.highlevel import AnyReader
 
-from amcts_ros.bags.cdr import serialize, typestore
 from amcts_ros.bags.reader import read_bag
 from amcts_ros.bags.writer import BagWriter, Qos
+from amcts_ros.interfaces.cdr import serialize, typestore
 from amcts_ros.mission import InputError
 
 STRING = "std_msgs/msg/String"

@@ -5,8 +5,8 @@ import pytest
 from click.testing import CliRunner
 from flights import QUICK, fly, write
 
-from amcts_ros.bags import topics
 from amcts_ros.cli.main import amcts
+from amcts_ros.interfaces import topics
 from amcts_ros.sim import simulate
 
 FAIL = "auv_1@1500s"

@@ -14,7 +14,7 @@ import shapely
 from click.testing import CliRunner
 
 from amcts_ros.cli.main import amcts
-from amcts_ros.mission.load import load_mission
+from amcts_ros.mission.io.load import load_mission
 from amcts_ros.sim.result import load_result
 
 DOCS = Path(__file__).parents[2] / "docs"

@@ -4,7 +4,7 @@ import socket
 import pytest
 
 from amcts_ros.mission import InputError
-from amcts_ros.nodes.network import Domain
+from amcts_ros.nodes.launch.network import Domain
 
 
 @pytest.fixture

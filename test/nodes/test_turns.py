@@ -2,11 +2,11 @@ import itertools
 
 import numpy as np
 
-from amcts_ros.bags.cdr import typestore
-from amcts_ros.bags.convert import Encoder
-from amcts_ros.fleet.messages import Frame, PathSet
-from amcts_ros.fleet.steps import Arrival
-from amcts_ros.nodes.turns import TurnAssembler
+from amcts_ros.agent.steps import Arrival
+from amcts_ros.comms.messages import Frame, PathSet
+from amcts_ros.interfaces.cdr import typestore
+from amcts_ros.interfaces.convert import Encoder
+from amcts_ros.nodes.sim.turns import TurnAssembler
 
 ENCODER = Encoder(typestore().types.__getitem__, ["auv_0", "auv_1"])
 

@@ -3,11 +3,11 @@ import itertools
 import numpy as np
 import pytest
 
+from amcts_ros.core.bits import from_mask
+from amcts_ros.model.problem import Problem
+from amcts_ros.model.travel import roll_out
+from amcts_ros.model.view import FleetView
 from amcts_ros.planning.amcts import AMcts
-from amcts_ros.planning.bits import from_mask
-from amcts_ros.planning.course import roll_out
-from amcts_ros.planning.problem import Problem
-from amcts_ros.planning.view import FleetView
 
 
 @pytest.fixture(scope="module")
@@ -17,7 +17,7 @@ def problem(small_mission):
 
 def planner_for(problem, vehicle=0):
     view, stream = FleetView(problem, vehicle), np.array([vehicle], np.uint64)
-    roll_out(view.course, view.plan, 0, 0.0, view.roster.collected[vehicle].copy(), stream)
+    roll_out(view.graph, view.plan, 0, 0.0, view.fleet.collected[vehicle].copy(), stream)
     planner = AMcts(view, stream)
     planner.adopt({})
     return planner
@@ -92,7 +92,7 @@ def test_a_proposal_cannot_change_a_fixed_leg(problem):
     planner, better = planner_for(problem), best_path(problem, 0)
     held = planner.view.plan.copy()
     assert held[1] != better[1]
-    planner.view.roster.members["legs_fixed"][0] = 1
+    planner.view.fleet.members["legs_fixed"][0] = 1
     planner.adopt({1: proposal(problem, {0: better})})
     assert planner.view.plan.tolist() == held.tolist()
 
@@ -103,7 +103,7 @@ def test_the_subtree_of_the_leg_flown_is_kept(problem):
     tree, vertex = planner.tree, planner.view.plan[1]
     kept = (tree.best_path[1 : tree.size[0], 1] == vertex).nonzero()[0] + 1
     visits = tree.nodes["visits"][kept].tolist()
-    planner.view.roster.members["legs_fixed"][0] = 1
+    planner.view.fleet.members["legs_fixed"][0] = 1
     planner.advance()
     assert len(visits) > 5
     assert tree.nodes["visits"][: tree.size[0]].tolist() == visits

@@ -3,22 +3,22 @@ import math
 import numpy as np
 import pytest
 
-from amcts_ros.fleet.agent import Agent
+from amcts_ros.agent.agent import Agent
+from amcts_ros.core.bits import to_mask
 from amcts_ros.mission import Budget, InputError, Mission, Sensor, Vehicle
+from amcts_ros.model.coverage import full_worth, make_objective
+from amcts_ros.model.problem import Problem
+from amcts_ros.model.view import FleetView
 from amcts_ros.planning.algorithms import planner_class
-from amcts_ros.planning.bits import to_mask
-from amcts_ros.planning.coverage import full_worth, make_objective
-from amcts_ros.planning.greedy import greedy_profile
-from amcts_ros.planning.intentions import (
+from amcts_ros.planning.baselines.greedy import greedy_profile
+from amcts_ros.planning.baselines.intentions import (
     Intentions,
     discount_worth,
     grow_among,
     sample_teammates,
     update_distribution,
 )
-from amcts_ros.planning.problem import Problem
-from amcts_ros.planning.regret import Game
-from amcts_ros.planning.view import FleetView
+from amcts_ros.planning.coordination.regret import Game
 from amcts_ros.sim import simulate
 
 BASELINES = ("greedy-mcts", "dec-mcts", "dec-mcts-reset", "dec-mcts-global", "central-mcts")
@@ -126,7 +126,7 @@ def test_a_rollout_that_adds_nothing_scores_0_or_the_global_utility(small_missio
     all_read = to_mask(range(count), count)[None, None]
     teammate = Intentions(np.ones(1, np.int32), all_read, np.ones((1, 1)), to_mask([], count))
     worth = full_worth(make_objective(view.open_values(), np.zeros(0)))
-    search = (planner.tree, view.course, planner.bandit, view.plan)
+    search = (planner.tree, view.graph, planner.bandit, view.plan)
     grow_among(*search, teammate, worth, worth, marginal, 10, stream())
     nodes = planner.tree.nodes[1:11]
     assert nodes["rewards"] / nodes["visits"] == pytest.approx(score)

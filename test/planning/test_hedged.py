@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from amcts_ros.mission import load_mission
-from amcts_ros.planning.layered import layered_search
-from amcts_ros.planning.problem import Problem
-from amcts_ros.planning.risk import RiskModel
-from amcts_ros.planning.view import FleetView
+from amcts_ros.model.problem import Problem
+from amcts_ros.model.risk import RiskModel
+from amcts_ros.model.view import FleetView
+from amcts_ros.planning.search.layered import layered_search
 from amcts_ros.sim import simulate
 
 
@@ -20,7 +20,7 @@ def weight_of(problem, path, weight):
 
 def search(problem, weight):
     view = FleetView(problem, 0)
-    layered_search(view.course, view.plan, 0, 0.0, weight, np.ones(1), 100, np.ones(1, np.uint64))
+    layered_search(view.graph, view.plan, 0, 0.0, weight, np.ones(1), 100, np.ones(1, np.uint64))
     return view.plan
 
 
@@ -45,17 +45,17 @@ def test_the_layered_search_ends_at_the_recovery_point(small_mission):
 
 def test_risk_is_as_stated_on_deck_and_falls_to_nothing(small_mission):
     view = FleetView(Problem(small_mission({"vehicles.risk": 0.75})), 0)
-    view.roster.members["legs_fixed"] = [0, 2, 4, 4]
+    view.fleet.members["legs_fixed"] = [0, 2, 4, 4]
     view.doubt[3] = 0.2
     assert RiskModel(view, learns=False).estimate()[1] == pytest.approx([0.75, 0.5, 0, 0.2])
 
 
 def test_a_learned_risk_follows_the_losses_seen(small_mission):
     view = FleetView(Problem(small_mission()), 0)
-    view.roster.members["legs_fixed"] = 2
+    view.fleet.members["legs_fixed"] = 2
     stated, learned = (RiskModel(view, learns=learns) for learns in (False, True))
     assert learned.estimate()[1][0] < stated.estimate()[1][0]
-    view.roster.alive[2:] = False
+    view.fleet.alive[2:] = False
     assert learned.estimate()[1][0] > stated.estimate()[1][0]
 
 

@@ -7,9 +7,9 @@ from collections import defaultdict
 import numpy as np
 import pytest
 
-from amcts_ros.planning.graph_search import plain_course
-from amcts_ros.planning.search import Bandit, backpropagate, simulate
-from amcts_ros.planning.tree import new_tree, replant
+from amcts_ros.planning.search.graph_search import plain_graph
+from amcts_ros.planning.search.tree import new_tree, replant
+from amcts_ros.planning.search.uct import Bandit, backpropagate, simulate
 
 VERTICES, LEGS = 3, 3
 
@@ -19,15 +19,15 @@ class Search:
 
     def __init__(self, bandit, seed, vertices=VERTICES):
         self.bandit, self.stream = bandit, np.array([seed], np.uint64)
-        self.course = plain_course([range(vertices)] * vertices, LEGS)
+        self.graph = plain_graph([range(vertices)] * vertices, LEGS)
         self.tree = new_tree(600, LEGS + 1, 1)
-        replant(self.tree, self.course, 0, 0, 0.0)
+        replant(self.tree, self.graph, 0, 0, 0.0)
         self.rounds = defaultdict(list)
 
     def select(self):
         """The (parent, child) choices of one iteration, from the root down, and its path."""
         path, mask = np.zeros(LEGS + 1, np.int32), np.zeros(1, np.uint64)
-        node, _ = simulate(self.tree, self.course, self.bandit, path, mask, self.stream)
+        node, _ = simulate(self.tree, self.graph, self.bandit, path, mask, self.stream)
         choices = []
         while node:
             choices.insert(0, (int(self.tree.nodes["parent"][node]), node))

@@ -9,11 +9,11 @@ import statistics
 import numpy as np
 import pytest
 
-from amcts_ros.planning.bits import to_mask
-from amcts_ros.planning.coverage import make_objective
-from amcts_ros.planning.greedy import greedy_profile
-from amcts_ros.planning.regret import Game, best_response_sweeps, regret_matching
-from amcts_ros.planning.self_play import equilibrium
+from amcts_ros.core.bits import to_mask
+from amcts_ros.model.coverage import make_objective
+from amcts_ros.planning.baselines.greedy import greedy_profile
+from amcts_ros.planning.coordination.regret import Game, best_response_sweeps, regret_matching
+from amcts_ros.planning.coordination.self_play import equilibrium
 
 GAMES, PLAYERS, ACTIONS, SENSORS, READ = 300, 5, 4, 30, 7
 

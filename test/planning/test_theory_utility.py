@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from amcts_ros.planning.bits import to_mask
-from amcts_ros.planning.coverage import gain, make_objective, utility, worth_after
+from amcts_ros.core.bits import to_mask
+from amcts_ros.model.coverage import gain, make_objective, utility, worth_after
 
 SENSORS, VEHICLES = 70, 5  # more sensors than one word holds
 

@@ -8,7 +8,7 @@ import pytest
 import shapely
 
 from amcts_ros.mission import InputError, load_mission
-from amcts_ros.planning.problem import Problem
+from amcts_ros.model.problem import Problem
 from amcts_ros.roadmap.dubins import curve_length, pose_at, sample_curve
 
 
@@ -135,7 +135,7 @@ def test_the_hash_survives_another_processors_rounding(small_mission):
 def test_another_process_builds_the_same_roadmap():
     script = (
         "from amcts_ros.mission import load_mission\n"
-        "from amcts_ros.planning.problem import Problem\n"
+        "from amcts_ros.model.problem import Problem\n"
         "print(Problem(load_mission('demo')).hash)"
     )
     printed = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout

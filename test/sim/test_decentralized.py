@@ -2,8 +2,8 @@
 
 import pytest
 
-from amcts_ros.fleet.agent import Agent
-from amcts_ros.planning.problem import Problem
+from amcts_ros.agent.agent import Agent
+from amcts_ros.model.problem import Problem
 from amcts_ros.sim import simulate
 from amcts_ros.sim.failures import plan_failures
 from amcts_ros.sim.run import run_mission

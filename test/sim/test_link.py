@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from amcts_ros.fleet.messages import Frame
+from amcts_ros.comms.messages import Frame
 from amcts_ros.mission.settings import LinkSettings
 from amcts_ros.sim.link import Link
 

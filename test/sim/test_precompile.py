@@ -6,14 +6,14 @@ from pathlib import Path
 
 import pytest
 
-from amcts_ros.mission.load import load_mission
-from amcts_ros.planning.roster import are_flyable
+from amcts_ros.mission.io.load import load_mission
+from amcts_ros.model.fleet_state import are_flyable
 from amcts_ros.sim.run import compile_for
 
 SCRIPT = """
 import sys
-from amcts_ros.mission.load import load_mission
-from amcts_ros.planning.roster import are_flyable
+from amcts_ros.mission.io.load import load_mission
+from amcts_ros.model.fleet_state import are_flyable
 from amcts_ros.sim.precompile import load_kernels
 sys.executable = sys.argv[1]
 load_kernels(load_mission("demo"))
@@ -25,7 +25,7 @@ print(sum(are_flyable.stats.cache_hits.values()), len(are_flyable.signatures))
 def test_a_missing_kernel_is_compiled_by_a_child_or_else_in_place(tmp_path, child, loaded):
     compile_for(load_mission("demo"))
     folder = Path(are_flyable.stats.cache_path)
-    without_it = shutil.ignore_patterns("roster.are_flyable*")
+    without_it = shutil.ignore_patterns("fleet.are_flyable*")
     shutil.copytree(folder.parent, tmp_path / "amcts_ros", ignore=without_it)
 
     printed = subprocess.check_output(

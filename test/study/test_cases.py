@@ -3,9 +3,9 @@ from pathlib import Path
 import pytest
 
 from amcts_ros.mission import InputError
-from amcts_ros.mission.load import load_mission
+from amcts_ros.mission.io.load import load_mission
+from amcts_ros.model.problem import Problem
 from amcts_ros.planning.algorithms import ALGORITHMS
-from amcts_ros.planning.problem import Problem
 from amcts_ros.sim.failures import Failure
 from amcts_ros.study.cases import Losses, list_cells
 from amcts_ros.study.flight import failures_of

@@ -9,7 +9,7 @@ import pytest
 from matplotlib.image import imread
 from scipy import stats
 
-from amcts_ros.mission.load import load_mission
+from amcts_ros.mission.io.load import load_mission
 from amcts_ros.sim import simulate
 
 

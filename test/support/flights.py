@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
 
-from amcts_ros.analysis.debrief.story import Story
-from amcts_ros.bags import topics
-from amcts_ros.bags.cdr import serialize, typestore
-from amcts_ros.bags.convert import Encoder, kind_of
+from amcts_ros.agent.agent import Agent
+from amcts_ros.analysis.debrief.debrief import Debrief
 from amcts_ros.bags.recording import load_recording
-from amcts_ros.bags.world_events import WorldEvents
 from amcts_ros.bags.writer import BagWriter, Qos
-from amcts_ros.fleet.agent import Agent
-from amcts_ros.fleet.messages import Message
-from amcts_ros.planning.problem import Problem
+from amcts_ros.comms.messages import Message
+from amcts_ros.interfaces import topics
+from amcts_ros.interfaces.cdr import serialize, typestore
+from amcts_ros.interfaces.convert import Encoder, kind_of
+from amcts_ros.interfaces.world_events import WorldEvents
+from amcts_ros.model.problem import Problem
 from amcts_ros.sim.failures import plan_failures
 from amcts_ros.sim.result import Result
 from amcts_ros.sim.world import World
@@ -154,5 +154,5 @@ def write_with_rosbags(folder, published, storage="MCAP", compression="NONE"):
     return folder
 
 
-def story_of(*bags):
-    return Story(load_recording(bags))
+def debrief_of(*bags):
+    return Debrief(load_recording(bags))

@@ -16,13 +16,13 @@ class Agreement(NamedTuple):
     """Shares from 0 to 1, among live vehicles whose steps were recorded.
 
     `plan`: of the pairs, those in which the first expects of the second just the path that the
-    second plans; None with no pair. `roster`: of the vehicles, those that hold exactly the lost
+    second plans; None with no pair. `fleet`: of the vehicles, those that hold exactly the lost
     ones to be lost.
     """
 
     time_s: float
     plan: float | None
-    roster: float
+    fleet: float
 
 
 def measure_agreement(logs: dict[int, Log], result: Result, period_s: float) -> list[Agreement]:

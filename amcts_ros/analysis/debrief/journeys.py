@@ -9,11 +9,11 @@ import numpy as np
 from amcts_ros.analysis.debrief.logs import Log, sensors_in
 from amcts_ros.bags.description import Description
 from amcts_ros.bags.recording import Recording
-from amcts_ros.bags.world_events import EventKind
-from amcts_ros.fleet.messages import Status
+from amcts_ros.comms.messages import Status
+from amcts_ros.interfaces.world_events import EventKind
 
 
-class Evidence(str, Enum):
+class Source(str, Enum):
     """Where the account of a vehicle comes from."""
 
     TRUTH = "simulator"
@@ -35,7 +35,7 @@ class Leg:
 class Journey:
     """One vehicle's mission. `read` gives the time at which it first read each sensor."""
 
-    evidence: Evidence
+    evidence: Source
     legs: list[Leg] = field(default_factory=list)
     read: dict[int, float] = field(default_factory=dict)
     lost_at_s: float | None = None
@@ -44,7 +44,7 @@ class Journey:
 def witnessed_journeys(recording: Recording) -> list[Journey]:
     """From the world's events."""
     description = recording.description
-    journeys = [Journey(Evidence.TRUTH) for _ in description.names]
+    journeys = [Journey(Source.TRUTH) for _ in description.names]
     vertices, sensors = range(len(description.poses)), range(len(description.mission.sensors))
     for event in recording.world_events:
         if event.vehicle >= len(journeys) or not math.isfinite(event.time_s):
@@ -70,7 +70,7 @@ def inferred_journeys(description: Description, logs: dict[int, Log]) -> list[Jo
     """From each vehicle's own steps, and beyond their end from what its peers heard of it."""
     return [
         Journey(
-            Evidence.OWN if vehicle in logs else Evidence.PEERS,
+            Source.OWN if vehicle in logs else Source.PEERS,
             _legs(vehicle, logs),
             _readings(vehicle, logs, len(description.mission.sensors)),
             _loss_s(vehicle, logs, description),

@@ -6,15 +6,15 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from amcts_ros.analysis.debrief.logs import Log, message_keys
-from amcts_ros.bags.convert import Reference, decode_items
 from amcts_ros.bags.description import Description
 from amcts_ros.bags.recording import Recording
-from amcts_ros.fleet.acoustic.bits import FrameError, Reader
-from amcts_ros.fleet.acoustic.seal import body_of
-from amcts_ros.fleet.messages import Frame
+from amcts_ros.comms.acoustic.bits import BitReader, FrameError
+from amcts_ros.comms.acoustic.seal import body_of
+from amcts_ros.comms.messages import Frame
+from amcts_ros.interfaces.convert import Reference, decode_items
 
 
-class Link(NamedTuple):
+class LinkStatistics(NamedTuple):
     """One direction between two vehicles. `sent` counts only what the receiver was there to hear.
 
     Without the sender's bag the figures are `inferred`, and `sent_bytes` is unknown.
@@ -46,7 +46,7 @@ class _Header(NamedTuple):
     sequence: int
 
 
-def measure_links(recording: Recording, logs: dict[int, Log]) -> list[Link]:
+def measure_links(recording: Recording, logs: dict[int, Log]) -> list[LinkStatistics]:
     """Every link that carried anything and whose receiver's steps were recorded."""
     sent = {vehicle: _sent_by(log, recording) for vehicle, log in logs.items()}
     links, vehicles = [], len(recording.description.names)
@@ -60,7 +60,9 @@ def measure_links(recording: Recording, logs: dict[int, Log]) -> list[Link]:
                 # What was sent during the receiver's last step may still have been on its way.
                 due = [m for m in sent[sender] if log.is_running(m.time_s)]
                 received, size = sum(m.key in heard for m in due), sum(m.size_bytes for m in due)
-                links.append(Link(sender, receiver, len(due), received, size, inferred=False))
+                links.append(
+                    LinkStatistics(sender, receiver, len(due), received, size, inferred=False)
+                )
             else:
                 links.append(_inferred_link(sender, receiver, headers))
     return sorted(link for link in links if link.sent)
@@ -86,17 +88,19 @@ def _headers(log: Log, description: Description) -> Iterator[_Header]:
                 yield _Header(step.boot, *key[:3])
             elif isinstance(key, bytes):
                 with suppress(FrameError):
-                    reader = Reader(body_of(key))
+                    reader = BitReader(body_of(key))
                     if reader.fixed(3) == 1:  # the frame's format
                         sender = reader.choice(len(description.names))
                         yield _Header(step.boot, sender, reader.counter(), reader.counter())
 
 
-def _inferred_link(sender: int, receiver: int, headers: set[_Header]) -> Link:
+def _inferred_link(sender: int, receiver: int, headers: set[_Header]) -> LinkStatistics:
     """A gap in a sender's sequence numbers is a message lost."""
     by_boot: dict[tuple[int, int], list[int]] = defaultdict(list)
     for header in headers:
         if header.sender == sender:
             by_boot[header.receivers_boot, header.boot].append(header.sequence)
     sent = sum(max(heard) - min(heard) + 1 for heard in by_boot.values())
-    return Link(sender, receiver, sent, sum(map(len, by_boot.values())), None, inferred=True)
+    return LinkStatistics(
+        sender, receiver, sent, sum(map(len, by_boot.values())), None, inferred=True
+    )

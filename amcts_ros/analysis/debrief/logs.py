@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from amcts_ros.bags.recording import Boot, Recording
-from amcts_ros.roadmap.arrays import Floats, Ints, Mask
+from amcts_ros.core.arrays import Floats, Ints, Mask
 
 
 class Log:

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import NamedTuple
 
-from amcts_ros.analysis.debrief.sensors import Change, State
+from amcts_ros.analysis.debrief.sensors import Change, DataState
 from amcts_ros.sim.result import Result
 
 
@@ -35,10 +35,10 @@ def trace_losses(result: Result, changes: list[Change], observers: set[str]) -> 
     sensors_lost: Counter[int] = Counter()
     read_again: dict[int, Counter[str]] = {v: Counter() for v in range(len(result.vehicles))}
     for change in changes:
-        if change.state is State.LOST:
+        if change.state is DataState.LOST:
             lost_with[change.sensor] = change.vehicle
             sensors_lost[change.vehicle] += 1
-        elif change.state is State.READ_AGAIN:
+        elif change.state is DataState.READ_AGAIN:
             read_again[lost_with[change.sensor]][result.vehicles[change.vehicle].id] += 1
     survivors = [v.id for v in result.vehicles if not v.lost and v.id in observers]
     losses = []

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 
+from amcts_ros.agent.steps import AttritionEvent
 from amcts_ros.analysis.debrief.journeys import Journey
 from amcts_ros.analysis.debrief.logs import Log
 from amcts_ros.analysis.debrief.shapes import Shapes
 from amcts_ros.bags.recording import Recording
-from amcts_ros.fleet.steps import AttritionEvent
 from amcts_ros.roadmap.dubins import curve_length, pose_at
 from amcts_ros.sim.result import (
     Declaration,

@@ -8,7 +8,7 @@ from amcts_ros.mission.schema import Mission
 from amcts_ros.sim.result import Result
 
 
-class State(IntEnum):
+class DataState(IntEnum):
     """Where a sensor's data is."""
 
     UNREAD = 0
@@ -29,7 +29,7 @@ class State(IntEnum):
     @property
     def counts(self) -> bool:
         """Whether the sensor adds to the score."""
-        return self in (State.READ, State.READ_AGAIN)
+        return self in (DataState.READ, DataState.READ_AGAIN)
 
 
 class Change(NamedTuple):
@@ -37,7 +37,7 @@ class Change(NamedTuple):
 
     time_s: float
     sensor: int
-    state: State
+    state: DataState
     vehicle: int
 
 
@@ -66,16 +66,16 @@ def follow_data(
         before = holders.get(sensor)
         holders[sensor] = (before or 0) + (-1 if is_loss else 1)
         if not holders[sensor]:
-            yield Change(time_s, sensor, State.LOST, vehicle)
+            yield Change(time_s, sensor, DataState.LOST, vehicle)
         elif not before:
             yield Change(
-                time_s, sensor, State.READ if before is None else State.READ_AGAIN, vehicle
+                time_s, sensor, DataState.READ if before is None else DataState.READ_AGAIN, vehicle
             )
 
 
-def final_states(mission: Mission, changes: Iterable[Change]) -> list[State]:
+def final_states(mission: Mission, changes: Iterable[Change]) -> list[DataState]:
     """The state of every sensor after `changes`."""
-    states = [State.UNREAD] * len(mission.sensors)
+    states = [DataState.UNREAD] * len(mission.sensors)
     for change in changes:
         states[change.sensor] = change.state
     return states
@@ -96,6 +96,6 @@ def coverage_over_time(result: Result, changes: list[Change]) -> list[Coverage]:
     rows = {0.0: Coverage(0.0, 0.0, 0.0)}
     for change in changes:
         held += values[change.sensor] * (1 if change.state.counts else -1)
-        ever += values[change.sensor] * (change.state is State.READ)
+        ever += values[change.sensor] * (change.state is DataState.READ)
         rows[change.time_s] = Coverage(change.time_s, max(held, 0.0) / total, ever / total)
     return sorted(rows.values())

@@ -6,7 +6,7 @@ import numpy as np
 
 from amcts_ros.analysis.debrief.journeys import Leg
 from amcts_ros.bags.description import Description
-from amcts_ros.roadmap.arrays import Floats
+from amcts_ros.core.arrays import Floats
 from amcts_ros.roadmap.dubins import (
     Curve,
     Pose,

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 
 from amcts_ros.analysis.export.survey import Files, Route, Survey
 from amcts_ros.analysis.routes import Waypoint
-from amcts_ros.mission.errors import InputError
-from amcts_ros.mission.geodesy import LocalFrame
-from amcts_ros.mission.schema import Origin, Point
+from amcts_ros.core.errors import InputError
+from amcts_ros.core.geodesy import LocalFrame, Origin
+from amcts_ros.mission.schema import Point
 
 Grid = Callable[[Sequence[float]], Point]
 

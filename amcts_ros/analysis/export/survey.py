@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import Any
 
 from amcts_ros.analysis.routes import Waypoint, holds_of, route_points, turn_step_rad
-from amcts_ros.mission.geodesy import LocalFrame
-from amcts_ros.mission.schema import Origin, Region, Sensor, Vehicle
+from amcts_ros.core.geodesy import LocalFrame, Origin
+from amcts_ros.mission.schema import Region, Sensor, Vehicle
 from amcts_ros.sim.result import Result, VehicleResult
 
 Files = dict[str, bytes]

@@ -14,10 +14,10 @@ from amcts_ros.analysis.export.moos import moos_files
 from amcts_ros.analysis.export.survey import Files, Route, Survey, routes_of
 from amcts_ros.analysis.export.tables import csv_files, xlsx_files
 from amcts_ros.analysis.routes import DEFAULT_TURN_STEP_DEG
-from amcts_ros.mission.angles import checked_angle
-from amcts_ros.mission.errors import InputError, suggestion
+from amcts_ros.core.errors import InputError, suggestion
+from amcts_ros.core.geodesy import Origin
+from amcts_ros.mission.io.angles import checked_angle
 from amcts_ros.mission.limits import MAX_DISTANCE_FROM_ORIGIN_M
-from amcts_ros.mission.schema import Origin
 from amcts_ros.sim.result import Result
 
 _log = logging.getLogger(__name__)

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from amcts_ros.agent.agent import Agent
+from amcts_ros.agent.steps import AttritionEvent, Step
+from amcts_ros.analysis.debrief.debrief import Debrief
 from amcts_ros.analysis.debrief.outcome import judged
-from amcts_ros.analysis.debrief.story import Story
-from amcts_ros.bags.convert import decode_planner_info, decode_step, software_version
 from amcts_ros.bags.recording import Boot
-from amcts_ros.fleet.agent import Agent
-from amcts_ros.fleet.messages import Frame, Message
-from amcts_ros.fleet.steps import AttritionEvent, Step
-from amcts_ros.mission.errors import InputError, suggestion
-from amcts_ros.planning.problem import Problem
+from amcts_ros.comms.messages import Frame, Message
+from amcts_ros.core.errors import InputError, suggestion
+from amcts_ros.interfaces.convert import decode_planner_info, decode_step, software_version
+from amcts_ros.model.problem import Problem
 from amcts_ros.sim.failures import Failure
 from amcts_ros.sim.result import Result
 from amcts_ros.sim.run import run_mission
@@ -51,69 +51,71 @@ class Rerun:
 
 
 def replay(
-    story: Story, vehicles: tuple[str, ...] = (), changes: Mapping[str, Any] | None = None
+    debrief: Debrief, vehicles: tuple[str, ...] = (), changes: Mapping[str, Any] | None = None
 ) -> list[Rerun]:
     """Feed each recorded boot its inputs again, with `changes` to its settings by dotted name.
 
     With no changes a boot is left at its first difference.
     """
-    boots = _chosen_boots(story, vehicles)
-    story.mission.with_settings(changes or {})
-    problem = Problem(story.mission)
-    _note_release(story)
-    if problem.hash != story.description.hash:
+    boots = _chosen_boots(debrief, vehicles)
+    debrief.mission.with_settings(changes or {})
+    problem = Problem(debrief.mission)
+    _note_release(debrief)
+    if problem.hash != debrief.description.hash:
         raise InputError(
             f"this release ({software_version()}) builds another roadmap for the mission than the "
-            f"one that made the bag ({story.description.release}), so the recorded messages mean "
+            f"one that made the bag ({debrief.description.release}), so the recorded messages mean "
             "nothing to its agents. Replay with that release; --algorithm and reports still work."
         )
-    return [_rerun(story, problem, boot, changes or {}) for boot in boots]
+    return [_rerun(debrief, problem, boot, changes or {}) for boot in boots]
 
 
-def as_declared(story: Story, reruns: list[Rerun], *, replayed: bool) -> Result:
+def as_declared(debrief: Debrief, reruns: list[Rerun], *, replayed: bool) -> Result:
     """The mission's result with only the declarations of the steps that were replayed."""
     events = (e for r in reruns for e in (r.replayed_events if replayed else r.recorded_events))
-    declarations = judged(events, story.result.vehicles)
-    return story.result.model_copy(update={"losses_declared": declarations})
+    declarations = judged(events, debrief.result.vehicles)
+    return debrief.result.model_copy(update={"losses_declared": declarations})
 
 
-def refly(story: Story, changes: Mapping[str, Any]) -> tuple[Result, Result]:
+def refly(debrief: Debrief, changes: Mapping[str, Any]) -> tuple[Result, Result]:
     """Simulate the mission with the recorded failures: as it was set, and with `changes`."""
-    _note_release(story)
-    missions = story.mission, story.mission.with_settings(changes)
-    failures = [Failure(loss.vehicle, time_s=loss.at_s) for loss in story.losses]
-    changed = run_mission(Problem(missions[1]), failures, story.result.seed)
-    return run_mission(Problem(missions[0]), failures, story.result.seed), changed
+    _note_release(debrief)
+    missions = debrief.mission, debrief.mission.with_settings(changes)
+    failures = [Failure(loss.vehicle, time_s=loss.at_s) for loss in debrief.losses]
+    changed = run_mission(Problem(missions[1]), failures, debrief.result.seed)
+    return run_mission(Problem(missions[0]), failures, debrief.result.seed), changed
 
 
-def _note_release(story: Story) -> None:
-    if story.description.release != software_version():
+def _note_release(debrief: Debrief) -> None:
+    if debrief.description.release != software_version():
         _LOG.warning(
             "the bag was made by release %s and this is %s, which may decide otherwise",
-            story.description.release,
+            debrief.description.release,
             software_version(),
         )
 
 
-def _chosen_boots(story: Story, vehicles: tuple[str, ...]) -> list[Boot]:
+def _chosen_boots(debrief: Debrief, vehicles: tuple[str, ...]) -> list[Boot]:
     for name in vehicles:
-        if name not in story.names:
-            raise InputError(f"the fleet has no vehicle {name!r}. {suggestion(name, story.names)}")
-        if story.names.index(name) not in story.logs:
+        if name not in debrief.names:
+            raise InputError(
+                f"the fleet has no vehicle {name!r}. {suggestion(name, debrief.names)}"
+            )
+        if debrief.names.index(name) not in debrief.logs:
             raise InputError(f"no step of {name} was recorded here; give its own bag")
-    if not story.logs:
+    if not debrief.logs:
         raise InputError("no vehicle's steps were recorded, so there is nothing to replay")
-    return [b for b in story.recording.steps if not vehicles or story.names[b[0]] in vehicles]
+    return [b for b in debrief.recording.steps if not vehicles or debrief.names[b[0]] in vehicles]
 
 
-def _rerun(story: Story, problem: Problem, boot: Boot, changes: Mapping[str, Any]) -> Rerun:
-    recording, shift_s = story.recording, story.clock_shifts[boot]
-    rerun = Rerun(story.names[boot[0]], boot[1], len(recording.steps[boot]))
+def _rerun(debrief: Debrief, problem: Problem, boot: Boot, changes: Mapping[str, Any]) -> Rerun:
+    recording, shift_s = debrief.recording, debrief.clock_shifts[boot]
+    rerun = Rerun(debrief.names[boot[0]], boot[1], len(recording.steps[boot]))
     info = recording.planners.get(boot)
     if info is None:
         rerun.stopped = "its planner_info message was not recorded"
         return rerun
-    mission, progress = decode_planner_info(info, story.mission)
+    mission, progress = decode_planner_info(info, debrief.mission)
     own = Problem(mission.with_settings(changes), problem.roadmap)
     agent = Agent(own, boot[0], info.seed, boot=boot[1], progress=progress)
     for stored in recording.steps[boot]:
@@ -129,16 +131,18 @@ def _rerun(story: Story, problem: Problem, boot: Boot, changes: Mapping[str, Any
         rerun.replayed += 1
         for events, taken in ((rerun.recorded_events, recorded), (rerun.replayed_events, step)):
             events += [AttritionEvent(e.by, e.of, e.at_s + shift_s, e.lost) for e in taken.events]
-        if not rerun.difference and (unlike := _unlike(story, recorded, step, not changes)):
+        if not rerun.difference and (unlike := _unlike(debrief, recorded, step, not changes)):
             rerun.difference = Difference(step.number, step.time_s + shift_s, *unlike)
         if rerun.difference and not changes:
             break
     return rerun
 
 
-def _unlike(story: Story, old: Step, new: Step, messages_too: bool) -> tuple[str, str, str] | None:
+def _unlike(
+    debrief: Debrief, old: Step, new: Step, messages_too: bool
+) -> tuple[str, str, str] | None:
     for name in _DECISIONS:
-        before, after = (_in_words(story, name, getattr(step, name)) for step in (old, new))
+        before, after = (_in_words(debrief, name, getattr(step, name)) for step in (old, new))
         if before != after:
             return name.replace("_", " "), before, after
     replayed = {type(message): message for message in new.messages}
@@ -151,9 +155,9 @@ def _unlike(story: Story, old: Step, new: Step, messages_too: bool) -> tuple[str
     return None
 
 
-def _in_words(story: Story, name: str, value: Any) -> str:
+def _in_words(debrief: Debrief, name: str, value: Any) -> str:
     if name == "events":
-        said = (f"{story.names[e.of]} {'lost' if e.lost else 'taken back'}" for e in value)
+        said = (f"{debrief.names[e.of]} {'lost' if e.lost else 'taken back'}" for e in value)
         return ", ".join(said) or "none"
     if name in ("plan", "next_leg"):
         return f"vertices {' '.join(map(str, value))}" if value else "none"

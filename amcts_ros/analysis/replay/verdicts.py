@@ -5,11 +5,11 @@ import statistics
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
+from amcts_ros.analysis.debrief.debrief import Debrief
 from amcts_ros.analysis.debrief.losses import trace_losses
-from amcts_ros.analysis.debrief.story import Story
 from amcts_ros.analysis.replay.rerun import Rerun, as_declared, refly, replay
 from amcts_ros.analysis.report.text import count
-from amcts_ros.mission.errors import InputError
+from amcts_ros.core.errors import InputError
 from amcts_ros.sim.result import Result
 
 REPLAY_FORMAT = 1
@@ -19,16 +19,16 @@ _Row = tuple[str, ...]
 _K = "link.missed_heartbeats"
 
 
-class Verdict(NamedTuple):
+class ReplayOutcome(NamedTuple):
     """An answer for people, and the same for scripts."""
 
     text: str
     summary: dict[str, Any]
 
 
-def same_decisions(story: Story, vehicles: tuple[str, ...]) -> Verdict:
+def same_decisions(debrief: Debrief, vehicles: tuple[str, ...]) -> ReplayOutcome:
     """Do the recorded inputs lead to the recorded decisions?"""
-    reruns = _checked(replay(story, vehicles))
+    reruns = _checked(replay(debrief, vehicles))
     differing = sum(rerun.difference is not None for rerun in reruns)
     steps = sum(rerun.replayed for rerun in reruns)
     lines = [*map(_rerun_text, reruns), ""]
@@ -37,15 +37,15 @@ def same_decisions(story: Story, vehicles: tuple[str, ...]) -> Verdict:
     else:
         lines.append(f"Identical: all {steps} steps replayed made the same decisions.")
     summary = {"identical": not differing, "vehicles": list(map(_rerun_summary, reruns))}
-    return Verdict("\n".join(lines), _summary(story, summary))
+    return ReplayOutcome("\n".join(lines), _summary(debrief, summary))
 
 
-def other_k(story: Story, vehicles: tuple[str, ...], k: int) -> Verdict:
+def other_k(debrief: Debrief, vehicles: tuple[str, ...], k: int) -> ReplayOutcome:
     """Who would have been declared lost, and when, on the same traffic?"""
-    reruns = _checked(replay(story, vehicles, {_K: k}))
-    old_k = story.description.missed_heartbeats
-    recorded = _detection(as_declared(story, reruns, replayed=False), old_k)
-    what_if = _detection(as_declared(story, reruns, replayed=True), k)
+    reruns = _checked(replay(debrief, vehicles, {_K: k}))
+    old_k = debrief.description.missed_heartbeats
+    recorded = _detection(as_declared(debrief, reruns, replayed=False), old_k)
+    what_if = _detection(as_declared(debrief, reruns, replayed=True), k)
     rows: list[_Row] = [("", "declarations", "wrong", "median time to notice")]
     for name, found in (("recorded", recorded), ("what if", what_if)):
         delay_s = found["median_notice_s"]
@@ -54,34 +54,34 @@ def other_k(story: Story, vehicles: tuple[str, ...], k: int) -> Verdict:
         rows.append((f"{name}: k = {found['missed_heartbeats']}", *map(str, figures), delay))
     lines = [*_table(rows), "", *map(_rerun_text, reruns), ""]
     lines.append("The traffic is as recorded, so peers do not answer a changed decision.")
-    if not story.has_truth:
+    if not debrief.has_truth:
         lines.append("With no ground truth, 'wrong' and the times to notice are inferred.")
     summary = {
         "recorded": recorded,
         "what_if": what_if,
         "vehicles": list(map(_rerun_summary, reruns)),
     }
-    return Verdict("\n".join(lines), _summary(story, summary))
+    return ReplayOutcome("\n".join(lines), _summary(debrief, summary))
 
 
-def other_algorithm(story: Story, algorithm: str, k: int | None) -> Verdict:
+def other_algorithm(debrief: Debrief, algorithm: str, k: int | None) -> ReplayOutcome:
     """How would another algorithm have fared against the same failures?"""
-    control, what_if = refly(story, {"planner.algorithm": algorithm} | ({_K: k} if k else {}))
+    control, what_if = refly(debrief, {"planner.algorithm": algorithm} | ({_K: k} if k else {}))
     rows: list[_Row] = [("", "algorithm", "coverage", "score", "lost", "wrong declarations")]
-    for name, r in (("recorded", story.result), ("simulated", control), ("what if", what_if)):
+    for name, r in (("recorded", debrief.result), ("simulated", control), ("what if", what_if)):
         counts = (sum(v.lost for v in r.vehicles), sum(d.wrong for d in r.losses_declared))
         rows.append((name, r.algorithm, f"{r.coverage:.3f}", f"{r.score:g}", *map(str, counts)))
-    failures = {story.names[loss.vehicle]: loss.at_s for loss in story.losses}
+    failures = {debrief.names[loss.vehicle]: loss.at_s for loss in debrief.losses}
     listed = ", ".join(f"{name} at {at_s:.0f} s" for name, at_s in failures.items()) or "none"
-    lines = [*_table(rows), "", f"Failures{'' if story.has_truth else ' (inferred)'}: {listed}."]
+    lines = [*_table(rows), "", f"Failures{'' if debrief.has_truth else ' (inferred)'}: {listed}."]
     lines.append("Compare the last two rows: both are simulated here, with the recorded seed.")
     summary = {
         "failures": failures,
-        "recorded": story.summary(),
+        "recorded": debrief.summary(),
         "simulated": control.summary(),
         "what_if": what_if.summary(),
     }
-    return Verdict("\n".join(lines), _summary(story, summary))
+    return ReplayOutcome("\n".join(lines), _summary(debrief, summary))
 
 
 def _checked(reruns: list[Rerun]) -> list[Rerun]:
@@ -94,8 +94,8 @@ def _checked(reruns: list[Rerun]) -> list[Rerun]:
     return reruns
 
 
-def _summary(story: Story, answer: dict[str, Any]) -> dict[str, Any]:
-    return {"format": REPLAY_FORMAT, "recorded_by": story.description.release} | answer
+def _summary(debrief: Debrief, answer: dict[str, Any]) -> dict[str, Any]:
+    return {"format": REPLAY_FORMAT, "recorded_by": debrief.description.release} | answer
 
 
 def _detection(result: Result, k: int) -> dict[str, Any]:

@@ -11,22 +11,22 @@ from matplotlib.lines import Line2D
 from matplotlib.markers import MarkerStyle
 from PIL import Image
 
-from amcts_ros.analysis.chart import Track, draw_regions, frame_map
-from amcts_ros.analysis.debrief.sensors import State
+from amcts_ros.analysis.debrief.debrief import Debrief
+from amcts_ros.analysis.debrief.sensors import DataState
 from amcts_ros.analysis.debrief.shapes import until
-from amcts_ros.analysis.debrief.story import Story
+from amcts_ros.analysis.mission_map import DrawnTrack, draw_regions, frame_map
 from amcts_ros.analysis.routes import route_colour
-from amcts_ros.mission.errors import InputError
-from amcts_ros.roadmap.arrays import Floats
+from amcts_ros.core.arrays import Floats
+from amcts_ros.core.errors import InputError
 
 FRAMES = 80
 _FRAMES_PER_S, _LAST_FRAME_S = 8, 3
-_INK, _FAINT, _LOST = "#16283a", State.UNREAD.colour, State.LOST.colour
+_INK, _FAINT, _LOST = "#16283a", DataState.UNREAD.colour, DataState.LOST.colour
 _SYMBOLS = {  # marker, face, edge
-    State.READ: ("o", State.READ.colour, "white"),
-    State.READ_AGAIN: ("D", State.READ_AGAIN.colour, "white"),
-    State.LOST: ("s", _LOST, "white"),
-    State.UNREAD: ("o", "white", _FAINT),
+    DataState.READ: ("o", DataState.READ.colour, "white"),
+    DataState.READ_AGAIN: ("D", DataState.READ_AGAIN.colour, "white"),
+    DataState.LOST: ("s", _LOST, "white"),
+    DataState.UNREAD: ("o", "white", _FAINT),
 }
 
 
@@ -38,24 +38,24 @@ def require_writable(path: Path) -> None:
         raise InputError(f"{path}: an .mp4 needs ffmpeg, which is not installed. A .gif does not.")
 
 
-def save_animation(story: Story, path: Path) -> None:
+def save_animation(debrief: Debrief, path: Path) -> None:
     """Save the whole mission as a .gif or an .mp4."""
     require_writable(path)
     path.parent.mkdir(parents=True, exist_ok=True)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # names come in any script
-        scene, times = _Scene(story), np.linspace(0, story.result.duration_s, FRAMES).tolist()
+        scene, times = _Scene(debrief), np.linspace(0, debrief.result.duration_s, FRAMES).tolist()
         (_save_gif if path.suffix.lower() == ".gif" else _save_mp4)(scene, times, path)
 
 
 class _Scene:
     """The map above, and coverage so far below."""
 
-    def __init__(self, story: Story) -> None:
-        self._story = story
-        fleet = range(len(story.names))
-        self._tracks, self._plans = list(map(story.track, fleet)), list(map(story.plans, fleet))
-        self._points = np.array([(sensor.x, sensor.y) for sensor in story.mission.sensors])
+    def __init__(self, debrief: Debrief) -> None:
+        self._story = debrief
+        fleet = range(len(debrief.names))
+        self._tracks, self._plans = list(map(debrief.track, fleet)), list(map(debrief.plans, fleet))
+        self._points = np.array([(sensor.x, sensor.y) for sensor in debrief.mission.sensors])
         self.figure = Figure(figsize=(6.4, 7.2), dpi=100)
         self.canvas = FigureCanvasAgg(self.figure)
         self._caption = self.figure.text(0.04, 0.96, "", size=13, weight="bold", color=_INK)
@@ -94,7 +94,7 @@ class _Scene:
         axes = self.figure.add_axes((0.04, 0.245, 0.92, 0.7))
         mission = self._story.mission
         draw_regions(axes, mission)
-        frame_map(axes, mission, [Track("", track[:, 1:].tolist()) for track in self._tracks])
+        frame_map(axes, mission, [DrawnTrack("", track[:, 1:].tolist()) for track in self._tracks])
         axes.set(xticks=[], yticks=[], xlabel="", ylabel="")
         size = float(np.clip(60 / np.sqrt(len(self._points)), 1.5, 7))
         self._dots = {
@@ -141,7 +141,7 @@ class _Scene:
         axes.tick_params(colors=_INK, length=0, labelsize=9)
         axes.grid(axis="y", color="#dde5ec")
         axes.spines[:].set_visible(False)
-        colour = State.READ.colour
+        colour = DataState.READ.colour
         (self._curve,) = axes.step([], [], where="post", color=colour, lw=2, clip_on=False)
         (self._crosses,) = axes.plot([], [], "X", color=_LOST, mec="white", ms=9, clip_on=False)
 

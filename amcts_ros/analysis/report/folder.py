@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from amcts_ros.analysis.debrief.story import Story
+from amcts_ros.analysis.debrief.debrief import Debrief
 from amcts_ros.analysis.report.page import render_page
 from amcts_ros.analysis.report.tables import save_tables
 from amcts_ros.bags.writer import METADATA_FILE
-from amcts_ros.mission.errors import InputError
+from amcts_ros.core.errors import InputError
 
 PAGE_FILE = "report.html"
 
@@ -28,12 +28,12 @@ def require_outside(target: Path, bags: list[Path]) -> None:
             raise InputError(f"{target} is inside the bag {bag}, which is never changed")
 
 
-def save_report(story: Story, folder: Path) -> Path:
+def save_report(debrief: Debrief, folder: Path) -> Path:
     """Write the page and the tables, and return the page's path."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        (folder / PAGE_FILE).write_text(render_page(story), encoding="utf-8")
-        save_tables(story, folder)
+        (folder / PAGE_FILE).write_text(render_page(debrief), encoding="utf-8")
+        save_tables(debrief, folder)
     except OSError as error:
         raise InputError(
             f"cannot write the report in {folder}: {error.strerror}. Choose a folder with --out."

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from amcts_ros.analysis.chart import Track, map_extent
-from amcts_ros.analysis.debrief.sensors import State
-from amcts_ros.analysis.debrief.story import Story
+from amcts_ros.analysis.debrief.debrief import Debrief
+from amcts_ros.analysis.debrief.sensors import DataState
+from amcts_ros.analysis.mission_map import DrawnTrack, map_extent
 from amcts_ros.analysis.report import text
 from amcts_ros.analysis.routes import route_colour
 from amcts_ros.mission.schema import Region
@@ -23,13 +23,13 @@ _WEB = Path(__file__).with_name("web")
 _SCRIPTS = ("common.js", "map.js", "charts.js", "sections.js", "player.js")
 
 
-def render_page(story: Story) -> str:
+def render_page(debrief: Debrief) -> str:
     """Names reach the page only as JSON, which its script shows as text and never as markup."""
     script = "\n".join(map(_asset, _SCRIPTS))
-    data = json.dumps(_page_data(story), separators=(",", ":"), allow_nan=False)
+    data = json.dumps(_page_data(debrief), separators=(",", ":"), allow_nan=False)
     return Template(_asset("page.html")).substitute(
-        title=html.escape(story.mission.name),
-        summary=html.escape(text.summary_text(story)),
+        title=html.escape(debrief.mission.name),
+        summary=html.escape(text.summary_text(debrief)),
         style=_asset("page.css"),
         data=data.replace("<", "\\u003c"),
         script=script,
@@ -41,78 +41,78 @@ def _asset(name: str) -> str:
     return (_WEB / name).read_text(encoding="utf-8")
 
 
-def _page_data(story: Story) -> dict[str, Any]:
-    mission, result, number = story.mission, story.result, story.names.index
-    vehicles = [_vehicle(story, vehicle) for vehicle in range(len(story.names))]
-    tracks = [Track(v["id"], [(x, y) for _, x, y in v["track"]]) for v in vehicles]
+def _page_data(debrief: Debrief) -> dict[str, Any]:
+    mission, result, number = debrief.mission, debrief.result, debrief.names.index
+    vehicles = [_vehicle(debrief, vehicle) for vehicle in range(len(debrief.names))]
+    tracks = [DrawnTrack(v["id"], [(x, y) for _, x, y in v["track"]]) for v in vehicles]
     planned = {vertex for v in vehicles for _, plan in v["plans"] for vertex in plan}
     return {
-        "setting": text.setting(story),
-        "truth": story.has_truth,
-        "figures": _figures(story),
-        "warnings": story.recording.warnings,
-        "inferred": list(story.inferred.values()),
-        "source": f"Read from {', '.join(bag.resolve().name for bag in story.recording.bags)}. "
-        f"Recorded by amcts_ros {story.description.release}; mission {result.mission_hash}.",
-        "duration": max(result.duration_s, story.description.period_s),
+        "setting": text.setting(debrief),
+        "truth": debrief.has_truth,
+        "figures": _figures(debrief),
+        "warnings": debrief.recording.warnings,
+        "inferred": list(debrief.inferred.values()),
+        "source": f"Read from {', '.join(bag.resolve().name for bag in debrief.recording.bags)}. "
+        f"Recorded by amcts_ros {debrief.description.release}; mission {result.mission_hash}.",
+        "duration": max(result.duration_s, debrief.description.period_s),
         "extent": map_extent(mission, tracks),
         "area": list(map(_rings, mission.area)),
         "keepOuts": [{"name": k.name, "rings": _rings(k)} for k in mission.keep_outs],
         "sensors": [(s.id, *_short([s.x, s.y, s.radius_m]), s.value) for s in mission.sensors],
-        "stateLabels": [state.label for state in State],
-        "changes": story.changes,
-        "coverage": [(row.time_s, *np.round(row[1:], 6).tolist()) for row in story.coverage],
+        "stateLabels": [state.label for state in DataState],
+        "changes": debrief.changes,
+        "coverage": [(row.time_s, *np.round(row[1:], 6).tolist()) for row in debrief.coverage],
         "vehicles": vehicles,
-        "vertices": {vertex: _short(story.description.poses[vertex, :2]) for vertex in planned},
+        "vertices": {vertex: _short(debrief.description.poses[vertex, :2]) for vertex in planned},
         "losses": [
             {
                 "vehicle": loss.vehicle,
                 "at": loss.at_s,
                 "noticing": text.noticing(loss),
-                "recovery": text.recovery(story, loss),
+                "recovery": text.recovery(debrief, loss),
             }
-            for loss in story.losses
+            for loss in debrief.losses
         ],
-        "restarts": text.restarts(story),
+        "restarts": text.restarts(debrief),
         "declarations": [
             (number(made.by), number(made.of), made.at_s, made.wrong, made.taken_back_s)
             for made in result.losses_declared
         ],
-        "agreement": story.agreement,
-        "links": [link._asdict() for link in story.links],
+        "agreement": debrief.agreement,
+        "links": [link._asdict() for link in debrief.links],
     }
 
 
-def _vehicle(story: Story, vehicle: int) -> dict[str, Any]:
-    outcome = story.result.vehicles[vehicle]
+def _vehicle(debrief: Debrief, vehicle: int) -> dict[str, Any]:
+    outcome = debrief.result.vehicles[vehicle]
     return {
         "id": outcome.id,
         "colour": route_colour(vehicle),
         "lostAt": outcome.lost_at_s,
-        "fate": text.fate(story, vehicle),
-        "evidence": story.journeys[vehicle].evidence.value,
+        "fate": text.fate(debrief, vehicle),
+        "evidence": debrief.journeys[vehicle].evidence.value,
         "legs": len(outcome.legs),
         "length": outcome.length_m,
         "readAt": sorted(outcome.read.values()),
-        "recovery": story.mission.fleet[vehicle].recovery,
-        "track": _short(story.track(vehicle)),
-        "plans": story.plans(vehicle),
+        "recovery": debrief.mission.fleet[vehicle].recovery,
+        "track": _short(debrief.track(vehicle)),
+        "plans": debrief.plans(vehicle),
     }
 
 
-def _figures(story: Story) -> list[tuple[str, str, str]]:
+def _figures(debrief: Debrief) -> list[tuple[str, str, str]]:
     """The headline figures: a label, a value and a note."""
-    result, states = story.result, Counter(story.states_at())
-    held = states[State.READ] + states[State.READ_AGAIN]
-    delays = [at_s - loss.at_s for loss in story.losses for at_s in loss.noticed_s.values()]
+    result, states = debrief.result, Counter(debrief.states_at())
+    held = states[DataState.READ] + states[DataState.READ_AGAIN]
+    delays = [at_s - loss.at_s for loss in debrief.losses for at_s in loss.noticed_s.values()]
     wrong = sum(made.wrong for made in result.losses_declared)
-    sent, received = sum(k.sent for k in story.links), sum(k.received for k in story.links)
-    went_down = states[State.LOST] + states[State.READ_AGAIN]
+    sent, received = sum(k.sent for k in debrief.links), sum(k.received for k in debrief.links)
+    went_down = states[DataState.LOST] + states[DataState.READ_AGAIN]
     return [
         ("Coverage", f"{result.coverage:.1%}", f"{held} of {states.total()} sensors collected"),
         (
-            "Vehicles lost" if story.has_truth else "Presumed lost",
-            f"{len(story.losses)} of {len(story.names)}",
+            "Vehicles lost" if debrief.has_truth else "Presumed lost",
+            f"{len(debrief.losses)} of {len(debrief.names)}",
             text.count(wrong, "wrong declaration"),
         ),
         (
@@ -122,11 +122,11 @@ def _figures(story: Story) -> list[tuple[str, str, str]]:
         ),
         (
             "Read again",
-            f"{states[State.READ_AGAIN]} of {went_down}" if went_down else "–",
+            f"{states[DataState.READ_AGAIN]} of {went_down}" if went_down else "–",
             "sensors lost with a vehicle" if went_down else "no data went down with a vehicle",
         ),
         (
-            "Link loss",
+            "LinkStatistics loss",
             f"{1 - received / sent:.1%}" if sent else "–",
             f"{result.link.messages:,} messages, up to {result.link.largest_message_bytes} B",
         ),

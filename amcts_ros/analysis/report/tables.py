@@ -4,17 +4,17 @@ import csv
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
-from amcts_ros.analysis.debrief.sensors import State
-from amcts_ros.analysis.debrief.story import Story
+from amcts_ros.analysis.debrief.debrief import Debrief
+from amcts_ros.analysis.debrief.sensors import DataState
 
 Rows = Iterator[Iterable[object]]
 
 
-def save_tables(story: Story, folder: Path) -> None:
+def save_tables(debrief: Debrief, folder: Path) -> None:
     """Write each table as NAME.csv."""
     for name, rows in _TABLES.items():
         with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
-            csv.writer(file).writerows(map(_cell, row) for row in rows(story))
+            csv.writer(file).writerows(map(_cell, row) for row in rows(debrief))
 
 
 def _cell(value: object) -> object:
@@ -27,62 +27,64 @@ def _cell(value: object) -> object:
     return value
 
 
-def _vehicles(story: Story) -> Rows:
+def _vehicles(debrief: Debrief) -> Rows:
     yield ["vehicle", "lost", "lost_at_s", "legs", "length_m", "sensors_read", "route", "evidence"]
-    for v, journey in zip(story.result.vehicles, story.journeys, strict=True):
+    for v, journey in zip(debrief.result.vehicles, debrief.journeys, strict=True):
         figures = (v.lost, v.lost_at_s, len(v.legs), v.length_m, len(v.read))
         yield [v.id, *figures, " ".join(map(str, v.route)), journey.evidence.value]
 
 
-def _sensors(story: Story) -> Rows:
+def _sensors(debrief: Debrief) -> Rows:
     yield ["sensor", "x", "y", "value", "state", "collected", "first_read_s", "read_by"]
-    first = {c.sensor: c.time_s for c in story.changes if c.state is State.READ}
-    for index, (s, state) in enumerate(zip(story.mission.sensors, story.states_at(), strict=True)):
-        readers = " ".join(v.id for v in story.result.vehicles if s.id in v.read)
+    first = {c.sensor: c.time_s for c in debrief.changes if c.state is DataState.READ}
+    for index, (s, state) in enumerate(
+        zip(debrief.mission.sensors, debrief.states_at(), strict=True)
+    ):
+        readers = " ".join(v.id for v in debrief.result.vehicles if s.id in v.read)
         yield [s.id, s.x, s.y, s.value, state.label, state.counts, first.get(index), readers]
 
 
-def _coverage(story: Story) -> Rows:
+def _coverage(debrief: Debrief) -> Rows:
     yield ["time_s", "coverage", "ever_read"]
-    yield from story.coverage
+    yield from debrief.coverage
 
 
-def _losses(story: Story) -> Rows:
+def _losses(debrief: Debrief) -> Rows:
     yield [
         *("vehicle", "lost_at_s", "first_noticed_after_s", "last_noticed_after_s"),
         *("sensors_read", "sensors_lost", "sensors_read_again"),
     ]
-    for loss in story.losses:
+    for loss in debrief.losses:
         delays = (loss.first_noticed_after_s, loss.last_noticed_after_s)
         counts = (loss.sensors_read, loss.sensors_lost, sum(loss.read_again_by.values()))
-        yield [story.names[loss.vehicle], loss.at_s, *delays, *counts]
+        yield [debrief.names[loss.vehicle], loss.at_s, *delays, *counts]
 
 
-def _declarations(story: Story) -> Rows:
+def _declarations(debrief: Debrief) -> Rows:
     yield ["by", "of", "at_s", "wrong", "taken_back_s"]
-    for made in story.result.losses_declared:
+    for made in debrief.result.losses_declared:
         yield [made.by, made.of, made.at_s, made.wrong, made.taken_back_s]
 
 
-def _agreement(story: Story) -> Rows:
+def _agreement(debrief: Debrief) -> Rows:
     yield ["time_s", "on_plan", "on_who_is_lost"]
-    yield from story.agreement
+    yield from debrief.agreement
 
 
-def _links(story: Story) -> Rows:
+def _links(debrief: Debrief) -> Rows:
     yield ["sender", "receiver", "sent", "received", "loss", "sent_bytes", "inferred"]
-    for link in story.links:
-        ends = (story.names[link.sender], story.names[link.receiver])
+    for link in debrief.links:
+        ends = (debrief.names[link.sender], debrief.names[link.receiver])
         yield [*ends, link.sent, link.received, link.loss, link.sent_bytes, link.inferred]
 
 
-def _tracks(story: Story) -> Rows:
+def _tracks(debrief: Debrief) -> Rows:
     yield ["vehicle", "time_s", "x", "y"]
-    for vehicle, name in enumerate(story.names):
-        yield from ([name, *row] for row in story.track(vehicle).tolist())
+    for vehicle, name in enumerate(debrief.names):
+        yield from ([name, *row] for row in debrief.track(vehicle).tolist())
 
 
-_TABLES: dict[str, Callable[[Story], Rows]] = {
+_TABLES: dict[str, Callable[[Debrief], Rows]] = {
     "vehicles": _vehicles,
     "sensors": _sensors,
     "coverage": _coverage,

@@ -2,49 +2,51 @@
 
 from collections import Counter
 
+from amcts_ros.analysis.debrief.debrief import Debrief
 from amcts_ros.analysis.debrief.losses import Loss
-from amcts_ros.analysis.debrief.sensors import State
-from amcts_ros.analysis.debrief.story import Story
+from amcts_ros.analysis.debrief.sensors import DataState
 
 
-def summary_text(story: Story) -> str:
+def summary_text(debrief: Debrief) -> str:
     """What was collected, who was lost, when the others noticed and what they did about it."""
-    result, states = story.result, Counter(story.states_at())
-    held = states[State.READ] + states[State.READ_AGAIN]
+    result, states = debrief.result, Counter(debrief.states_at())
+    held = states[DataState.READ] + states[DataState.READ_AGAIN]
     wrong = sum(made.wrong for made in result.losses_declared)
     lines = [
-        f"{story.mission.name}: {setting(story)}",
+        f"{debrief.mission.name}: {setting(debrief)}",
         "",
         f"Coverage {result.coverage:.3f} (score {result.score:g}): {held} of "
-        f"{states.total()} sensors collected, {states[State.READ_AGAIN]} of them read again after "
-        f"a loss; {states[State.LOST]} lost with a vehicle, {states[State.UNREAD]} not read.",
-        f"{len(story.losses)} of {len(story.names)} vehicles lost in {result.duration_s:.0f} s; "
+        f"{states.total()} sensors collected, {states[DataState.READ_AGAIN]} of them read again "
+        f"after a loss; {states[DataState.LOST]} lost with a vehicle, "
+        f"{states[DataState.UNREAD]} not read.",
+        f"{len(debrief.losses)} of {len(debrief.names)} vehicles lost in "
+        f"{result.duration_s:.0f} s; "
         f"{count(len(result.losses_declared), 'declaration')} of a loss, {wrong} wrong.",
         f"{count(result.link.messages, 'message')}, the largest of "
-        f"{result.link.largest_message_bytes} bytes{_link_loss(story)}.",
+        f"{result.link.largest_message_bytes} bytes{_link_loss(debrief)}.",
         "",
-        *_vehicle_table(story),
+        *_vehicle_table(debrief),
     ]
-    for loss in story.losses:
+    for loss in debrief.losses:
         when = "on deck" if loss.at_s < 0 else f"at {loss.at_s:.0f} s"
-        lines += ["", f"{story.names[loss.vehicle]} was lost {when}. {noticing(loss)}"]
-        lines.append(f"  {recovery(story, loss)}")
-    if said := restarts(story):
+        lines += ["", f"{debrief.names[loss.vehicle]} was lost {when}. {noticing(loss)}"]
+        lines.append(f"  {recovery(debrief, loss)}")
+    if said := restarts(debrief):
         lines += ["", *said]
-    if story.inferred:
+    if debrief.inferred:
         lines += ["", "There is no ground truth in this recording, so these are inferred:"]
-        lines += [f"- {note}" for note in story.inferred.values()]
+        lines += [f"- {note}" for note in debrief.inferred.values()]
     # A name from a file must not be able to steer the terminal.
     return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
 
 
-def setting(story: Story) -> str:
+def setting(debrief: Debrief) -> str:
     """Where and how the mission was flown."""
-    simulator, link = story.description.simulator, story.mission.link
+    simulator, link = debrief.description.simulator, debrief.mission.link
     place = {"": "at sea", "stub": "simulated", "gazebo": "in Gazebo"}.get(simulator, simulator)
     frames = f", {link.frame_bytes}-byte frames" if link.frame_bytes else ""
-    k = story.description.missed_heartbeats
-    return f"{place}, {story.result.algorithm}, seed {story.result.seed}, k = {k}{frames}"
+    k = debrief.description.missed_heartbeats
+    return f"{place}, {debrief.result.algorithm}, seed {debrief.result.seed}, k = {k}{frames}"
 
 
 def noticing(loss: Loss) -> str:
@@ -57,12 +59,12 @@ def noticing(loss: Loss) -> str:
     return f"{count(len(loss.noticed_s), 'vehicle')} noticed, after {after} s.{unaware}"
 
 
-def recovery(story: Story, loss: Loss) -> str:
+def recovery(debrief: Debrief, loss: Loss) -> str:
     """What went down with a vehicle, and who read it again."""
     if not loss.sensors_read:
         return "It had read nothing."
     read = f"It had read {count(loss.sensors_read, 'sensor')}"
-    if story.mission.data == "relayed":
+    if debrief.mission.data == "relayed":
         return f"{read}, and relayed the data."
     if not loss.sensors_lost:
         return f"{read}, all of which other vehicles held too."
@@ -73,20 +75,21 @@ def recovery(story: Story, loss: Loss) -> str:
     return f"{alone} Read again: {sum(loss.read_again_by.values())}, by {readers}."
 
 
-def restarts(story: Story) -> list[str]:
+def restarts(debrief: Debrief) -> list[str]:
     """A sentence for each time that a planner booted again."""
     return [
-        f"{story.names[vehicle]} restarted: its planner was down from {down_s:.0f} to {up_s:.0f} s."
-        for vehicle, log in story.logs.items()
+        f"{debrief.names[vehicle]} restarted: its planner was down "
+        f"from {down_s:.0f} to {up_s:.0f} s."
+        for vehicle, log in debrief.logs.items()
         for down_s, up_s in log.outages
     ]
 
 
-def fate(story: Story, vehicle: int) -> str:
+def fate(debrief: Debrief, vehicle: int) -> str:
     """How a vehicle's mission ended, in a word or two."""
-    if story.result.vehicles[vehicle].lost:
-        return "lost" if story.has_truth else "presumed lost"
-    return "finished" if story.has_finished(vehicle) else "alive at the end"
+    if debrief.result.vehicles[vehicle].lost:
+        return "lost" if debrief.has_truth else "presumed lost"
+    return "finished" if debrief.has_finished(vehicle) else "alive at the end"
 
 
 def count(number: int, noun: str) -> str:
@@ -94,15 +97,15 @@ def count(number: int, noun: str) -> str:
     return f"{number} {noun}{'s' * (number != 1)}"
 
 
-def _link_loss(story: Story) -> str:
-    sent, received = sum(k.sent for k in story.links), sum(k.received for k in story.links)
+def _link_loss(debrief: Debrief) -> str:
+    sent, received = sum(k.sent for k in debrief.links), sum(k.received for k in debrief.links)
     return f"; {1 - received / sent:.1%} lost on the way after launch" if sent else ""
 
 
-def _vehicle_table(story: Story) -> list[str]:
-    width = max(len("vehicle"), *map(len, story.names))
+def _vehicle_table(debrief: Debrief) -> list[str]:
+    width = max(len("vehicle"), *map(len, debrief.names))
     return [f"{'vehicle':<{width}}  legs  length (m)  sensors  fate"] + [
         f"{v.id:<{width}}  {len(v.legs):>4}  {v.length_m:>10.1f}  {len(v.read):>7}  "
-        + fate(story, index)
-        for index, v in enumerate(story.result.vehicles)
+        + fate(debrief, index)
+        for index, v in enumerate(debrief.result.vehicles)
     ]

@@ -13,7 +13,7 @@ from amcts_ros.cli.options import MISSION_HELP, json_option, mission_options
 
 if TYPE_CHECKING:
     from amcts_ros.analysis.preflight import Preflight
-    from amcts_ros.sim.options import MissionOptions
+    from amcts_ros.mission.io.options import MissionOptions
 
 _log = logging.getLogger(__name__)
 
@@ -50,7 +50,7 @@ def command(*, options: MissionOptions, map_path: Path | None, no_map: bool, as_
 
 
 def _draw(report: Preflight, path: Path) -> None:
-    from amcts_ros.analysis.chart import save_map
+    from amcts_ros.analysis.mission_map import save_map
 
     save_map(report.mission, path, unreachable=report.unreachable)
     click.echo(f"Saved {path}", err=True)

@@ -9,7 +9,7 @@ import click
 def _place(_: click.Context, __: click.Parameter, text: str | None) -> tuple[float, float] | None:
     if text is None:
         return None
-    from amcts_ros.mission.angles import parse_angle
+    from amcts_ros.mission.io.angles import parse_angle
 
     parts = text.split(",")
     if len(parts) != 2:

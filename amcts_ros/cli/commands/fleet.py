@@ -11,8 +11,8 @@ from amcts_ros.cli.options import MISSION_HELP, failure_options, json_option, mi
 from amcts_ros.cli.summary import print_result, save_result
 
 if TYPE_CHECKING:
-    from amcts_ros.nodes.description import Fleet
-    from amcts_ros.sim.options import MissionOptions
+    from amcts_ros.mission.io.options import MissionOptions
+    from amcts_ros.nodes.launch.description import Fleet
 
 _INTERRUPTED = 130
 
@@ -61,8 +61,8 @@ def command(
     **others: Any,
 ) -> Any:
     """Fly the fleet as ROS 2 processes, and record a bag."""
-    from amcts_ros.nodes.description import FleetOptions, describe_fleet
-    from amcts_ros.nodes.simulators import Simulator
+    from amcts_ros.nodes.launch.description import FleetOptions, describe_fleet
+    from amcts_ros.nodes.sim.simulators import Simulator
 
     chosen = Simulator(simulator, current, gui)
     fleet = describe_fleet(FleetOptions(options, simulator=chosen, **others))
@@ -84,7 +84,7 @@ def conclude(fleet: Fleet, *, as_json: bool) -> None:
 
 
 def _supervise(fleet: Fleet, *, as_json: bool) -> None:
-    from amcts_ros.nodes.supervisor import FleetError, run_fleet
+    from amcts_ros.nodes.launch.supervisor import FleetError, run_fleet
 
     try:
         run_fleet(fleet)

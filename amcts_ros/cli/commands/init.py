@@ -40,8 +40,8 @@ def command(
 ) -> None:
     """Write a commented mission for SENSORS: CSV, TSV, xlsx, GeoJSON, KML, KMZ or GPX."""
     from amcts_ros.mission import InputError
-    from amcts_ros.mission.readers import read_shapes
-    from amcts_ros.mission.starter import starter_text
+    from amcts_ros.mission.io.readers import read_shapes
+    from amcts_ros.mission.io.starter import starter_text
 
     if out.exists() and any(out.samefile(path) for path in (sensors, *area, *keep_out)):
         raise InputError(f"{out} is one of the input files. Give --out another name.")
@@ -67,8 +67,8 @@ def command(
 
 
 def _chosen_columns(choices: tuple[str, ...]) -> dict[str, str]:
-    from amcts_ros.mission.errors import InputError, suggestion
-    from amcts_ros.mission.readers import COLUMN_ROLES
+    from amcts_ros.core.errors import InputError, suggestion
+    from amcts_ros.mission.io.readers import COLUMN_ROLES
 
     columns = {}
     for choice in choices:

@@ -45,19 +45,19 @@ def command(
 
     With no what-if, the exit status is 1 if any decision differs from the recorded one.
     """
-    from amcts_ros.analysis.debrief.story import Story
+    from amcts_ros.analysis.debrief.debrief import Debrief
     from amcts_ros.analysis.replay import verdicts
     from amcts_ros.bags.recording import load_recording
 
     if algorithm and vehicles:
         raise click.UsageError("--algorithm flies the whole fleet, so it takes no --vehicle")
-    story = Story(load_recording(bags))
+    debrief = Debrief(load_recording(bags))
     if algorithm:
-        verdict = verdicts.other_algorithm(story, algorithm, missed_heartbeats)
+        verdict = verdicts.other_algorithm(debrief, algorithm, missed_heartbeats)
     elif missed_heartbeats:
-        verdict = verdicts.other_k(story, vehicles, missed_heartbeats)
+        verdict = verdicts.other_k(debrief, vehicles, missed_heartbeats)
     else:
-        verdict = verdicts.same_decisions(story, vehicles)
+        verdict = verdicts.same_decisions(debrief, vehicles)
     click.echo(json.dumps(verdict.summary) if as_json else verdict.text)
     if verdict.summary.get("identical") is False:
         raise SystemExit(1)

@@ -31,7 +31,7 @@ def command(
     *, bags: tuple[Path, ...], out: Path | None, animation: Path | None, as_json: bool
 ) -> None:
     """Explain a mission from its bags: a summary, a page and tables."""
-    from amcts_ros.analysis.debrief.story import Story
+    from amcts_ros.analysis.debrief.debrief import Debrief
     from amcts_ros.analysis.report import folder
     from amcts_ros.analysis.report.text import summary_text
     from amcts_ros.bags.recording import load_recording
@@ -40,13 +40,13 @@ def command(
         from amcts_ros.analysis.report.animation import require_writable, save_animation
 
         require_writable(animation)
-    story = Story(load_recording(bags))
+    debrief = Debrief(load_recording(bags))
     for target in filter(None, (out, animation)):
-        folder.require_outside(target, story.recording.bags)
-    click.echo(json.dumps(story.summary()) if as_json else summary_text(story))
+        folder.require_outside(target, debrief.recording.bags)
+    click.echo(json.dumps(debrief.summary()) if as_json else summary_text(debrief))
     if animation:
-        save_animation(story, animation)
+        save_animation(debrief, animation)
         click.echo(f"Animation: {animation}", err=as_json)
     if out or not as_json:
-        page = folder.save_report(story, out or folder.default_folder(story.recording.bags))
+        page = folder.save_report(debrief, out or folder.default_folder(debrief.recording.bags))
         click.echo(f"\nReport: {page}", err=as_json)

@@ -11,7 +11,7 @@ from amcts_ros.cli.options import MISSION_HELP, failure_options, json_option, mi
 from amcts_ros.cli.summary import print_result, save_result
 
 if TYPE_CHECKING:
-    from amcts_ros.sim.options import MissionOptions
+    from amcts_ros.mission.io.options import MissionOptions
 
 
 @click.command("simulate", epilog=MISSION_HELP)
@@ -34,11 +34,12 @@ def command(
     as_json: bool,
 ) -> None:
     """Fly the fleet in one process, as fast as it can."""
+    from amcts_ros.model.problem import checked_problem
     from amcts_ros.sim.display import terminal_progress
     from amcts_ros.sim.failures import plan_failures
     from amcts_ros.sim.run import run_mission
 
-    problem = options.problem()
+    problem = checked_problem(options.load())
     failures = plan_failures(problem, fail, attrition, seed)
     if out:
         out.mkdir(parents=True, exist_ok=True)

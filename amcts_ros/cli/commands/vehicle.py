@@ -10,7 +10,7 @@ import click
 from amcts_ros.cli.options import MISSION_HELP, mission_options
 
 if TYPE_CHECKING:
-    from amcts_ros.sim.options import MissionOptions
+    from amcts_ros.mission.io.options import MissionOptions
 
 _POSITIVE = click.FloatRange(0, min_open=True)
 _ROS_HELP = "Anything after --ros-args goes to ROS: remappings, --params-file, --enclave."
@@ -56,8 +56,8 @@ class _WithRosArguments(click.Command):
 )
 def command(*, options: MissionOptions, name: str, namespace: str, **parameters: Any) -> None:
     """Run one vehicle's planner on its own computer, on wall time."""
-    from amcts_ros.mission.errors import InputError, suggestion
-    from amcts_ros.nodes.description import checked_namespace, require_ros
+    from amcts_ros.core.errors import InputError, suggestion
+    from amcts_ros.nodes.launch.description import checked_namespace, require_ros
 
     require_ros()
     fleet = checked_namespace(namespace)
@@ -67,7 +67,7 @@ def command(*, options: MissionOptions, name: str, namespace: str, **parameters:
         raise InputError(f"the mission has no vehicle {name!r}. {suggestion(name, names)}")
 
     from amcts_ros.nodes.process import run_node
-    from amcts_ros.nodes.vehicle import VehicleNode
+    from amcts_ros.nodes.vehicle.node import VehicleNode
 
     given = {
         key: value for key, value in parameters.items() if value is not None and value is not False

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from amcts_ros.planning.problem import Problem
+from amcts_ros.model.problem import Problem
 from amcts_ros.roadmap.dubins import Pose
 from amcts_ros.sim.gazebo.follower import Controls, Follower, State, hold_station
 from amcts_ros.sim.gazebo.limits import STILL_WATER, Current, preflight

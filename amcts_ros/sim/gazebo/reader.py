@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from amcts_ros.core.arrays import Floats
 from amcts_ros.mission import Mission
-from amcts_ros.roadmap.arrays import Floats
 from amcts_ros.sim.gazebo.follower import State
 
 # A mission that reads sensors at waypoints may give them no range, and no hull is that exact.

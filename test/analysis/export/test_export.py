@@ -19,9 +19,10 @@ from pymavlink.dialects.v20 import common as mav
 from amcts_ros.analysis.export import export_routes
 from amcts_ros.analysis.export.moos import utm_zone
 from amcts_ros.analysis.routes import route_points
+from amcts_ros.core.geodesy import Origin
 from amcts_ros.mission import InputError
-from amcts_ros.mission.load import load_mission
-from amcts_ros.mission.schema import Origin, validate_mission
+from amcts_ros.mission.io.load import load_mission
+from amcts_ros.mission.schema import validate_mission
 from amcts_ros.roadmap.dubins import pose_at
 from amcts_ros.sim import simulate
 

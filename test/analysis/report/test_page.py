@@ -1,6 +1,6 @@
 import pytest
 from browser import CHROMIUM, Browser
-from flights import QUICK, fly, story_of, write
+from flights import QUICK, debrief_of, fly, write
 
 from amcts_ros.analysis.report.folder import save_report
 from amcts_ros.mission import Mission
@@ -29,7 +29,7 @@ def flight(small_mission):
 @pytest.fixture(scope="module")
 def page(flight, tmp_path_factory):
     folder = tmp_path_factory.mktemp("run")
-    return save_report(story_of(write(folder / "<b>bag", flight.published)), folder)
+    return save_report(debrief_of(write(folder / "<b>bag", flight.published)), folder)
 
 
 def faults(browser):
@@ -107,7 +107,7 @@ def test_a_sea_bag_cut_on_deck_still_makes_a_page_that_says_so(browser, small_mi
     dive = fly(small_mission(QUICK), clocks=[0, 0, 0, 0])
     bag = write(tmp_path / "bag", dive.aboard(0)[:30])
     (bag / "metadata.yaml").unlink()
-    browser.open(save_report(story_of(bag), tmp_path))
+    browser.open(save_report(debrief_of(bag), tmp_path))
     assert not faults(browser)
     assert "no bag of auv_1" in browser.text("#inferred")
     assert "metadata.yaml" in browser.text("#warnings")

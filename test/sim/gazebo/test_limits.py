@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from amcts_ros.mission import InputError
-from amcts_ros.mission.load import load_mission
+from amcts_ros.mission.io.load import load_mission
 from amcts_ros.sim.gazebo import installation
 from amcts_ros.sim.gazebo.limits import parse_current, preflight
 from amcts_ros.sim.gazebo.server import GazeboError, Server

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from amcts_ros.mission import Mission
-from amcts_ros.planning.problem import Problem
+from amcts_ros.model.problem import Problem
 from amcts_ros.roadmap.dubins import curve_length
 from amcts_ros.sim.gazebo.follower import Controls
 from amcts_ros.sim.gazebo.motion import GazeboMotion
@@ -105,7 +105,7 @@ def test_the_hull_turns_as_the_autopilot_assumes_and_only_when_stepped():
 def test_gazebo_ends_and_tidies_up_when_its_owner_is_killed(tmp_path_factory, running):
     folder = tmp_path_factory.mktemp("gz")
     script = (
-        "import os; from amcts_ros.mission.load import load_mission;"
+        "import os; from amcts_ros.mission.io.load import load_mission;"
         "from amcts_ros.sim.gazebo.server import Server;"
         "server = Server(load_mission('gazebo')); os.kill(os.getpid(), 9)"
     )

@@ -2,7 +2,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from amcts_ros.mission.load import load_mission
+from amcts_ros.mission.io.load import load_mission
 from amcts_ros.sim.gazebo.scene import world_sdf
 
 

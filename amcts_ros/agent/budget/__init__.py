@@ -1,0 +1,1 @@
+"""Keeps a vehicle's plan within its budget, whatever its legs really cost."""

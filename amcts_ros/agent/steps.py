@@ -1,0 +1,80 @@
+"""What goes into one step of an agent, and what comes out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+from amcts_ros.comms.messages import Message, OrderKind, Status
+
+
+class Command(IntEnum):
+    """What the operator, or the simulator, tells one vehicle."""
+
+    START = 0
+    PAUSE = 1  # begin no further leg
+    RESUME = 2
+    RECALL = 3  # go to the recovery point by the shortest way; with none, stop
+    SIGN_OFF = 4  # the vehicle has finished and its data is safe
+
+
+@dataclass(frozen=True, slots=True)
+class Arrival:
+    """The vehicle reached the end of the leg that it was flying.
+
+    `leg` counts from 1, so a repeated report does no harm. `cost` is what the leg really took, in
+    metres or seconds as the budget is stated; `read` lists the sensors really read on it. Without
+    them the roadmap's figures are believed.
+    """
+
+    leg: int
+    cost: float | None = None
+    read: tuple[int, ...] | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Reckoning:
+    """What the vehicle's instruments say between arrivals."""
+
+    spent: float  # the budget used since launch
+    to_go: float  # the roadmap's cost for the rest of the leg
+    read: tuple[int, ...] = ()  # sensors newly read
+
+
+@dataclass(frozen=True, slots=True)
+class Instruction:
+    """An operator's decision for the whole fleet, given to this vehicle to pass on."""
+
+    kind: OrderKind
+    subject: int
+    value: float
+
+
+Input = Message | Arrival | Reckoning | Command | Instruction
+
+
+@dataclass(frozen=True, slots=True)
+class AttritionEvent:
+    """Vehicle `by` declared vehicle `of` lost or, if not `lost`, took it back."""
+
+    by: int
+    of: int
+    at_s: float
+    lost: bool
+
+
+@dataclass(slots=True, eq=False)
+class Step:
+    """The record of one step: `Agent.replay` needs the first five fields and gives the rest."""
+
+    number: int
+    time_s: float
+    tick: bool  # a tick searches and speaks; any other step only takes in its inputs
+    inputs: Sequence[Input]
+    iterations: int
+    status: Status
+    plan: tuple[int, ...]  # roadmap vertices from the start
+    legs_fixed: int
+    legs_flown: int
+    next_leg: tuple[int, int] | None  # the vertices of the leg that begins now, if one does
+    messages: Sequence[Message]
+    events: Sequence[AttritionEvent]

@@ -1,0 +1,70 @@
+"""Where compiled kernels are kept.
+
+numba's own cache notices edits to a kernel's file but not to the kernels that it calls, and starts
+afresh for each install. Naming a folder after all the sources involved mends both.
+"""
+
+import functools
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+_WITH_KERNELS = tuple(
+    f"amcts_ros.{package}"
+    for package in ("core.arrays", "core.bits", "sea", "roadmap", "model", "planning", "onboard")
+)
+
+
+class SourceLocator:
+    """A cache locator, as numba's `CACHE_LOCATOR_CLASSES` expects one."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._digest = _source_digest(function.__module__)
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], _file: str) -> "SourceLocator":
+        return cls(function)
+
+    def get_cache_path(self) -> str:
+        return str(_cache_root() / self._digest)
+
+    def ensure_cache_path(self) -> None:
+        os.makedirs(self.get_cache_path(), exist_ok=True)
+
+    def get_source_stamp(self) -> str:
+        return self._digest
+
+    def get_disambiguator(self) -> str:
+        return "0"
+
+
+@functools.cache
+def _cache_root() -> Path:
+    """The first writable place. It is never the install, which may be read-only."""
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    for base in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), user_cache)):
+        folder = Path(base, "amcts_ros")
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError:
+            continue
+        if os.access(folder, os.W_OK):
+            return folder
+    # A private folder, since cached code is executed. Child processes find it by the variable.
+    os.environ["NUMBA_CACHE_DIR"] = tempfile.mkdtemp(prefix="amcts_ros-")
+    return Path(os.environ["NUMBA_CACHE_DIR"], "amcts_ros")
+
+
+@functools.cache
+def _source_digest(module_name: str) -> str:
+    module = sys.modules[module_name]
+    digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
+    used = {str(getattr(value, "__module__", "")) for value in vars(module).values()}
+    for name in sorted(used - {module_name}):
+        if name.startswith(_WITH_KERNELS):
+            digest.update(_source_digest(name).encode())
+    return digest.hexdigest()[:16]

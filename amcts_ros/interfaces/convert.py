@@ -1,0 +1,352 @@
+"""Between the agent's objects and ROS messages, with no ROS import.
+
+The classes of rclpy and of rosbags both serve: `Encoder` is given a way to look them up, and the
+decoders only read attributes.
+"""
+
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any, NamedTuple
+
+import numpy as np
+from pydantic import TypeAdapter
+
+from amcts_ros.agent.agent import Agent
+from amcts_ros.agent.progress import Progress
+from amcts_ros.agent.steps import (
+    Arrival,
+    AttritionEvent,
+    Command,
+    Input,
+    Instruction,
+    Reckoning,
+    Step,
+)
+from amcts_ros.comms.messages import (
+    Frame,
+    Heartbeat,
+    Message,
+    Order,
+    OrderKind,
+    PathSet,
+    Proposal,
+    Status,
+)
+from amcts_ros.comms.timing import fleet_timing
+from amcts_ros.interfaces.topics import BAG_FORMAT
+from amcts_ros.mission.schema import Mission
+from amcts_ros.model.problem import Problem
+from amcts_ros.sim.failures import Failure
+from amcts_ros.sim.result import Result
+
+# In the order of ItemList's constants, and of topics.OUTGOING and topics.INCOMING.
+KINDS = (Heartbeat, PathSet, Proposal, Frame, Arrival, Command, Instruction, Reckoning)
+_COUNTS = ("accepted", "reordered", "late", "repeated", "malformed", "foreign", "own")
+
+
+class Reference(NamedTuple):
+    """Names a heartbeat, path set or proposal. `kind` is its place in `KINDS`."""
+
+    kind: int
+    sender: int
+    boot: int
+    sequence: int
+    mission: int
+
+
+def kind_of(item: Input) -> int:
+    """An item's place in `KINDS`."""
+    return KINDS.index(type(item))
+
+
+def reference_to(message: Heartbeat | PathSet | Proposal) -> Reference:
+    """How a step names `message`."""
+    envelope = (message.sender, message.boot, message.sequence, message.mission)
+    return Reference(kind_of(message), *envelope)
+
+
+class Encoder:
+    """Makes ROS messages. `types` gives the class for a name such as `amcts_ros/msg/Step`."""
+
+    def __init__(self, types: Callable[[str], Any], vehicles: Sequence[str]) -> None:
+        self._types, self._vehicles = types, vehicles
+
+    def make(self, name: str, /, **fields: Any) -> Any:
+        """One of this package's messages."""
+        return self._types(f"amcts_ros/msg/{name}")(**fields)
+
+    def stamp(self, clock_s: float) -> Any:
+        """A builtin_interfaces/Time."""
+        sec, nanosec = divmod(round(clock_s * 1e9), 10**9)
+        return self._types("builtin_interfaces/msg/Time")(sec=sec, nanosec=nanosec)
+
+    def message(self, message: Message, stamp: Any) -> Any:
+        """A Heartbeat, PathSet, Proposal or Frame."""
+        if isinstance(message, Frame):
+            return self.make("Frame", stamp=stamp, data=np.frombuffer(message.data, np.uint8))
+        fields: dict[str, Any] = reference_to(message)._asdict() | {"stamp": stamp}
+        del fields["kind"]
+        if isinstance(message, Heartbeat):
+            return self.make(
+                "Heartbeat",
+                **fields,
+                status=int(message.status),
+                plan=message.plan,
+                legs_fixed=int(message.legs_fixed),
+                legs_flown=int(message.legs_flown),
+                allowance=float(message.allowance),
+                collected=message.collected,
+                orders=[self._order(order, order.revision) for order in message.orders],
+            )
+        fields |= {"columns": message.paths.shape[1], "paths": message.paths.ravel()}
+        if isinstance(message, PathSet):
+            return self.make("PathSet", **fields, weights=message.weights)
+        return self.make("Proposal", **fields, utility=float(message.utility))
+
+    def items(self, items: Sequence[Input], stamp: Any) -> Any:
+        """An ItemList."""
+        named = [item for item in items if isinstance(item, Heartbeat | PathSet | Proposal)]
+        return self.make(
+            "ItemList",
+            kinds=np.array([kind_of(item) for item in items], np.uint8),
+            senders=np.array([message.sender for message in named], np.uint16),
+            boots=np.array([message.boot for message in named], np.uint64),
+            sequences=np.array([message.sequence for message in named], np.uint64),
+            missions=np.array([message.mission for message in named], np.uint64),
+            frames=[self.message(item, stamp) for item in items if isinstance(item, Frame)],
+            arrivals=[self._arrival(item) for item in items if isinstance(item, Arrival)],
+            commands=np.array([item for item in items if isinstance(item, Command)], np.uint8),
+            instructions=[self._order(item, 0) for item in items if isinstance(item, Instruction)],
+            reckonings=[self._reckoning(item) for item in items if isinstance(item, Reckoning)],
+        )
+
+    def event(self, event: AttritionEvent, stamp: Any) -> Any:
+        """An AttritionEvent."""
+        return self.make(
+            "AttritionEvent",
+            stamp=stamp,
+            time_s=float(event.at_s),
+            observer=event.by,
+            peer=event.of,
+            observer_name=self._vehicles[event.by],
+            peer_name=self._vehicles[event.of],
+            lost=event.lost,
+        )
+
+    def step(self, agent: Agent, step: Step, stamp: Any, cpu_s: float = 0.0) -> Any:
+        """The Step that `agent` has just taken."""
+        counts = {verdict.value: count for verdict, count in agent.inbox.counts.items()}
+        return self.make(
+            "Step",
+            stamp=stamp,
+            vehicle=agent.vehicle,
+            boot=agent.boot,
+            number=step.number,
+            time_s=float(step.time_s),
+            tick=bool(step.tick),
+            inputs=self.items(step.inputs, stamp),
+            iterations=step.iterations,
+            status=int(step.status),
+            plan=np.array(step.plan, np.int32),
+            legs_fixed=step.legs_fixed,
+            legs_flown=step.legs_flown,
+            next_leg=np.array(step.next_leg or (), np.int32),
+            sent=self.items(step.messages, stamp),
+            events=[self.event(event, stamp) for event in step.events],
+            **_belief(agent),
+            received=self.make("InboxCounts", **{name: counts.get(name, 0) for name in _COUNTS}),
+            cpu_s=cpu_s,
+        )
+
+    def mission_info(
+        self,
+        problem: Problem,
+        seed: int,
+        clock_offset_s: float,
+        simulator: str,
+        stamp: Any,
+        failures: Sequence[Failure] = (),
+    ) -> Any:
+        """A MissionInfo. `simulator` is empty at sea."""
+        roadmap, timing = problem.roadmap, fleet_timing(problem)
+        whens = {f.vehicle: f"{f.time_s:.9f}s" if f.leg is None else f.leg for f in failures}
+        return self.make(
+            "MissionInfo",
+            stamp=stamp,
+            format=BAG_FORMAT,
+            software_version=software_version(),
+            mission_json=problem.mission.model_dump_json(),
+            mission=problem.hash,
+            seed=seed,
+            clock_offset_s=float(clock_offset_s),
+            simulator=simulator,
+            failures=",".join(f"{self._vehicles[v]}@{when}" for v, when in whens.items()),
+            vehicles=list(self._vehicles),
+            period_s=float(timing.period_s),
+            missed_heartbeats=timing.missed_heartbeats,
+            vertex_poses=roadmap.poses.ravel(),
+            vertex_waypoints=roadmap.waypoint.astype(np.int32),
+            start_vertices=roadmap.start_of[: len(problem.fleet)].astype(np.int32),
+        )
+
+    def mission_result(self, result: Result, steps: int, stamp: Any) -> Any:
+        """The MissionResult of a mission in which the planners took `steps` in all."""
+        return self.make(
+            "MissionResult",
+            stamp=stamp,
+            coverage=result.coverage,
+            steps=steps,
+            messages=result.link.messages,
+            result_json=result.model_dump_json(),
+        )
+
+    def planner_info(self, agent: Agent, progress: Progress | None, stamp: Any) -> Any:
+        """The PlannerInfo of an agent that was made with `progress`."""
+        problem = agent.view.problem
+        return self.make(
+            "PlannerInfo",
+            stamp=stamp,
+            vehicle=agent.vehicle,
+            boot=agent.boot,
+            mission=problem.hash,
+            seed=agent.seed,
+            settings_json=problem.mission.model_dump_json(include={"planner", "link"}),
+            progress_json=TypeAdapter(Progress).dump_json(progress).decode() if progress else "",
+        )
+
+    def _order(self, order: Order | Instruction, revision: int) -> Any:
+        kind, value = int(order.kind), float(order.value)
+        return self.make("Order", kind=kind, subject=order.subject, revision=revision, value=value)
+
+    def _reckoning(self, reckoning: Reckoning) -> Any:
+        spent, to_go = float(reckoning.spent), float(reckoning.to_go)
+        return self.make(
+            "Reckoning", spent=spent, to_go=to_go, read=np.array(reckoning.read, np.int32)
+        )
+
+    def _arrival(self, arrival: Arrival) -> Any:
+        return self.make(
+            "Arrival",
+            leg=arrival.leg,
+            has_cost=arrival.cost is not None,
+            cost=float(arrival.cost or 0),
+            has_read=arrival.read is not None,
+            read=np.array(arrival.read or (), np.int32),
+        )
+
+
+def decode_message(ros: Any) -> Message:
+    """A Heartbeat, PathSet, Proposal or Frame. The inbox will call nonsense malformed."""
+    if hasattr(ros, "data"):
+        return Frame(bytes(ros.data))
+    envelope = (ros.sender, ros.boot, ros.sequence, ros.mission)
+    if hasattr(ros, "plan"):
+        return _decode_heartbeat(ros, envelope)
+    paths = np.array(ros.paths, np.int32)
+    if ros.columns and paths.size % ros.columns == 0:
+        paths = paths.reshape(-1, ros.columns)
+    if hasattr(ros, "weights"):
+        return PathSet(*envelope, paths, np.array(ros.weights, np.float64))
+    return Proposal(*envelope, paths, ros.utility)
+
+
+def decode_items(ros: Any) -> list[Input | Reference]:
+    """An ItemList, with a `Reference` in place of each heartbeat, path set and proposal."""
+    columns = (ros.senders, ros.boots, ros.sequences, ros.missions)
+    envelopes = zip(*(column.tolist() for column in columns), strict=True)
+    values: dict[type, Any] = {
+        Frame: map(decode_message, ros.frames),
+        Arrival: map(_decode_arrival, ros.arrivals),
+        Command: map(Command, ros.commands.tolist()),
+        Instruction: (Instruction(OrderKind(o.kind), o.subject, o.value) for o in ros.instructions),
+        Reckoning: (Reckoning(r.spent, r.to_go, tuple(r.read.tolist())) for r in ros.reckonings),
+    }
+    try:
+        return [
+            next(values[KINDS[kind]])
+            if KINDS[kind] in values
+            else Reference(kind, *next(envelopes))
+            for kind in ros.kinds.tolist()
+        ]
+    except (IndexError, StopIteration):
+        raise ValueError("an item list's kinds do not match its arrays") from None
+
+
+def decode_event(ros: Any) -> AttritionEvent:
+    """An AttritionEvent."""
+    return AttritionEvent(ros.observer, ros.peer, ros.time_s, bool(ros.lost))
+
+
+def decode_step(ros: Any, messages: Mapping[Reference, Message]) -> Step:
+    """A Step. An input that `messages` lacks raises KeyError; a sent one is left out."""
+    step = decode_decision(ros, messages)
+    inputs = [messages[i] if isinstance(i, Reference) else i for i in decode_items(ros.inputs)]
+    return replace(step, inputs=inputs)
+
+
+def decode_decision(ros: Any, messages: Mapping[Reference, Message]) -> Step:
+    """A Step without its inputs, and with those of its sent messages that are in `messages`."""
+    sent = (messages.get(i) if isinstance(i, Reference) else i for i in decode_items(ros.sent))
+    leg = ros.next_leg.tolist()
+    return Step(
+        number=ros.number,
+        time_s=ros.time_s,
+        tick=bool(ros.tick),
+        inputs=(),
+        iterations=ros.iterations,
+        status=Status(ros.status),
+        plan=tuple(ros.plan.tolist()),
+        legs_fixed=ros.legs_fixed,
+        legs_flown=ros.legs_flown,
+        next_leg=(leg[0], leg[1]) if len(leg) == 2 else None,
+        messages=[message for message in sent if isinstance(message, Message)],
+        events=[decode_event(event) for event in ros.events],
+    )
+
+
+def decode_planner_info(ros: Any, mission: Mission) -> tuple[Mission, Progress | None]:
+    """The mission with this planner's own settings, and the progress that it began with."""
+    progress = TypeAdapter(Progress).validate_json(ros.progress_json) if ros.progress_json else None
+    return mission.with_settings(json.loads(ros.settings_json)), progress
+
+
+def _belief(agent: Agent) -> dict[str, Any]:
+    fleet, joint_plan = agent.view.fleet, agent.joint_plan
+    columns = max(int((joint_plan >= 0).sum(axis=1).max()), 1)
+    silent = [min(agent.monitor.missed.get(peer, 0), 2**16 - 1) for peer in range(len(joint_plan))]
+    return {
+        "joint_plan": joint_plan[:, :columns].flatten(),
+        "fleet_legs_flown": fleet.members["legs_flown"].astype(np.uint16),
+        "fleet_collected": fleet.collected.flatten(),
+        "silent_ticks": np.array(silent, np.uint16),
+    }
+
+
+def _decode_heartbeat(ros: Any, envelope: tuple[int, int, int, int]) -> Heartbeat:
+    plan = np.array(ros.plan, np.int32)
+    try:
+        status, orders = Status(ros.status), _decode_orders(ros.orders)
+    except ValueError:
+        status, orders, plan = Status.ON_DECK, (), plan[:0]
+    collected = np.array(ros.collected, np.uint64)
+    legs = (ros.legs_fixed, ros.legs_flown)
+    return Heartbeat(*envelope, status, plan, *legs, ros.allowance, collected, orders)
+
+
+def _decode_orders(orders: Iterable[Any]) -> tuple[Order, ...]:
+    return tuple(Order(OrderKind(o.kind), o.subject, o.revision, o.value) for o in orders)
+
+
+def _decode_arrival(ros: Any) -> Arrival:
+    read = tuple(ros.read.tolist()) if ros.has_read else None
+    return Arrival(ros.leg, ros.cost if ros.has_cost else None, read)
+
+
+def software_version() -> str:
+    """This release of amcts_ros."""
+    try:
+        return version("amcts_ros")
+    except PackageNotFoundError:
+        return "unknown"

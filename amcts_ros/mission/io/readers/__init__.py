@@ -1,0 +1,73 @@
+"""The operator's own files: sensors from tables and map layers, and polygons from map layers."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from amcts_ros.core.errors import InputError
+from amcts_ros.mission.io.places import ListedSensor, Shape
+from amcts_ros.mission.io.readers.columns import COLUMN_ROLES
+from amcts_ros.mission.io.readers.content import Content, decode, open_content, parse_xml
+from amcts_ros.mission.io.readers.delimited import delimited_table, has_table
+from amcts_ros.mission.io.readers.geojson import geojson_layer
+from amcts_ros.mission.io.readers.layer import Layer
+from amcts_ros.mission.io.readers.markup import markup_layer
+from amcts_ros.mission.io.readers.stations import tidy_stations
+from amcts_ros.mission.io.readers.table import table_stations
+
+__all__ = ["COLUMN_ROLES", "has_table", "read_shapes", "read_stations"]
+
+
+def read_stations(
+    content: Content, *, columns: Mapping[str, str] | None = None, sheet: str | None = None
+) -> list[ListedSensor]:
+    """The sensors in a file. `columns` names the column for a role where that is not plain."""
+    columns, source = columns or {}, str(content.path)
+    if _is_workbook(content):
+        from amcts_ros.mission.io.readers.workbook import workbook_table
+
+        listed = table_stations(workbook_table(content, columns, sheet))
+    elif sheet is not None:
+        raise InputError(f"{source}: not an xlsx workbook, so it has no sheet {sheet!r}")
+    elif content.kind == "text":
+        listed = table_stations(delimited_table(content, columns))
+    else:
+        listed = _layer(content).stations(columns)
+    return tidy_stations(listed, source)
+
+
+def read_shapes(path: Path) -> list[Shape]:
+    """The polygons in a GeoJSON, KML or KMZ file."""
+    content = open_content(path)
+    if content.kind == "text" or _is_workbook(content):
+        raise InputError(
+            f"{path}: polygons are read from GeoJSON, KML and KMZ; this is none of them"
+        )
+    return _layer(content).polygons()
+
+
+def _is_workbook(content: Content) -> bool:
+    return content.kind == "zip" and "xl/workbook.xml" in content.members
+
+
+def _layer(content: Content) -> Layer:
+    source = str(content.path)
+    if content.kind == "json":
+        return geojson_layer(content.json, source)
+    text = content.text if content.kind == "xml" else decode(_main_kml(content), source)
+    return markup_layer(parse_xml(text, source), source)
+
+
+def _main_kml(content: Content) -> bytes:
+    names = [n for n in content.members if n.lower().endswith(".kml") and "__MACOSX" not in n]
+    if not names:
+        raise InputError(
+            f"{content.path}: this archive is neither xlsx nor KMZ. Unpack it, or save it as "
+            "xlsx, CSV or GeoJSON."
+        )
+    outermost = [name for name in names if "/" not in name] or names
+    if len(outermost) > 1:
+        raise InputError(
+            f"{content.path}: it holds several KML files ({', '.join(outermost[:5])}). Unpack it "
+            "and name the one that you mean."
+        )
+    return content.members[outermost[0]]

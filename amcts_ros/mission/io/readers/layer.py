@@ -1,0 +1,110 @@
+"""What GeoJSON, KML and GPX files have in common: points with properties, and polygons."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from amcts_ros.core.errors import InputError
+from amcts_ros.mission.io.angles import checked_angle
+from amcts_ros.mission.io.places import ListedSensor, Position, Shape
+from amcts_ros.mission.io.readers.columns import Column
+from amcts_ros.mission.io.readers.grid import Row, Table
+from amcts_ros.mission.io.readers.stations import few
+from amcts_ros.mission.io.readers.table import TableReader
+from amcts_ros.mission.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+
+_log = logging.getLogger(__name__)
+
+
+class Mark(NamedTuple):
+    place: str
+    position: Position
+    altitude_m: float
+    properties: dict[str, str]
+
+
+@dataclass
+class Layer:
+    source: str
+    marks: list[Mark] = field(default_factory=list)
+    shapes: list[Shape] = field(default_factory=list)
+    others: list[str] = field(default_factory=list)
+
+    def fault(self, place: str, cause: str) -> InputError:
+        return InputError(f"{self.source}, {place}: {cause}")
+
+    def add_point(self, place: str, numbers: Any, properties: dict[str, str]) -> None:
+        position = self._position(place, numbers)
+        altitude = self._numbers(place, numbers[2:3] or [0])[0] if None not in numbers else 0.0
+        self.marks.append(Mark(place, position, altitude, properties))
+        if len(self.marks) > MAX_ROWS:
+            raise self.fault(
+                place, f"over the limit of {MAX_ROWS:,} points. Save only the sensors."
+            )
+
+    def add_polygon(self, place: str, name: str, rings: Sequence[Sequence[Any]]) -> None:
+        corners = [[self._position(place, numbers) for numbers in ring] for ring in rings]
+        self.shapes.append(Shape(f"{self.source}, {place}", name, corners))
+
+    def add_line(self, place: str, name: str, line: Sequence[Any]) -> None:
+        """A line that ends where it began bounds a polygon, as a chart plotter draws one."""
+        if len(line) > 3 and line[0] == line[-1]:
+            self.add_polygon(place, name, [line])
+        else:
+            self.others.append(f"an open line ({place})")
+
+    def stations(self, chosen: Mapping[str, str]) -> list[ListedSensor]:
+        polygons = [f"a polygon ({s.where.removeprefix(self.source + ', ')})" for s in self.shapes]
+        self._account_for(self.marks, "points", self.others + polygons)
+        if polygons:
+            _log.warning(
+                "to use polygons, name the file under `area:` or `keep_outs:` in a mission"
+            )
+        labels = list({label: None for mark in self.marks for label in mark.properties})
+        if len(labels) > MAX_COLUMNS or len(labels) * len(self.marks) > MAX_CELLS:
+            raise InputError(
+                f"{self.source}: {len(labels):,} different properties is over the limit"
+            )
+        rows = [Row(m.place, [m.properties.get(label, "") for label in labels]) for m in self.marks]
+        table = Table(self.source, [Column(*pair) for pair in enumerate(labels)], rows, chosen)
+        stations = TableReader(table).stations([mark.position for mark in self.marks])
+        sunk = [
+            (station, -mark.altitude_m)
+            for station, mark in zip(stations, self.marks, strict=True)
+            if mark.altitude_m < 0 and "depth_m" not in station.traits
+        ]
+        for station, depth in sunk:
+            station.traits["depth_m"] = depth
+        if sunk:
+            _log.info("%s: %d negative altitude(s) are read as depths", self.source, len(sunk))
+        return stations
+
+    def polygons(self) -> list[Shape]:
+        points = [f"{len(self.marks)} point(s)"] * bool(self.marks)
+        self._account_for(self.shapes, "polygons", self.others + points)
+        return self.shapes
+
+    def _account_for(self, wanted: Sequence[object], kind: str, unwanted: list[str]) -> None:
+        if not wanted:
+            only = f", only {few(unwanted)}" if unwanted else ""
+            raise InputError(f"{self.source}: there are no {kind} in it{only}")
+        if unwanted:
+            _log.warning("%s: only %s are read here, not %s", self.source, kind, few(unwanted))
+
+    def _numbers(self, place: str, numbers: Sequence[Any]) -> list[float]:
+        try:
+            return [float(number) for number in numbers]
+        except (TypeError, ValueError, OverflowError):
+            raise self.fault(place, f"the coordinates {numbers!r:.60} are not numbers") from None
+
+    def _position(self, place: str, numbers: Any) -> Position:
+        if not isinstance(numbers, list) or not 2 <= len(numbers) <= 4:
+            raise self.fault(place, f"expected longitude, latitude, but found {numbers!r:.60}")
+        east, north = self._numbers(place, numbers[:2])
+        try:
+            return Position(
+                checked_angle(east, "longitude"), checked_angle(north, "latitude"), True
+            )
+        except ValueError as error:
+            raise self.fault(place, str(error)) from None

@@ -1,0 +1,1 @@
+"""The only definitions of travel cost, reading, reward, risk and belief in a peer."""

@@ -1,0 +1,85 @@
+"""One vehicle's picture of the mission: all that its planner may know."""
+
+import numpy as np
+
+from amcts_ros.core.arrays import Floats, Ints
+from amcts_ros.core.bits import empty_mask, from_mask
+from amcts_ros.model.fleet_state import MEMBER, FleetState, Joint, prefix_cost
+from amcts_ros.model.problem import Problem
+from amcts_ros.model.travel import VehicleGraph
+
+
+class FleetView:
+    """The agent fills this from its own progress and from messages; the planner chooses `plan`."""
+
+    def __init__(self, problem: Problem, me: int) -> None:
+        self.problem = problem
+        self.me = me
+        self.legs = problem.roadmap.legs
+        self.graph: VehicleGraph = problem.graph(me)
+        self.values = problem.values.copy()  # an operator may change them
+        self.fleet = _blank_fleet(problem)
+        # On a link too thin for proposals, peers are taken at the plans that they announce.
+        self.trust_announced = False
+        # The chance that each peer not yet declared lost is in fact lost already.
+        self.doubt = np.zeros(len(problem.fleet))
+        # The sensors whose data is known to be safe at a station.
+        self.delivered = empty_mask(len(problem.values))
+        # Mission time. On deck it is 0.
+        self.now_s = 0.0
+        # When each vehicle was last known to be alive. For our own row, that is now.
+        self.alive_s = np.zeros(len(problem.fleet))
+        # When each vehicle is expected to be done with its fixed legs, or else to be launched.
+        self.free_s = np.array([vehicle.launch_s for vehicle in problem.fleet])
+
+    @property
+    def plan(self) -> Ints:
+        """This vehicle's padded path. Its first `legs_fixed` legs must never change."""
+        plan: Ints = self.fleet.plans[self.me]
+        return plan
+
+    @property
+    def legs_fixed(self) -> int:
+        """The legs that this vehicle has flown or is flying."""
+        return int(self.fleet.members["legs_fixed"][self.me])
+
+    def cost_of(self, legs: int, vehicle: int | None = None) -> float:
+        """The roadmap's cost for the first `legs` legs of a vehicle's plan, by default our own."""
+        vehicle = self.me if vehicle is None else vehicle
+        return prefix_cost(self.legs, self.fleet.members, vehicle, self.fleet.plans[vehicle], legs)
+
+    def open_values(self) -> Floats:
+        """Each sensor's share of the total value; 0 once its data is safe ashore."""
+        values: Floats = self.values / (self.values.sum() or 1.0)
+        if self.problem.mission.data == "relayed":
+            values[from_mask(np.bitwise_or.reduce(self.fleet.collected), len(values))] = 0
+        values[from_mask(self.delivered, len(values))] = 0
+        return values
+
+    def blank_joint(self, tiers: int = 1) -> Joint:
+        """A joint plan with every row empty."""
+        masks = np.tile(np.zeros_like(self.fleet.collected), tiers)
+        return Joint(np.full_like(self.fleet.plans, -1), masks)
+
+
+def _blank_fleet(problem: Problem) -> FleetState:
+    roadmap, count = problem.roadmap, len(problem.fleet)
+    members = np.zeros(count, MEMBER)
+    members["profile"] = roadmap.profile_of[:count]
+    members["start"] = roadmap.start_of[:count]
+    members["goal"] = roadmap.goal_of[:count]
+    members["max_legs"] = [problem.max_legs(vehicle) for vehicle in range(count)]
+    members["allowance"] = [problem.allowance(vehicle) for vehicle in range(count)]
+    members["per_metre"] = problem.per_metre
+    members["per_dwell"] = problem.timed
+    plans = np.full((count, problem.path_width), -1, np.int32)
+    plans[:, 0] = members["start"]
+    paths = problem.mission.planner.paths
+    return FleetState(
+        members=members,
+        alive=np.ones(count, bool),
+        plans=plans,
+        collected=np.tile(empty_mask(len(problem.values)), (count, 1)),
+        offered=np.full((count, paths, problem.path_width), -1, np.int32),
+        weights=np.zeros((count, paths)),
+    )

@@ -1,0 +1,1 @@
+"""Describes a fleet's processes, and starts and stops them."""

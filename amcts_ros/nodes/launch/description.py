@@ -1,0 +1,181 @@
+"""The one description of a simulated fleet, which `amcts fleet` and the launch file both start.
+
+Nothing here imports ROS.
+"""
+
+import importlib.util
+import logging
+import re
+import shlex
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+import yaml
+
+from amcts_ros.bags.writer import require_no_bag
+from amcts_ros.core.errors import InputError
+from amcts_ros.core.share import share_path
+from amcts_ros.mission.io.options import MissionOptions
+from amcts_ros.model.problem import Problem, checked_problem
+from amcts_ros.nodes.launch.network import Domain
+from amcts_ros.nodes.sim.simulators import Simulator
+from amcts_ros.planning.algorithms import planner_class
+from amcts_ros.sim.failures import plan_failures
+from amcts_ros.sim.result import RESULT_FILE
+from amcts_ros.sim.run import compile_for
+
+_LOG = logging.getLogger(__name__)
+_MOST_VEHICLES = 110  # a ROS domain has ports for 120 processes
+_NAMESPACE = re.compile(r"(/[A-Za-z](_?[A-Za-z0-9])*)*")
+
+
+@dataclass(frozen=True)
+class FleetOptions:
+    """All that a user can ask of a simulated fleet."""
+
+    mission: MissionOptions
+    seed: int = 0
+    fail: str = ""
+    attrition: float = 0.0
+    out: Path | None = None
+    simulator: Simulator = field(default_factory=Simulator)
+    speed: float | None = None
+    namespace: str = ""
+    params_file: Path | None = None
+
+
+class NodeSpec(NamedTuple):
+    """One process. Its node is named as its executable."""
+
+    executable: str
+    namespace: str
+
+    @property
+    def name(self) -> str:
+        """The node's full name."""
+        return f"{self.namespace.rstrip('/')}/{self.executable}"
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """The processes to start. The mission is over when the `world` ends."""
+
+    out: Path
+    nodes: tuple[NodeSpec, ...]
+    parameter_files: tuple[Path, ...]  # for every node; a later one overrides an earlier
+    domain: Domain
+
+    ros_arguments = ("--disable-external-lib-logs",)
+
+    @property
+    def environment(self) -> dict[str, str]:
+        """The whole environment of each process."""
+        quiet = {"RCUTILS_CONSOLE_OUTPUT_FORMAT": "[{severity}] [{name}] {message}"}
+        # Idle BLAS threads spin, and a folder named amcts_ros must not hide the package.
+        python = {"OPENBLAS_NUM_THREADS": "1", "PYTHONSAFEPATH": "1"}
+        return quiet | python | self.domain.environment()
+
+
+def describe_fleet(options: FleetOptions) -> Fleet:
+    """Check all that can be checked, compile the kernels, and write what the nodes will read."""
+    require_ros()
+    namespace = checked_namespace(options.namespace)
+    problem = _checked_problem(options)
+    out = options.out or Path(time.strftime("amcts-%Y%m%d-%H%M%S"))
+    require_no_bag(out / "bag")
+    own_files = [checked_parameters(options.params_file)] if options.params_file else []
+    domain = Domain()
+    out.mkdir(parents=True, exist_ok=True)
+    _LOG.info("Preparing the planner; the first time, compiling it takes a minute or so.")
+    compile_for(problem.mission)
+
+    folder = out.resolve()
+    (folder / RESULT_FILE).unlink(missing_ok=True)
+    files = (
+        share_path("config", "fleet.yaml"),
+        _write_inputs(folder, problem, options),
+        *own_files,
+    )
+    shared = [NodeSpec(name, namespace or "/") for name in ("world", "recorder", "markers")]
+    planners = [NodeSpec("planner", f"{namespace}/{vehicle.id}") for vehicle in problem.fleet]
+    exports = (f"export {name}={shlex.quote(text)}\n" for name, text in domain.settings().items())
+    (folder / "ros.env").write_text("".join(exports), encoding="utf-8")
+    _LOG.info(
+        "Starting %d planners in ROS domain %d. To attach ROS tools: source %s",
+        len(planners),
+        domain.number,
+        shlex.quote(str(out / "ros.env")),
+    )
+    return Fleet(out, (*shared, *planners), files, domain)
+
+
+def require_ros() -> None:
+    """Raise `InputError` where the nodes are not installed."""
+    if not all(map(importlib.util.find_spec, ("rclpy", "amcts_ros.msg"))):
+        raise InputError(
+            "this install has no ROS 2 nodes. pip gives them on Linux x86_64, and colcon wherever "
+            "ROS 2 Jazzy runs: see docs/install.md. `amcts simulate` needs no ROS."
+        )
+
+
+def checked_namespace(text: str) -> str:
+    """`text` as an absolute namespace; the root is empty."""
+    namespace = f"/{text.strip('/')}".rstrip("/")
+    if not _NAMESPACE.fullmatch(namespace):
+        raise InputError(
+            f"{text!r} cannot be a namespace. Between slashes use letters, digits and single "
+            "underscores, and begin with a letter."
+        )
+    return namespace
+
+
+def _checked_problem(options: FleetOptions) -> Problem:
+    problem = checked_problem(options.mission.load())
+    problem = Problem(options.simulator.prepare(problem.mission), problem.roadmap)
+    planner_class(problem.mission.planner.algorithm)
+    plan_failures(problem, options.fail, options.attrition, options.seed)
+    if len(problem.fleet) > _MOST_VEHICLES:
+        raise InputError(
+            f"one ROS domain holds at most {_MOST_VEHICLES} planner processes, not "
+            f"{len(problem.fleet)}. `amcts simulate` flies larger fleets."
+        )
+    return problem
+
+
+def checked_parameters(file: Path) -> Path:
+    """The absolute path of `file`, if it looks like a ROS parameter file."""
+    try:
+        document = yaml.safe_load(file.read_bytes())
+    except yaml.YAMLError as error:
+        raise InputError(f"{file} is not YAML: {error}") from None
+    if not isinstance(document, dict) or "ros__parameters" not in str(document):
+        raise InputError(
+            f"{file} is not a ROS parameter file: it names no node with ros__parameters. "
+            f"{share_path('config', 'fleet.yaml')} is one to copy."
+        )
+    return file.resolve()
+
+
+def _write_inputs(folder: Path, problem: Problem, options: FleetOptions) -> Path:
+    """Save the mission as resolved, so that every node reads the same, and their parameters."""
+    mission, simulator = folder / "mission.resolved.json", options.simulator
+    mission.write_text(problem.mission.model_dump_json(), encoding="utf-8")
+    common = {"mission": str(mission), "seed": options.seed}
+    world = common | {
+        "fail": options.fail,
+        "attrition": options.attrition,
+        "simulator": simulator.name,
+        "current": simulator.current,
+        "gui": simulator.gui,
+        "result_file": str(folder / RESULT_FILE),
+        "recorded": True,
+    }
+    if options.speed is not None:
+        world["speed"] = options.speed
+    nodes = {"planner": common, "world": world, "recorder": {"bag": str(folder / "bag")}}
+    document = {f"/**/{name}": {"ros__parameters": values} for name, values in nodes.items()}
+    file = folder / "parameters.resolved.yaml"
+    file.write_text(yaml.safe_dump(document, allow_unicode=True, width=10**6), encoding="utf-8")
+    return file

@@ -1,0 +1,40 @@
+"""What moves the vehicles: the stub's exact curves, or Gazebo."""
+
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
+
+from amcts_ros.core.errors import InputError, suggestion
+from amcts_ros.mission.schema import Mission
+from amcts_ros.model.problem import Problem
+from amcts_ros.nodes.sim import gazebo
+from amcts_ros.sim.gazebo.limits import parse_current
+from amcts_ros.sim.motion import Kinematics, Motion
+
+_NAMES = ("stub", "gazebo")
+
+
+@dataclass(frozen=True)
+class Simulator:
+    """The choice of simulator, and its options."""
+
+    name: str = "stub"
+    current: str = ""
+    gui: bool = False
+
+    def prepare(self, mission: Mission) -> Mission:
+        """The mission as this simulator will fly it, or `InputError` if it cannot here."""
+        if self.name not in _NAMES:
+            raise InputError(
+                f"there is no simulator {self.name!r}. {suggestion(self.name, _NAMES)}"
+            )
+        if self.name == "gazebo":
+            return gazebo.prepare(mission, current=parse_current(self.current), gui=self.gui)
+        if self.current or self.gui:
+            raise InputError("the stub has no current and no window. Add --simulator gazebo.")
+        return mission
+
+    def open(self, problem: Problem) -> AbstractContextManager[Motion]:
+        """Start the simulator, and stop it on leaving."""
+        if self.name == "gazebo":
+            return gazebo.open_motion(problem, current=parse_current(self.current), gui=self.gui)
+        return nullcontext(Kinematics(problem))

@@ -1,0 +1,1 @@
+"""The runtime of a vehicle or a station, simulated or at sea."""

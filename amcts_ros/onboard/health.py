@@ -1,0 +1,204 @@
+"""What an operator should know of one real vehicle, subject by subject."""
+
+import math
+from collections.abc import Iterable
+from enum import IntEnum
+from typing import NamedTuple
+
+from amcts_ros.agent.agent import Agent
+from amcts_ros.comms.inbox import Verdict
+from amcts_ros.comms.messages import OrderKind, Status
+from amcts_ros.model.travel import UNLIMITED, home_cost
+from amcts_ros.onboard.journal import Journal
+from amcts_ros.onboard.pilot import Pilot
+
+_OFF_ROUTE_RADII = 3
+
+
+class Level(IntEnum):
+    """The levels of REP 107."""
+
+    OK = 0
+    WARN = 1
+    ERROR = 2
+
+
+class Finding(NamedTuple):
+    """One subject's state: a sentence for people, and values for programs."""
+
+    subject: str
+    level: Level
+    message: str
+    values: dict[str, object]
+
+
+def _worst(subject: str, values: dict[str, object], *cases: tuple[object, Level, str]) -> Finding:
+    """The first case whose condition holds."""
+    level, message = next((level, message) for holds, level, message in cases if holds)
+    return Finding(subject, level, message, values)
+
+
+def _names(agent: Agent, vehicles: Iterable[int]) -> str:
+    return ", ".join(agent.view.problem.fleet[vehicle].id for vehicle in sorted(vehicles))
+
+
+def _declared_lost(pilot: Pilot) -> set[int]:
+    orders = pilot.progress.orders
+    return {o.subject for o in orders if o.kind == OrderKind.VEHICLE_LOST and o.value}
+
+
+def peer_health(agent: Agent, pilot: Pilot) -> Finding:
+    """Who is lost. When nobody is heard, the likelier fault is our own link."""
+    monitor, declared = agent.monitor, _declared_lost(pilot)
+    lost = agent.lost - (monitor.cut_off_from - declared)
+    silent = monitor.lost - lost
+    values: dict[str, object] = {
+        "cut_off": monitor.is_cut_off,
+        "alive": _names(agent, monitor.missed.keys() - lost - silent - monitor.recovered),
+        "silent": _names(agent, silent),
+        "lost": _names(agent, lost),
+        "declared_lost": _names(agent, declared),
+        "finished": _names(agent, monitor.recovered),
+    }
+    is_alone = len(monitor.missed.keys() - monitor.recovered) == 1
+    doubt = " (or this vehicle is cut off: no other peer can tell)" * (is_alone and not declared)
+    return _worst(
+        "peers",
+        values,
+        (monitor.is_cut_off, Level.ERROR, "cut off: no peer is heard, so suspect our own link"),
+        (lost, Level.WARN, f"lost: {values['lost']}{doubt}"),
+        (silent, Level.WARN, f"silent: {values['silent']}"),
+        (agent.vehicle in declared, Level.WARN, "the operator has declared this vehicle lost"),
+        (True, Level.OK, "no peer is lost"),
+    )
+
+
+def link_health(agent: Agent, pilot: Pilot, has_new_rejects: bool) -> Finding:
+    """What became of the messages received."""
+    counts, monitor = agent.inbox.counts, agent.monitor
+    values: dict[str, object] = {verdict.value: counts[verdict] for verdict in Verdict}
+    values |= {"period_s": agent.timing.period_s, "lost_after_missed": monitor.limit}
+    values |= {f"missed {_names(agent, [peer])}": n for peer, n in monitor.missed.items()}
+    if agent.timing.slot_s:
+        values["slot_shift_s"] = pilot.schedule.shift_s
+    rejected = "rejecting messages: are the mission, its options and the key the same everywhere?"
+    return _worst(
+        "link",
+        values,
+        (has_new_rejects, Level.WARN, rejected),
+        (monitor.is_cut_off, Level.ERROR, "nothing is heard"),
+        (monitor.missed and not counts[Verdict.ACCEPTED], Level.WARN, "nothing heard yet"),
+        (True, Level.OK, "working"),
+    )
+
+
+def count_rejects(agent: Agent) -> int:
+    """Messages that point to a fault, unlike those that are merely late or repeated."""
+    harmless = (Verdict.ACCEPTED, Verdict.REORDERED, Verdict.LATE, Verdict.REPEATED, Verdict.OWN)
+    return sum(n for verdict, n in agent.inbox.counts.items() if verdict not in harmless)
+
+
+def planning_health(pilot: Pilot, last_s: float, longest_s: float, busy_s: float) -> Finding:
+    """How long ticks take. `busy_s` is the age of the step under way."""
+    period_s = pilot.timing.period_s
+    return _worst(
+        "planning",
+        {"ticks": pilot.ticks, "last_tick_s": last_s, "longest_tick_s": longest_s},
+        (busy_s > 3 * period_s, Level.ERROR, f"one step has taken {busy_s:.0f} s so far"),
+        (max(last_s, busy_s) > period_s, Level.WARN, "planning takes longer than a tick"),
+        (True, Level.OK, "keeping up"),
+    )
+
+
+def odometry_health(pilot: Pilot, now_s: float, fault: str | None) -> Finding:
+    """Whether positions come. `fault` is why the newest was unusable, if it was."""
+    odometer, progress = pilot.navigator.odometer, pilot.progress
+    age_s, is_needed = odometer.age_s(now_s), progress.started and not progress.finished
+    level = Level.ERROR if is_needed else Level.WARN
+    x, y = odometer.position or (math.nan, math.nan)
+    return _worst(
+        "odometry",
+        {"age_s": age_s, "x_m": x, "y_m": y, "rejected": odometer.rejected},
+        (odometer.is_fresh(now_s), Level.OK, "fresh"),
+        (fault, level, f"unusable: {fault}"),
+        (age_s == math.inf, level, "no position yet"),
+        (True, level, f"stale: no position for {age_s:.0f} s"),
+    )
+
+
+def mission_health(pilot: Pilot) -> Finding:
+    """Where the vehicle is in its mission, and what holds it up."""
+    progress, navigator, sensors = pilot.progress, pilot.navigator, pilot.problem.mission.sensors
+    unconfirmed = navigator.readings.unconfirmed
+    orders = [order for order in progress.orders if order.kind == OrderKind.SENSOR_VALUE]
+    closed = {order.subject for order in orders if not order.value}
+    retried = ", ".join(sensors[s].id for s, n in unconfirmed.items() if n > 1 and s not in closed)
+    values: dict[str, object] = {
+        "status": progress.status.name.lower(),
+        "recalled": progress.recalled,
+        "legs_flown": progress.legs_flown,
+        "legs_planned": max(len(progress.plan) - 1, 0),
+        "sensors_read": len(progress.collected),
+        "unconfirmed": ", ".join(sensors[sensor].id for sensor in unconfirmed),
+        "changed_values": ", ".join(f"{sensors[o.subject].id}={o.value:g}" for o in orders),
+        "missed_waypoints": navigator.missed_waypoints,
+        "off_route_m": navigator.off_route_m,
+    }
+    is_off = navigator.off_route_m > _OFF_ROUTE_RADII * pilot.settings.arrival_radius_m
+    return _worst(
+        "mission",
+        values,
+        (navigator.is_stalled, Level.ERROR, "making no way along the route"),
+        (is_off, Level.WARN, f"{navigator.off_route_m:.0f} m off the route"),
+        (retried, Level.WARN, f"visited more than once with no word from the payload: {retried}"),
+        (True, Level.OK, describe_state(pilot)),
+    )
+
+
+def describe_state(pilot: Pilot) -> str:
+    """The vehicle's status in words."""
+    progress = pilot.progress
+    doing = "reading at the end of" if pilot.navigator.is_waiting else "flying"
+    return {
+        Status.ON_DECK: "on deck, waiting for start",
+        Status.UNDER_WAY: f"{'recalled, ' * progress.recalled}{doing} leg {progress.legs_fixed}",
+        Status.PAUSED: "paused",
+        Status.FINISHED: "finished, not yet signed off",
+        Status.RECOVERED: "finished and signed off",
+    }[progress.status]
+
+
+def budget_health(pilot: Pilot) -> Finding:
+    """What is left, against the shortest way home in still water."""
+    problem, vehicle, progress = pilot.problem, pilot.vehicle, pilot.progress
+    budget, navigator = problem.fleet[vehicle].budget, pilot.navigator
+    values: dict[str, object] = {"unit": "s" if problem.timed[vehicle] else "m"}
+    values["spent"] = navigator.spent
+    if budget.legs:
+        values["legs_left"] = budget.legs - progress.legs_fixed
+    if problem.allowance(vehicle) == UNLIMITED or not progress.plan:
+        return Finding("budget", Level.OK, "within budget", values)
+    way_home, fixed = 0.0, progress.legs_fixed
+    if not progress.finished:
+        way_home = home_cost(problem.graph(vehicle), progress.plan[fixed], fixed)
+        way_home += navigator.reckoning().to_go
+    left = (budget.distance_m or budget.endurance_s or 0.0) - navigator.spent
+    # A plan may use its budget to the last metre, which is finer than arrival is judged.
+    need = way_home - 2 * pilot.settings.arrival_radius_m * problem.per_metre[vehicle]
+    return _worst(
+        "budget",
+        values | {"left": left, "way_home": way_home},
+        (need > left, Level.ERROR, "the budget does not cover the way home"),
+        (navigator.spent + need > problem.allowance(vehicle), Level.WARN, "using the reserve"),
+        (True, Level.OK, "within budget"),
+    )
+
+
+def journal_health(journal: Journal) -> Finding:
+    """Whether a restart would find the present state."""
+    return _worst(
+        "journal",
+        {"path": journal.path, "boot": journal.boot, "resumed": journal.found is not None},
+        (journal.fault, Level.ERROR, f"cannot be written: {journal.fault}"),
+        (True, Level.OK, "up to date"),
+    )

@@ -1,0 +1,1 @@
+"""The algorithms that A-MCTS is compared with."""

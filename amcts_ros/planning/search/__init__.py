@@ -1,0 +1,1 @@
+"""Finds one vehicle's good paths: tree search, layered search and route search."""

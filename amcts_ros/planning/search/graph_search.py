@@ -1,0 +1,76 @@
+"""The compiled search on a plain graph, with each rollout scored in Python."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from amcts_ros.core.arrays import Ints
+from amcts_ros.core.bits import Stream
+from amcts_ros.model.travel import UNLIMITED, VehicleGraph, roll_out
+from amcts_ros.planning.search.tree import best_paths, new_tree, replant
+from amcts_ros.planning.search.uct import Bandit, backpropagate, remember, simulate
+
+Route = tuple[int, ...]  # a path without padding
+Score = Callable[[Route], float]
+
+_NODES = 2000
+
+
+def plain_graph(neighbours: Sequence[Sequence[int]], legs: int) -> VehicleGraph:
+    """A graph whose legs cost nothing and read nothing, so that rollouts draw them evenly."""
+    target = np.array([vertex for row in neighbours for vertex in row], np.int32)
+    return VehicleGraph(
+        first=np.cumsum([0, *map(len, neighbours)], dtype=np.int32),
+        target=target,
+        cost=np.zeros(len(target)),
+        read_start=np.zeros(len(target) + 1, np.int32),
+        read_sensor=np.zeros(0, np.int32),
+        rollout_weight=np.arange(len(target) + 1.0),
+        home=np.zeros((1, len(neighbours))),
+        goal=-1,
+        max_legs=legs,
+        allowance=UNLIMITED,
+    )
+
+
+def to_route(path: Ints) -> Route:
+    """The vertices of a padded path."""
+    return tuple(path[path >= 0].tolist())
+
+
+class GraphSearch:
+    """One agent's tree and padded `plan`, of which `legs_fixed` legs have been taken."""
+
+    def __init__(self, graph: VehicleGraph, start: int, bandit: Bandit, stream: Stream) -> None:
+        self._graph, self._bandit, self._stream = graph, bandit, stream
+        self._no_sensors = np.zeros(1, np.uint64)
+        self.tree = new_tree(_NODES, graph.max_legs + 1, 1)
+        self.plan = np.full(graph.max_legs + 1, start, np.int32)
+        self.legs_fixed = 0
+        roll_out(graph, self.plan, 0, 0.0, self._no_sensors, stream)
+        replant(self.tree, graph, start, 0, 0.0)
+
+    def grow(self, score: Score, iterations: int) -> None:
+        """Run D-UCT."""
+        tree, path, mask = self.tree, self.plan.copy(), self._no_sensors
+        for _ in range(iterations):
+            leaf, cost = simulate(tree, self._graph, self._bandit, path, mask, self._stream)
+            scored = score(to_route(path))
+            backpropagate(tree, leaf, scored, self._bandit.discount)
+            remember(tree, leaf, path, mask, cost, max(scored, 0.0))
+
+    def path_set(self, score: Score, size: int) -> Ints:
+        """The plan, and the other rollouts that are best by `score` now."""
+        gains = self.tree.nodes["best_gain"][: self.tree.size[0]]
+        nodes = np.flatnonzero(gains >= 0)
+        routes = [to_route(path) for path in self.tree.best_path[nodes]]
+        scores = {route: max(score(route), 0.0) for route in dict.fromkeys(routes)}
+        gains[nodes] = [scores[route] for route in routes]
+        paths = np.tile(self.plan, (size, 1))
+        return paths[: best_paths(self.tree, paths, 1)]
+
+    def advance(self) -> None:
+        """Take the plan's next leg, if it has one, and keep the subtree under it."""
+        if self.legs_fixed + 1 < len(to_route(self.plan)):
+            self.legs_fixed += 1
+            replant(self.tree, self._graph, int(self.plan[self.legs_fixed]), self.legs_fixed, 0.0)
