@@ -12,6 +12,7 @@ from pydantic import AwareDatetime, Field, ValidationError, field_validator, mod
 from amcts_ros.core.errors import InputError, explain
 from amcts_ros.core.geodesy import Origin
 from amcts_ros.core.validation import Model, NonNegative, Positive
+from amcts_ros.mission.sea import Sea
 from amcts_ros.mission.settings import LinkSettings, PlannerSettings
 
 MISSION_FORMAT = 1
@@ -135,6 +136,7 @@ class Mission(Model):
     name: str = "mission"
     origin: Origin | None = None
     start_time: AwareDatetime | None = None  # when mission time is 0
+    sea: Sea | None = None
     area: tuple[Region, ...] = ()
     keep_outs: tuple[Region, ...] = ()
     sensors: Annotated[tuple[Sensor, ...], Field(min_length=1, max_length=MAX_SENSORS)]

@@ -1,0 +1,1 @@
+"""The sea that a mission carries: its current, its depths and its coast."""
