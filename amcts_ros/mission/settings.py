@@ -16,6 +16,7 @@ class HedgingSettings(Model):
     tree_search: bool = True
     layered_search: bool = True
     route_search: bool = True
+    trades: bool = True
     regret_matching: bool = True
     effort: Annotated[float, Field(gt=0, le=1000)] = 1.0
 
@@ -32,6 +33,8 @@ class PlannerSettings(Model):
     exploration: NonNegative = 0.4
     regret_rounds: Annotated[int, Field(ge=1, le=100_000)] = 100
     detect_losses: bool | None = None
+    # What an hour of one vehicle's time is worth, in the units of the sensors' values.
+    hour_value: Annotated[float, Field(ge=0, le=1e12)] | None = None
     hedging: HedgingSettings = HedgingSettings()
 
     @property

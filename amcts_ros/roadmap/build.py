@@ -104,6 +104,10 @@ def _assemble(mission: Mission, waypoints: Waypoints, boundary: Floats) -> Roadm
     dwell = np.zeros(len(waypoints.points))
     for sensor, waypoint in waypoints.of_sensor.items():
         dwell[waypoint] += mission.sensors[sensor].dwell_s
+    station = np.full(len(waypoints.points), -1, np.int32)
+    for index, waypoint in waypoints.of_station.items():
+        station[waypoint] = index
+        dwell[waypoint] += mission.stations[index].offload_s or 0.0
     legs = Legs(
         first=spans(ends[flyable, 0], len(vertices.poses)),
         target=ends[flyable, 1].copy(),
@@ -116,6 +120,7 @@ def _assemble(mission: Mission, waypoints: Waypoints, boundary: Floats) -> Roadm
     return Roadmap(
         vertices.poses,
         vertices.waypoint,
+        station[vertices.waypoint],
         legs,
         profiles,
         profile_of,

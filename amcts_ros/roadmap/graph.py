@@ -29,6 +29,7 @@ class Roadmap:
 
     poses: Floats  # [vertices, 3]
     waypoint: Ints  # [vertices]: the number by which results name each vertex
+    station: Ints  # [vertices]: the station at which a vehicle offloads there, or -1
     legs: Legs
     profiles: tuple[Profile, ...]
     profile_of: Ints

@@ -9,15 +9,17 @@ from amcts_ros.mission.schema import Mission
 from amcts_ros.roadmap.waypoints import Waypoints, heading_count, is_metered
 
 _MOST_LEGS = 20_000_000
+_STATION_NEIGHBOURS = 96
 
 
 def link_waypoints(mission: Mission, waypoints: Waypoints) -> Ints:
     """Rows of (from, to), some perhaps repeated: the mission's own, or near neighbours."""
     settings = mission.roadmap
-    if settings.legs is not None:
-        return _pairs(settings.legs)
     points = np.array(waypoints.points)
     passable = np.flatnonzero([bool(headings) for headings in waypoints.headings])
+    to_stations = _station_links(waypoints, points, passable)
+    if settings.legs is not None:
+        return np.vstack([_pairs(settings.legs), to_stations])
     headings = heading_count(mission)
     usual = len(points) if settings.points else 46 if headings == 1 else 24
     neighbours = min(settings.neighbours or usual, len(passable))
@@ -30,13 +32,25 @@ def link_waypoints(mission: Mission, waypoints: Waypoints) -> Ints:
     starts, homes = list(waypoints.starts.values()), list(waypoints.recoveries.values())
     # Short links alone would leave distant clusters apart; a triangulation joins them.
     both_ways = np.vstack([_pairs(waypoints.shore_links), _triangulation(points, passable)])
-    links = [near, both_ways, both_ways[:, ::-1], _all_pairs(starts, homes)]
+    links = [near, both_ways, both_ways[:, ::-1], _all_pairs(starts, homes), to_stations]
     if is_metered(mission):
         # A long leg is paid for in full, so the ends may be joined to everything.
         links += [_all_pairs(starts, list(passable)), _all_pairs(list(passable), homes)]
     else:
         links.append(near[np.isin(near[:, 0], homes)][:, ::-1])
     return np.vstack(links)
+
+
+def _station_links(waypoints: Waypoints, points: Floats, passable: np.ndarray) -> Ints:
+    """A detour to offload may begin far off, so stations are joined widely, and to the ends."""
+    links: list[tuple[int, int]] = []
+    count = min(_STATION_NEIGHBOURS, len(passable))
+    for station in waypoints.of_station.values():
+        near = passable[nearest_first(points[passable] - points[station], count)].tolist()
+        others = [each for each in (*near, *waypoints.of_station.values()) if each != station]
+        links += [(station, other) for other in (*others, *waypoints.recoveries.values())]
+        links += [(other, station) for other in (*others, *waypoints.starts.values())]
+    return _pairs(links)
 
 
 def _pairs(rows: object) -> Ints:

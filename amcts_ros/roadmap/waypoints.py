@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from amcts_ros.core.arrays import Floats
-from amcts_ros.mission.schema import Mission, Point, Sensor
+from amcts_ros.mission.schema import OFFLOAD_RANGE_M, Mission, Point
 from amcts_ros.roadmap.dubins import TAU
 from amcts_ros.roadmap.water import rings
 
@@ -18,6 +18,7 @@ _MOST_CORNERS = 400
 _RETRY_HEADINGS = 16
 _RETRY_POINTS = 300
 _TIGHT_MARGIN_M = 0.5
+_OFFLOAD_M = 0.8 * OFFLOAD_RANGE_M
 
 
 @dataclass
@@ -29,6 +30,7 @@ class Waypoints:
     starts: dict[Point, int] = field(default_factory=dict)
     recoveries: dict[Point, int] = field(default_factory=dict)
     of_sensor: dict[int, int] = field(default_factory=dict)
+    of_station: dict[int, int] = field(default_factory=dict)  # only those that take data
     shore_links: list[tuple[int, int]] = field(default_factory=list)
 
     def add(self, point: Point, headings: list[float]) -> int:
@@ -78,6 +80,10 @@ def given_waypoints(mission: Mission) -> Waypoints:
             at[sensor.x, sensor.y] = same[1:] or same
         elif distances.min() <= sensor.radius_m:
             found.of_sensor[index] = int(distances.argmin())
+    for index, station in enumerate(mission.stations):
+        if station.offload_s is not None:
+            headings = _even_headings(heading_count(mission))
+            found.of_station[index] = found.add(station.position, headings)
     return found
 
 
@@ -111,11 +117,16 @@ def sampled_waypoints(
 
     for index, sensor in enumerate(mission.sensors):
         more = _even_headings(_RETRY_HEADINGS) if radius and index in missed else []
-        if point := _reading_point(sensor, roomy):
+        if point := _point_in_range((sensor.x, sensor.y), sensor.radius_m, roomy):
             found.of_sensor[index] = found.add(point, more or headings())
-        elif point := _reading_point(sensor, tight):
+        elif point := _point_in_range((sensor.x, sensor.y), sensor.radius_m, tight):
             along = _along_shore(point, water) if radius else []
             found.of_sensor[index] = found.add(point, along + (more or headings()))
+    for index, station in enumerate(mission.stations):
+        # A vehicle that holds at the very edge of the range might drift out of it.
+        in_range = (_point_in_range(station.position, _OFFLOAD_M, each) for each in (roomy, tight))
+        if station.offload_s is not None and (point := next(filter(None, in_range), None)):
+            found.of_station[index] = found.add(point, headings())
     for shore in (roomy, tight) if radius and missed else (roomy,):
         _add_corners(found, shore, turning=radius > 0)
 
@@ -135,12 +146,12 @@ def _millimetres(x: float, y: float) -> Point:
     return round(float(x), 3), round(float(y), 3)
 
 
-def _reading_point(sensor: Sensor, water: shapely.Geometry) -> Point | None:
-    """The point of `water` nearest to `sensor`, if that is in range."""
-    if shapely.contains_xy(water, sensor.x, sensor.y):
-        return sensor.x, sensor.y
-    line = shapely.shortest_line(water, shapely.Point(sensor.x, sensor.y))
-    if line is None or line.length > sensor.radius_m - 0.01:
+def _point_in_range(centre: Point, range_m: float, water: shapely.Geometry) -> Point | None:
+    """The point of `water` nearest to `centre`, if that is within `range_m` of it."""
+    if shapely.contains_xy(water, *centre):
+        return centre
+    line = shapely.shortest_line(water, shapely.Point(centre))
+    if line is None or line.length > range_m - 0.01:
         return None
     return _millimetres(*line.coords[0])
 

@@ -140,3 +140,15 @@ def test_another_process_builds_the_same_roadmap():
     )
     printed = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout
     assert int(printed) == Problem(load_mission("demo")).hash
+
+
+def test_only_a_station_that_takes_data_gets_a_waypoint_with_its_dwell(small_mission):
+    stations = [
+        {"id": "listener", "position": (300, 300)},
+        {"id": "on_the_rock", "position": (640, 600), "offload_s": 90},
+    ]
+    roadmap = build_roadmap(small_mission({"stations": stations}))
+    (vertex,) = (roadmap.station >= 0).nonzero()[0]
+    assert (roadmap.station[vertex], roadmap.legs.dwell[vertex]) == (1, 90)
+    assert 540 < roadmap.poses[vertex, 0] < 620
+    assert vertex in roadmap.legs.target and vertex in roadmap.sources

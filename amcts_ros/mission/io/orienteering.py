@@ -10,7 +10,7 @@ from amcts_ros.mission.schema import MAX_VEHICLES, Mission, validate_mission
 _HEADER = ("n", "m", "tmax")
 _START = re.compile(r"\ufeff?(\s*#.*\n)*\s*n[\s;,]+\d+[;,]*\s+m[\s;,]+\d+", re.IGNORECASE)
 # Nothing is expected to change under way, so the fleet does most of its thinking on deck.
-_PLANNER = {"iterations": 1000, "hedging": {"effort": 10}}
+_PLANNER = {"iterations": 1000, "hour_value": 0, "hedging": {"effort": 10}}
 
 
 def is_orienteering(text: str) -> bool:
