@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from amcts_ros.core.geodesy import LocalFrame
 from amcts_ros.mission.io.places import ListedSensor, Projector, origin_among
-from amcts_ros.mission.io.resolve import place_stations
 from amcts_ros.mission.schema import Mission, Point, Sensor, Vehicle, validate_mission
 
 _log = logging.getLogger(__name__)
@@ -29,7 +28,7 @@ def default_mission(
     """Alike vehicles that start amid the field and come back, with the endurance to cover it."""
     count = count or DEFAULT_FLEET_SIZE
     projector = Projector(origin_among([station.position for station in stations]))
-    sensors = place_stations(stations, projector)
+    sensors = projector.sensors(stations)
     points = np.unique([complex(sensor["x"], sensor["y"]) for sensor in sensors])
     start = _launch_point(points)
     dwells = [sensor.get("dwell_s", 0.0) for sensor in sensors]
@@ -98,7 +97,7 @@ def _endurance_s(
 
 
 def _spanning_tree_m(points: NDArray[np.complex128]) -> float:
-    """Prim's algorithm, which needs no table of all distances."""
+    """Prim's algorithm, which unlike scipy's needs no table of all distances."""
     waiting, total = points[1:].copy(), 0.0
     gaps = abs(waiting - points[0])
     while len(waiting):

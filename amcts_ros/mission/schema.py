@@ -5,9 +5,17 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AwareDatetime, Field, ValidationError, field_validator, model_validator
+from pydantic import (
+    AwareDatetime,
+    BeforeValidator,
+    Field,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 
 from amcts_ros.core.errors import InputError, explain
 from amcts_ros.core.geodesy import Origin
@@ -23,9 +31,20 @@ MAX_STATIONS = 32
 DEFAULT_RISK = 0.3
 OFFLOAD_RANGE_M = 100.0
 
+
+def _notation(name: str) -> BeforeValidator:
+    """Lets a mission file write a type in more ways, which the method `name` of `Site` reads."""
+    return BeforeValidator(
+        lambda value, info: getattr(info.context, name)(value) if info.context else value
+    )
+
+
 Metres = Annotated[float, Field(ge=-2e7, le=2e7)]
-Point = tuple[Metres, Metres]
-Ring = Annotated[tuple[Point, ...], Field(min_length=3)]
+Point = Annotated[tuple[Metres, Metres], _notation("point")]
+Ring = Annotated[tuple[Point, ...], Field(min_length=3), _notation("ring")]
+Line = Annotated[tuple[Point, ...], Field(min_length=2), _notation("line")]
+Lines = Annotated[tuple[Line, ...], _notation("lines")]
+File = Annotated[Path, _notation("file")]  # for files that name others; a `Mission` names none
 # A vehicle's name becomes its ROS namespace.
 VehicleName = Annotated[str, Field(pattern=r"^[A-Za-z](_?[A-Za-z0-9])*$", max_length=64)]
 
@@ -36,6 +55,9 @@ class Region(Model):
     name: str = ""
     outline: Ring
     holes: tuple[Ring, ...] = ()
+
+
+Regions = Annotated[tuple[Region, ...], _notation("regions")]
 
 
 class Sensor(Model):
@@ -137,8 +159,8 @@ class Mission(Model):
     origin: Origin | None = None
     start_time: AwareDatetime | None = None  # when mission time is 0
     sea: Sea | None = None
-    area: tuple[Region, ...] = ()
-    keep_outs: tuple[Region, ...] = ()
+    area: Regions = ()
+    keep_outs: Regions = ()
     sensors: Annotated[tuple[Sensor, ...], Field(min_length=1, max_length=MAX_SENSORS)]
     vehicles: Annotated[tuple[Vehicle, ...], Field(min_length=1, max_length=MAX_VEHICLES)]
     stations: Annotated[tuple[Station, ...], Field(max_length=MAX_STATIONS)] = ()

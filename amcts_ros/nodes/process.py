@@ -1,8 +1,6 @@
 """The life of a node's process: start, spin, and a clean end on a signal or on bad input."""
 
-import contextlib
 import gc
-import importlib
 import logging
 import signal
 import sys
@@ -66,7 +64,6 @@ def run_node(factory: Callable[[], Node]) -> None:
     log.addHandler(handler)
     try:
         try:
-            _spare_scipy()
             rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
             node = factory()
             stop.at_once = False
@@ -86,17 +83,6 @@ def run_node(factory: Callable[[], Node]) -> None:
         if node is not None:
             node.destroy_node()
         rclpy.try_shutdown()
-
-
-def _spare_scipy() -> None:
-    """numba loads scipy.linalg to learn whether there is a BLAS: 20 MB that no kernel uses."""
-    if "numba" in sys.modules and "scipy.linalg" not in sys.modules:
-        sys.modules["scipy.linalg"] = None  # type: ignore[assignment]
-        try:
-            with contextlib.suppress(ImportError):
-                importlib.import_module("numba.np.arraymath")
-        finally:
-            del sys.modules["scipy.linalg"]
 
 
 def _drive(node: Any, stop: _Stop) -> None:

@@ -1,16 +1,16 @@
 """The study file."""
 
+import os
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, model_validator
 
-from amcts_ros.core.errors import InputError, explain, suggestion
+from amcts_ros.core.errors import InputError, suggestion
 from amcts_ros.core.validation import Model
-from amcts_ros.mission.io.entries import Entry, is_present
+from amcts_ros.mission.io.document import open_document
 from amcts_ros.mission.io.load import bundled_missions
-from amcts_ros.mission.io.readers.content import open_content
-from amcts_ros.mission.io.yaml_text import parse_yaml
+from amcts_ros.mission.io.site import Site
 from amcts_ros.planning.algorithms import ALGORITHMS
 
 STUDY_FORMAT = 1
@@ -77,30 +77,25 @@ class Study(Model):
 def load_study(source: str) -> Study:
     """Read a study file, or a bundled study by name. A mission's path counts from the file."""
     path = _locate(source)
-    root = Entry(parse_yaml(open_content(path).text, source), path)
-    if "format" not in root:
-        raise root.fault(f"not a study: it must begin with `format: {STUDY_FORMAT}`")
-    version = root["format"].whole(1, 10**9)
-    if version > STUDY_FORMAT:
-        raise root.fault(
-            f"study format {version} is newer than this release reads ({STUDY_FORMAT}). "
-            "Upgrade amcts_ros."
+    document, site = open_document(path), Site(path.parent)
+    document.require_format("study", STUDY_FORMAT)
+    if "vehicles" in document.keys and "experiments" not in document.keys:
+        raise InputError(
+            f"{path}: this is a mission, not a study. Name it under `mission` in a study file."
         )
-    if "vehicles" in root and "experiments" not in root:
-        raise root.fault("this is a mission, not a study. Name it under `mission` in a study file.")
-    given = {key: value for key, value in root.value.items() if value is not None}
-    if "mission" in root and root["mission"].text() not in bundled_missions():
-        given["mission"] = str(root["mission"].path())
+    study = document.validate(Study, site)
+    if study.mission in bundled_missions():
+        return study
     try:
-        return Study.model_validate(given | {"format": version})
-    except ValidationError as error:
-        raise explain(error, Study, source) from None
+        return study.model_copy(update={"mission": str(site.file(study.mission))})
+    except ValueError as error:
+        raise InputError(f"{path}: mission: {error}") from None
 
 
 def _locate(source: str) -> Path:
     bundled = {path.stem: path for path in _BUNDLED.glob("*.yaml")}
     if source in bundled and not Path(source).is_file():
         return bundled[source]
-    if not (source and is_present(Path(source))):
+    if not os.path.exists(source):
         raise InputError(f"{source}: no such file, nor a bundled study ({', '.join(bundled)})")
     return Path(source)

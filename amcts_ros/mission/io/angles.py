@@ -9,7 +9,8 @@ Axis = Literal["latitude", "longitude"]
 
 _HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
 _WORDS = re.compile(r"\b(N)ORTH\b|\b(S)OUTH\b|\b(E)AST\b|\b(W)EST\b")
-_MARKS = re.compile(r"DEG(?:REES?)?|MIN(?:UTES?)?|SEC(?:ONDS?)?|[°º˚⁰'′’‘´`\"″”“:*]")
+# ¡ and Ø are the degree signs of old Mac and DOS files, as Windows-1252 shows them.
+_MARKS = re.compile(r"DEG(?:REES?)?|MIN(?:UTES?)?|SEC(?:ONDS?)?|[¡Ø°º˚⁰'′’‘´`\"″”“:*]")
 _LETTERED = re.compile(r"(\d+)\s*D\s*([\d.]+)\s*M\s*(?:([\d.]+)\s*S)?")
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)"
 _ANGLE = re.compile(

@@ -1,22 +1,15 @@
 """Open whatever a user names as a mission. Its content, not its name, says what it is."""
 
 import os
-import re
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+
+from pydantic import ValidationError
 
 from amcts_ros.core.errors import InputError, suggestion
-from amcts_ros.mission.io import readers
-from amcts_ros.mission.io.entries import is_present
-from amcts_ros.mission.io.folder import read_folder
-from amcts_ros.mission.io.orienteering import is_orienteering, read_orienteering
-from amcts_ros.mission.io.readers.content import Content, open_content
-from amcts_ros.mission.io.resolve import resolve_mission
+from amcts_ros.mission.limits import MAX_FILE_BYTES
 from amcts_ros.mission.schema import MAX_VEHICLES, Mission
 
 _BUNDLED = Path(__file__).parents[1] / "bundled"
-_YAML_KEY = re.compile(r"""^[ \t{]*["']?(format|sensors|vehicles)["']?[ \t]*:""", re.M | re.I)
 
 
 def bundled_missions() -> list[str]:
@@ -33,7 +26,11 @@ def load_mission(source: str | os.PathLike[str], *, vehicles: int | None = None)
     if vehicles is not None and not 1 <= vehicles <= MAX_VEHICLES:
         raise InputError(f"a fleet has 1 to {MAX_VEHICLES} vehicles, not {vehicles}")
     path = _locate(os.fspath(source))
-    mission = read_folder(path) if path.is_dir() else _read_file(open_content(path), vehicles)
+    mission = _read_resolved(path)
+    if mission is None:
+        from amcts_ros.mission.io.sources import read_mission  # A vehicle loads no reader.
+
+        mission = read_mission(path, vehicles)
     return mission if vehicles is None else mission.with_settings({"fleet_size": vehicles})
 
 
@@ -42,7 +39,7 @@ def _locate(name: str) -> Path:
     # A folder of results named after a bundled mission must not hide it.
     if name in bundled_missions() and not (path.is_file() or (path / "edges.csv").exists()):
         return _BUNDLED / f"{name}.yaml"
-    if name and is_present(path):
+    if os.path.exists(name):
         return path
     advice = ""
     if not path.suffix and len(path.parts) <= 1:
@@ -50,39 +47,17 @@ def _locate(name: str) -> Path:
     raise InputError(f"{name}: no such file or folder{advice}")
 
 
-def _read_file(content: Content, vehicles: int | None) -> Mission:
-    path = content.path
-    if is_orienteering(content.text):
-        return read_orienteering(path)
-    document = _mission_document(content)
-    if document is not None:
-        return resolve_mission(document, path)
-    from amcts_ros.mission.defaults import default_mission, state_defaults
-
-    stations = readers.read_stations(content)
-    mission = default_mission(stations, path.stem, str(path), vehicles)
-    state_defaults(mission, stations, str(path))
-    return mission
-
-
-def _mission_document(content: Content) -> Mapping[str, Any] | None:
-    """The keys of a mission file; None for any other kind."""
-    if content.kind == "json":
-        document = content.json
-        return document if isinstance(document, dict) and "type" not in document else None
-    if content.kind != "text":
-        return None
-    # A table's title rows may look like keys, as in "Sensors: 12".
-    keys = {key.lower() for key in _YAML_KEY.findall(content.text)}
-    is_named_yaml = content.path.suffix.lower() in (".yaml", ".yml")
-    if not (keys or is_named_yaml or content.text.lstrip().startswith("{")):
-        return None
-    from amcts_ros.mission.io.yaml_text import parse_yaml
-
+def _read_resolved(path: Path) -> Mission | None:
+    """The mission, if the file is as `Mission.model_dump_json` wrote it. Any other needs checks."""
     try:
-        document = parse_yaml(content.text, str(content.path))
-    except InputError:
-        if len(keys) < 3 and readers.has_table(content):
+        if not path.is_file() or path.stat().st_size > MAX_FILE_BYTES:
             return None
-        raise
-    return document if isinstance(document, dict) else None
+        data = path.read_bytes().strip()
+        mission = Mission.model_validate_json(data)
+    except (OSError, ValidationError):
+        return None
+    is_whole = {"name", "origin", "link"} <= mission.model_fields_set
+    is_untouched = data in (
+        mission.model_dump_json(exclude_unset=True, indent=indent).encode() for indent in (None, 2)
+    )
+    return mission if is_whole and is_untouched else None

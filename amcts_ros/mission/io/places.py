@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from amcts_ros.core.errors import InputError
 from amcts_ros.core.geodesy import (
@@ -53,7 +53,7 @@ class ListedSensor:
 
 @dataclass
 class Shape:
-    """A polygon as read: its outline, then its holes."""
+    """A polygon as read: its outline, then its holes. A line has one list of points."""
 
     where: str
     name: str
@@ -67,6 +67,10 @@ def origin_among(positions: Sequence[Position]) -> Origin | None:
     return None
 
 
+def _fault(where: str, cause: str) -> InputError:
+    return InputError(f"{where}: {cause}" if where else cause)
+
+
 class Projector:
     """Puts positions in the mission's frame, to the millimetre so that all machines agree."""
 
@@ -74,7 +78,8 @@ class Projector:
         self.origin = origin
         self._frame: LocalFrame | None = None
 
-    def point(self, position: Position, where: str) -> Point:
+    def point(self, position: Position, where: str = "") -> Point:
+        """`position` in metres. A fault begins with `where`, if that is given."""
         x, y = self._project(position, where) if position.geographic else position[:2]
         if self.origin and math.hypot(x, y) > MAX_DISTANCE_FROM_ORIGIN_M:
             doubt = (
@@ -82,20 +87,36 @@ class Projector:
                 if position.geographic
                 else "Metres count from the origin, so UTM coordinates will not do."
             )
-            raise InputError(
-                f"{where}: this is {math.hypot(x, y) / 1000:,.0f} km from the mission's origin "
+            raise _fault(
+                where,
+                f"this is {math.hypot(x, y) / 1000:,.0f} km from the mission's origin "
                 f"({self.origin.latitude:g}, {self.origin.longitude:g}); the limit is "
-                f"{MAX_DISTANCE_FROM_ORIGIN_M / 1000:g} km. {doubt}"
+                f"{MAX_DISTANCE_FROM_ORIGIN_M / 1000:g} km. {doubt}",
             )
         if max(abs(x), abs(y)) > _LARGEST_COORDINATE_M:
-            raise InputError(f"{where}: ({x:g}, {y:g}) is too far out. Give x and y in metres.")
+            raise _fault(where, f"({x:g}, {y:g}) is too far out. Give x and y in metres.")
         return x, y
+
+    def sensors(self, listed: Sequence[ListedSensor]) -> list[dict[str, Any]]:
+        """Each sensor with the keys of the schema's `Sensor`."""
+        points = (self.point(sensor.position, sensor.where) for sensor in listed)
+        return [
+            {"id": sensor.name, "x": x, "y": y, **sensor.traits}
+            for sensor, (x, y) in zip(listed, points, strict=True)
+        ]
+
+    def line(self, shape: Shape) -> tuple[Point, ...]:
+        """A line in metres, with both of its ends."""
+        edges = pairwise(shape.rings[0])
+        points = [point for start, end in edges for point in self._edge(start, end, shape.where)]
+        return (*points, self.point(shape.rings[0][-1], shape.where))
 
     def regions(self, shapes: Sequence[Shape]) -> tuple[Region, ...]:
         if sum(len(ring) for shape in shapes for ring in shape.rings) > MAX_POLYGON_POINTS:
-            raise InputError(
-                f"{shapes[0].where}: the polygons have more than {MAX_POLYGON_POINTS:,} points. "
-                "Simplify them, or clip them to the work site."
+            raise _fault(
+                shapes[0].where,
+                f"the polygons have more than {MAX_POLYGON_POINTS:,} points. "
+                "Simplify them, or clip them to the work site.",
             )
         return tuple(self._region(shape) for shape in shapes)
 
@@ -104,13 +125,14 @@ class Projector:
 
         rings = [self._ring(ring, shape.where) for ring in shape.rings]
         if not rings or any(len(set(ring)) < 3 for ring in rings):
-            raise InputError(f"{shape.where}: a polygon needs at least 3 different corners")
+            raise _fault(shape.where, "a polygon needs at least 3 different corners")
         polygon = shapely.Polygon(rings[0], rings[1:])
         if not polygon.is_valid:
-            raise InputError(
-                f"{shape.where}: the polygon is not valid: {shapely.is_valid_reason(polygon)}, in "
+            raise _fault(
+                shape.where,
+                f"the polygon is not valid: {shapely.is_valid_reason(polygon)}, in "
                 "metres east and north. List the corners in order round the edge, with each hole "
-                "inside the outline."
+                "inside the outline.",
             )
         return Region(name=shape.name, outline=rings[0], holes=tuple(rings[1:]))
 
@@ -135,9 +157,10 @@ class Projector:
 
     def _project(self, position: Position, where: str) -> Point:
         if self.origin is None:
-            raise InputError(
-                f"{where}: this is in latitude and longitude, but the sensors are in metres. Say "
-                "where x = y = 0 lies, with `origin: {latitude: ..., longitude: ...}`."
+            raise _fault(
+                where,
+                "this is in latitude and longitude, but the sensors are in metres. Say "
+                "where x = y = 0 lies, with `origin: {latitude: ..., longitude: ...}`.",
             )
         self._frame = self._frame or LocalFrame(self.origin)
         x, y = self._frame.to_local(position.north, position.east)

@@ -2,6 +2,8 @@ import logging
 import math
 import re
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -93,7 +95,7 @@ REFUSED = {
     "unknown key keepouts. Did you mean 'keep_outs'": BASE + "keepouts: []",
     "vehicle_defaults.sped_m_s. Did you mean 'speed_m_s'": BASE + "vehicle_defaults: {sped_m_s: 1}",
     "budget.leg. Did you mean 'legs'": BASE.replace("legs", "leg"),
-    "planner.iteration. Did you mean 'iterations'": BASE + "planner: {iteration: 1}",
+    "line 4: .*planner.iteration. Did you mean 'iterations'": BASE + "planner: {iteration: 1}",
     "sensors.radius. Did you mean 'radius_m'": "format: 1\nsensors: {radius: 1}\n" + FLEET,
     "line 4: .*'sensors' is given twice": BASE + SENSORS,
     "line 5: .*tab": BASE + "link:\n\tdrop: 0.1",
@@ -111,8 +113,8 @@ REFUSED = {
     "Say where x = y = 0 lies": BASE.replace("[0, 0]", "{lat: 45.9, lon: -83.6}"),
     "expected a position": BASE.replace("[0, 0]", "[1,5, 2,5]"),
     "needs an `area`": "format: 1\nsensors: {count: 5}\n" + FLEET,
-    "from 1 to 20,000": "format: 1\nsensors: {count: 1e9}\n" + FLEET,
-    "from 1 to 1,000": BASE.replace("count: 2", "count: 1000000"),
+    "sensors.count: .* 20000": "format: 1\nsensors: {count: 1e9}\n" + FLEET,
+    "line 3: vehicles.count: .* 1000": BASE.replace("count: 2", "count: 1000000"),
 }
 
 
@@ -120,6 +122,32 @@ REFUSED = {
 def test_a_bad_mission_is_refused_with_its_cause(cause, load):
     with pytest.raises(InputError, match=f"mission.yaml.*{cause}"):
         load(REFUSED[cause])
+
+
+def test_stations_and_times_load_with_positions_in_any_notation(load, tmp_path):
+    (tmp_path / "s.csv").write_text("id,x,y,Deadline (h)\nA,0,100,1.5\nB,300,0,\n")
+    mission = load(
+        "format: 1\norigin: {lat: 45.9, lon: -83.6}\nstart_time: 2015-11-17T00:00:00Z\n"
+        "sensors: {file: s.csv, deadline_s: 60}\n"
+        "stations: [{id: boat, position: {lat: 45°54.6'N, lon: 83 36 W}, satellite: true}]\n"
+        "vehicle_defaults: {surface: {every_s: 7200, for_s: 600}, launch_s: 30, recovery: Start}\n"
+        + FLEET
+    )
+    assert mission.stations[0].position == pytest.approx((0, 1111.5), abs=0.1)
+    assert mission.start_time.timestamp() == 1447718400
+    assert [sensor.deadline_s for sensor in mission.sensors] == [5400, 60]
+    vehicle = mission.fleet[1]
+    assert (vehicle.surface.for_s, vehicle.launch_s, vehicle.recovery) == (600, 30, (0, 0))
+
+
+def test_a_resolved_mission_loads_with_no_reader(tmp_path):
+    (tmp_path / "m.json").write_text(load_mission(FORMAT_1).model_dump_json(), encoding="utf-8")
+    script = "import sys, amcts_ros.mission as m; m.load_mission(sys.argv[1]); print(*sys.modules)"
+    modules = subprocess.check_output(
+        [sys.executable, "-c", script, tmp_path / "m.json"], text=True
+    )
+    assert "pydantic" in modules
+    assert not re.findall("io.readers|ruamel|bs4|pyogrio|shapely|pyproj", modules)
 
 
 def test_ten_thousand_sensors_and_250_vehicles_are_within_the_limits(load):

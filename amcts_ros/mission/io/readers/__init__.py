@@ -1,4 +1,4 @@
-"""The operator's own files: sensors from tables and map layers, and polygons from map layers."""
+"""The operator's own files: sensors from tables and map layers, and shapes from map layers."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -6,15 +6,16 @@ from pathlib import Path
 from amcts_ros.core.errors import InputError
 from amcts_ros.mission.io.places import ListedSensor, Shape
 from amcts_ros.mission.io.readers.columns import COLUMN_ROLES
-from amcts_ros.mission.io.readers.content import Content, decode, open_content, parse_xml
+from amcts_ros.mission.io.readers.content import Content, decode, open_content
 from amcts_ros.mission.io.readers.delimited import delimited_table, has_table
 from amcts_ros.mission.io.readers.geojson import geojson_layer
 from amcts_ros.mission.io.readers.layer import Layer
 from amcts_ros.mission.io.readers.markup import markup_layer
 from amcts_ros.mission.io.readers.stations import tidy_stations
 from amcts_ros.mission.io.readers.table import table_stations
+from amcts_ros.mission.io.readers.xml_tree import parse_xml
 
-__all__ = ["COLUMN_ROLES", "has_table", "read_shapes", "read_stations"]
+__all__ = ["COLUMN_ROLES", "has_table", "read_lines", "read_shapes", "read_stations"]
 
 
 def read_stations(
@@ -26,6 +27,8 @@ def read_stations(
         from amcts_ros.mission.io.readers.workbook import workbook_table
 
         listed = table_stations(workbook_table(content, columns, sheet))
+    elif _is_gis(content):
+        listed = _layer(content, sheet).stations(columns)
     elif sheet is not None:
         raise InputError(f"{source}: not an xlsx workbook, so it has no sheet {sheet!r}")
     elif content.kind == "text":
@@ -36,21 +39,36 @@ def read_stations(
 
 
 def read_shapes(path: Path) -> list[Shape]:
-    """The polygons in a GeoJSON, KML or KMZ file."""
-    content = open_content(path)
-    if content.kind == "text" or _is_workbook(content):
-        raise InputError(
-            f"{path}: polygons are read from GeoJSON, KML and KMZ; this is none of them"
-        )
-    return _layer(content).polygons()
+    """The polygons in a map file."""
+    return _layer(open_content(path)).polygons()
+
+
+def read_lines(path: Path) -> list[Shape]:
+    """The lines in a map file, such as cables, and the edges of its polygons, such as shores."""
+    return _layer(open_content(path)).lines()
+
+
+def _is_gis(content: Content) -> bool:
+    if content.kind != "zip":
+        return content.kind == "gis"
+    return bool(content.members_ending(".shp")) and not content.members_ending(".kml")
 
 
 def _is_workbook(content: Content) -> bool:
     return content.kind == "zip" and "xl/workbook.xml" in content.members
 
 
-def _layer(content: Content) -> Layer:
+def _layer(content: Content, name: str | None = None) -> Layer:
     source = str(content.path)
+    if content.kind == "text" or _is_workbook(content):
+        raise InputError(
+            f"{source}: polygons and lines are read from GeoJSON, KML, KMZ, GPX, shapefiles and "
+            "GeoPackage; this is none of them"
+        )
+    if _is_gis(content):
+        from amcts_ros.mission.io.readers.gis import gis_layer
+
+        return gis_layer(content, name)
     if content.kind == "json":
         return geojson_layer(content.json, source)
     text = content.text if content.kind == "xml" else decode(_main_kml(content), source)
@@ -58,11 +76,11 @@ def _layer(content: Content) -> Layer:
 
 
 def _main_kml(content: Content) -> bytes:
-    names = [n for n in content.members if n.lower().endswith(".kml") and "__MACOSX" not in n]
+    names = content.members_ending(".kml")
     if not names:
         raise InputError(
-            f"{content.path}: this archive is neither xlsx nor KMZ. Unpack it, or save it as "
-            "xlsx, CSV or GeoJSON."
+            f"{content.path}: this archive is not xlsx, KMZ or a shapefile. Unpack it, or save "
+            "it as xlsx, CSV or GeoJSON."
         )
     outermost = [name for name in names if "/" not in name] or names
     if len(outermost) > 1:

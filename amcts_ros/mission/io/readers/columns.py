@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-COLUMN_ROLES = ("id", "latitude", "longitude", "x", "y", "value", "radius_m", "depth_m", "dwell_s")
+TRAITS = ("value", "radius_m", "depth_m", "dwell_s", "deadline_s")
+COLUMN_ROLES = ("id", "latitude", "longitude", "x", "y", *TRAITS)
 
 METRES = {
     **dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0),
@@ -23,7 +24,8 @@ SECONDS = {
     **dict.fromkeys(("min", "mins", "minute", "minutes"), 60.0),
     **dict.fromkeys(("h", "hr", "hour", "hours"), 3600.0),
 }
-UNITS = {"x": METRES, "y": METRES, "radius_m": METRES, "depth_m": METRES, "dwell_s": SECONDS}
+UNITS = dict.fromkeys(("x", "y", "radius_m", "depth_m"), METRES)
+UNITS |= dict.fromkeys(("dwell_s", "deadline_s"), SECONDS)
 ANGLE_UNIT = re.compile(
     r"deg(rees?)?|grad|dec(imal)?|[dms]+|min(utes?)?|sec(onds?)?|[nsew]|north|south|east|west|"
     r"wgs|84|hem(isphere)?|ns|ew|rad(ians?)?"
@@ -40,6 +42,7 @@ _KEYWORDS = {
     "depth_m": r"depth|tiefe|profondeur|profundidad|dybde",
     "dwell_s": r"dwell",
     "value": r"value|score|reward|weight|priority|importance|wert|valeur",
+    "deadline_s": r"deadline",
 }
 _ABOUT_ANOTHER = {"error", "err", "accuracy", "uncertainty", "sd", "std", "name", "unit", "units"}
 _ABOUT_ANOTHER |= {"qc", "flag", "term", "date", "kg", "lb", "lbs", "source"}

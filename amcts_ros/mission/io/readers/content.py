@@ -1,4 +1,4 @@
-"""A file's bytes as text, JSON, XML or a zip archive, within limits."""
+"""A file's bytes as text, JSON or a zip archive, within limits."""
 
 import codecs
 import io
@@ -12,47 +12,41 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
-from xml.etree.ElementTree import Element, TreeBuilder
-from xml.parsers import expat
+
+from bs4.dammit import EncodingDetector, UnicodeDammit
 
 from amcts_ros.core.errors import InputError
 from amcts_ros.mission import limits
 
 _log = logging.getLogger(__name__)
 
-LINE_ATTRIBUTE = "source line"
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)")
+_CONTROL_CODE = re.compile("[\x01-\x08\x0e-\x1a]")
+_SHAPEFILE, _GEOPACKAGE = b"\0\0'\n", b"SQLite format 3\0"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _JSON_START = re.compile(r'(\s*(//|```).*\n){0,20}\s*(\{\s*"|\[\s*\{)')
 _XML_START = re.compile(r"\s*<[?!\w]")
-# Where a degree sign between digits betrays an encoding that Windows-1252 would misread.
-_DEGREE_SIGNS = ((rb"\d\xa1 ?\d", "mac-roman"), (rb"\d\xf8 ?\d\d?[.,' ]", "cp850"))
 
 
 @dataclass
 class Content:
+    """A file, read once and then looked at as whatever it turns out to be."""
+
     path: Path
     data: bytes
 
     @cached_property
-    def kind(self) -> Literal["zip", "json", "xml", "text"]:
+    def kind(self) -> Literal["zip", "gis", "json", "xml", "text"]:
         if self.data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
             return "zip"
+        if self.data.startswith((_SHAPEFILE, _GEOPACKAGE)):
+            return "gis"
         if _JSON_START.match(self.text):
             return "json"
         return "xml" if _XML_START.match(self.text) else "text"
 
     @cached_property
     def text(self) -> str:
-        """The text with newlines as LF; empty for an archive."""
-        if self.data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-            return ""
+        """The text, with newlines as LF."""
         return decode(self.data, str(self.path))
 
     @cached_property
@@ -100,6 +94,10 @@ class Content:
                 f"{self.path}: the archive is damaged or locked ({error}). Save it again."
             ) from None
 
+    def members_ending(self, suffix: str) -> list[str]:
+        """The names of an archive's files of one type, without the twins that macOS adds."""
+        return [n for n in self.members if n.lower().endswith(suffix) and "__MACOSX" not in n]
+
     def _refuse_huge(self, entries: list[zipfile.ZipInfo]) -> None:
         size = sum(entry.file_size for entry in entries)
         if size > limits.MAX_UNPACKED_BYTES or len(entries) > limits.MAX_ARCHIVE_MEMBERS:
@@ -112,7 +110,8 @@ class Content:
             raise InputError(f"{self.path}: xlsx and KMZ files use deflate; this one does not")
 
 
-def open_content(path: Path) -> Content:
+def open_content(path: Path, *, may_be_empty: bool = False) -> Content:
+    """Read a file that is within the limit of size."""
     try:
         with path.open("rb") as file:
             data = file.read(limits.MAX_FILE_BYTES + 1)
@@ -123,7 +122,7 @@ def open_content(path: Path) -> Content:
             f"{path}: larger than the limit of {limits.MAX_FILE_BYTES // 2**20} MiB. Save only "
             "what the mission needs."
         )
-    if not data.removeprefix(codecs.BOM_UTF8).strip():
+    if not (may_be_empty or data.removeprefix(codecs.BOM_UTF8).strip()):
         raise InputError(f"{path}: the file is empty")
     if data.startswith(_OLD_OFFICE):
         raise InputError(
@@ -133,85 +132,21 @@ def open_content(path: Path) -> Content:
 
 
 def decode(data: bytes, source: str) -> str:
-    """Text from UTF-8, -16 or -32, what an XML file declares, or else a Western code page."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    head = data[:200]
-    if encoding == "utf-8-sig" and head.count(0) > len(head) // 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        text = _decode_legacy(data, source)
-    text = text.rstrip("\x1a\0")
-    if "\0" in text:
+    """`data` as text, with newlines as LF."""
+    # In this order, since detectors that weigh the letters misread short files, even in UTF-8.
+    encodings = [
+        "utf-8",
+        EncodingDetector.find_declared_encoding(data) or "utf-8",
+        "cp1252",
+        "latin-1",
+    ]
+    decoded = UnicodeDammit(data, user_encodings=encodings)
+    text = (decoded.unicode_markup or "").rstrip("\x1a\0")
+    if "\0" in text and _CONTROL_CODE.search(text):
         raise InputError(
-            f"{source}: not a text file. Use CSV, TSV, xlsx, GeoJSON, KML, KMZ, GPX or YAML."
+            f"{source}: not a text file. Use CSV or YAML in UTF-8, xlsx, GeoJSON, KML, KMZ, GPX, a "
+            "shapefile or GeoPackage."
         )
-    return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _decode_legacy(data: bytes, source: str) -> str:
-    declared = _DECLARED.match(data)
-    if declared:
-        try:
-            return data.decode(declared[1].decode())
-        except (LookupError, UnicodeDecodeError):
-            pass
-    encoding = next((name for sign, name in _DEGREE_SIGNS if re.search(sign, data)), "cp1252")
-    if b"\0" not in data:
-        _log.info("%s is not UTF-8; read as %s. Check any accents in names.", source, encoding)
-    return data.removeprefix(codecs.BOM_UTF8).decode(encoding, errors="replace")
-
-
-class _LimitedTree(TreeBuilder):
-    """Builds elements without namespace prefixes, each with its line number."""
-
-    def __init__(self, source: str, parser: expat.XMLParserType) -> None:
-        super().__init__()
-        self._source, self._parser = source, parser
-        self._depth = 0
-
-    def enter(self, tag: str, attributes: dict[str, str]) -> None:
-        self._depth += 1
-        if self._depth > limits.MAX_NESTING:
-            raise InputError(
-                f"{self._source}: over the limit of {limits.MAX_NESTING} levels of nesting"
-            )
-        attributes[LINE_ATTRIBUTE] = str(self._parser.CurrentLineNumber)
-        self.start(tag.rpartition(":")[2], attributes)
-
-    def leave(self, tag: str) -> None:
-        self._depth -= 1
-        self.end(tag.rpartition(":")[2])
-
-
-def refuse_entities(text: str, source: str) -> None:
-    if "<!ENTITY" in text or "<!ATTLIST" in text:
-        raise InputError(
-            f"{source}: the XML declares entities, which can expand without limit. Remove its "
-            "DOCTYPE, or export the file again."
-        )
-
-
-def parse_xml(text: str, source: str) -> Element:
-    refuse_entities(text, source)
-    if text.count("<") > limits.MAX_XML_TAGS:
-        raise InputError(
-            f"{source}: over the limit of {limits.MAX_XML_TAGS:,} XML tags. Save only what the "
-            "mission needs."
-        )
-    parser = expat.ParserCreate()
-    tree = _LimitedTree(source, parser)
-    parser.buffer_text = True
-    parser.StartElementHandler, parser.EndElementHandler = tree.enter, tree.leave
-    parser.CharacterDataHandler = tree.data
-    # The declaration may follow blank lines, and no longer tells the truth about the encoding.
-    body = re.sub(r"\A(\s*)<\?xml[^>]*>", r"\1", text)
-    try:
-        parser.Parse(body, True)
-    except expat.ExpatError as error:
-        raise InputError(
-            f"{source}, line {error.lineno}: not valid XML: {expat.ErrorString(error.code)}. "
-            "Correct it, or export the file again."
-        ) from None
-    return tree.close()
+    if "utf" not in str(decoded.original_encoding):
+        _log.info("%s is read as %s. Check any accents.", source, decoded.original_encoding)
+    return re.sub("\r\n?", "\n", re.sub("[\0\ufeff]", "", text))

@@ -1,4 +1,8 @@
-"""CSV, TSV and their kin."""
+"""CSV, TSV and their kin.
+
+The separator is the one under which a header names position columns. A sniffer such as clevercsv
+goes by the shape of the rows instead, so a few title rows with commas lead it astray.
+"""
 
 import csv
 import re

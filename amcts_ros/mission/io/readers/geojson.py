@@ -1,4 +1,7 @@
-"""GeoJSON (RFC 7946), and the `crs` member that older GIS exports still carry."""
+"""GeoJSON (RFC 7946), and the `crs` member that older GIS exports still carry.
+
+GDAL reads GeoJSON too, but drops coordinates in quotes, and takes an unknown `crs` for WGS 84.
+"""
 
 import logging
 import re
@@ -21,22 +24,24 @@ def geojson_layer(document: Any, source: str) -> Layer:
         )
     if not isinstance(features, list) or not all(map(_kind, features)):
         raise InputError(f"{source}: JSON, but not GeoJSON: expected features, each with a type")
-    reader = _Reader(Layer(source), _transformer(document, source))
+    reader = FeatureReader(Layer(source), _stated_crs(document))
     for number, feature in enumerate(features, 1):
-        reader.read_feature(number, feature)
+        reader.read_feature(f"feature {number}", feature)
     return reader.layer
 
 
-class _Reader:
-    def __init__(self, layer: Layer, transformer: Any) -> None:
-        self.layer, self._transformer = layer, transformer
+class FeatureReader:
+    """Adds GeoJSON features to `layer`. `crs` names their system, if it is not WGS 84."""
 
-    def read_feature(self, number: int, feature: dict[str, Any]) -> None:
+    def __init__(self, layer: Layer, crs: str | None) -> None:
+        self.layer, self._transformer = layer, _transformer(crs, layer.source)
+
+    def read_feature(self, place: str, feature: dict[str, Any]) -> None:
         given = feature.get("properties")
         given = {**(given if isinstance(given, dict) else {}), "feature id": feature.get("id")}
         properties = {key: _text(value) for key, value in given.items() if value is not None}
         name = next((v for k, v in properties.items() if k.lower() in ("name", "title", "id")), "")
-        place = f"feature {number}" + (f" ({name[:40]})" if name else "")
+        place += f" ({name[:40]})" if name else ""
         geometry = feature.get("geometry") if _kind(feature) == "feature" else feature
         self._read_geometry(geometry, place, name, properties)
 
@@ -61,11 +66,11 @@ class _Reader:
                 self.layer.add_polygon(place, name, rings)
 
     def _list(self, value: Any, place: str) -> list[Any]:
-        if not isinstance(value, list) or not value:
+        if not isinstance(value, list | tuple) or not value:
             raise self.layer.fault(
                 place, f"expected a list of coordinates, but found {value!r:.40}"
             )
-        return value
+        return list(value)
 
     def _in_degrees(self, points: Any, place: str) -> list[Any]:
         if self._transformer is None:
@@ -87,17 +92,23 @@ def _text(value: Any) -> str:
     return str(value).strip().encode(errors="replace").decode()
 
 
-def _transformer(document: Any, source: str) -> Any:
-    """From the file's stated system to longitude and latitude; None if it has those already."""
+def _stated_crs(document: Any) -> str | None:
     crs = document.get("crs") if isinstance(document, dict) else None
     if not crs or re.search(r"CRS:?84|\b4326\b", str(crs)):
         return None
+    code = re.search(r"EPSG\W+(?:[\d.]+[:/])?(\d{4,6})\b", str(crs), re.IGNORECASE)
+    return f"EPSG:{code[1]}" if code else repr(crs)
+
+
+def _transformer(crs: str | None, source: str) -> Any:
+    """From `crs` to longitude and latitude; None if the file has those already."""
+    if crs in (None, "EPSG:4326"):
+        return None
     import pyproj
 
-    code = re.search(r"EPSG\W+(?:[\d.]+[:/])?(\d{4,6})\b", str(crs), re.IGNORECASE)
     try:
-        transformer = pyproj.Transformer.from_crs(int(code[1]) if code else 0, 4326, always_xy=True)
+        transformer = pyproj.Transformer.from_crs(crs, 4326, always_xy=True)
     except pyproj.exceptions.ProjError:
-        raise InputError(f"{source}: unknown crs {crs!r:.100}. Export it in WGS 84.") from None
-    _log.info("%s: converted from %s to WGS 84", source, code and code[0])
+        raise InputError(f"{source}: unknown crs {crs:.100}. Export it in WGS 84.") from None
+    _log.info("%s: converted from %.60s to WGS 84", source, crs)
     return transformer

@@ -1,4 +1,4 @@
-"""What GeoJSON, KML and GPX files have in common: points with properties, and polygons."""
+"""What all map files have in common: points with properties, lines and polygons."""
 
 import logging
 from collections.abc import Mapping, Sequence
@@ -29,6 +29,7 @@ class Layer:
     source: str
     marks: list[Mark] = field(default_factory=list)
     shapes: list[Shape] = field(default_factory=list)
+    open_lines: list[Shape] = field(default_factory=list)
     others: list[str] = field(default_factory=list)
 
     def fault(self, place: str, cause: str) -> InputError:
@@ -52,12 +53,12 @@ class Layer:
         if len(line) > 3 and line[0] == line[-1]:
             self.add_polygon(place, name, [line])
         else:
-            self.others.append(f"an open line ({place})")
+            points = [self._position(place, numbers) for numbers in line]
+            self.open_lines.append(Shape(f"{self.source}, {place}", name, [points]))
 
     def stations(self, chosen: Mapping[str, str]) -> list[ListedSensor]:
-        polygons = [f"a polygon ({s.where.removeprefix(self.source + ', ')})" for s in self.shapes]
-        self._account_for(self.marks, "points", self.others + polygons)
-        if polygons:
+        self._account_for("points")
+        if self.shapes:
             _log.warning(
                 "to use polygons, name the file under `area:` or `keep_outs:` in a mission"
             )
@@ -81,11 +82,26 @@ class Layer:
         return stations
 
     def polygons(self) -> list[Shape]:
-        points = [f"{len(self.marks)} point(s)"] * bool(self.marks)
-        self._account_for(self.shapes, "polygons", self.others + points)
+        self._account_for("polygons")
         return self.shapes
 
-    def _account_for(self, wanted: Sequence[object], kind: str, unwanted: list[str]) -> None:
+    def lines(self) -> list[Shape]:
+        """The open lines, and then each ring of each polygon as a line that closes."""
+        self._account_for("lines" if self.open_lines else "polygons", also="polygons")
+        rings = [Shape(s.where, s.name, [ring]) for s in self.shapes for ring in s.rings]
+        return self.open_lines + rings
+
+    def _account_for(self, kind: str, also: str = "") -> None:
+        """Refuse a file that has nothing of this kind, and say what else is in it."""
+        start = len(f"{self.source}, ")
+        found = {
+            "lines": [f"an open line ({line.where[start:]})" for line in self.open_lines],
+            "others": self.others,
+            "polygons": [f"a polygon ({shape.where[start:]})" for shape in self.shapes],
+            "points": [f"{len(self.marks)} point(s)"] if self.marks else [],
+        }
+        wanted = found.pop(kind)
+        unwanted = [each for key, listed in found.items() if key != also for each in listed]
         if not wanted:
             only = f", only {few(unwanted)}" if unwanted else ""
             raise InputError(f"{self.source}: there are no {kind} in it{only}")
@@ -99,7 +115,7 @@ class Layer:
             raise self.fault(place, f"the coordinates {numbers!r:.60} are not numbers") from None
 
     def _position(self, place: str, numbers: Any) -> Position:
-        if not isinstance(numbers, list) or not 2 <= len(numbers) <= 4:
+        if not isinstance(numbers, list | tuple) or not 2 <= len(numbers) <= 4:
             raise self.fault(place, f"expected longitude, latitude, but found {numbers!r:.60}")
         east, north = self._numbers(place, numbers[:2])
         try:

@@ -1,12 +1,16 @@
-"""KML and GPX."""
+"""KML and GPX.
+
+GDAL reads both, but silently takes the decimal comma of `lat="50,25"` for 50, drops a waypoint's
+extensions and untyped SimpleData, and puts placemarks in another order.
+"""
 
 import logging
 import re
 from xml.etree.ElementTree import Element
 
 from amcts_ros.core.errors import InputError
-from amcts_ros.mission.io.readers.content import LINE_ATTRIBUTE
 from amcts_ros.mission.io.readers.layer import Layer
+from amcts_ros.mission.io.readers.xml_tree import LINE_ATTRIBUTE
 
 _log = logging.getLogger(__name__)
 
@@ -85,19 +89,27 @@ def _geometries(parent: Element) -> list[Element]:
 
 
 def _read_gpx(root: Element, layer: Layer) -> None:
-    points, unread = root.findall("wpt"), ["rte", "trk"]
+    points, lines = root.findall("wpt"), ["rte", "trk"]
     if not points and root.find("rte/rtept") is not None:
         _log.info("%s has no waypoints, so the points of its routes are the sensors", layer.source)
-        points, unread = root.findall("rte/rtept"), ["trk"]
+        points, lines = root.findall("rte/rtept"), ["trk"]
     for point in points:
         extensions = point.iterfind("extensions//*")
         properties = {leaf.tag: _text(leaf, ".") for leaf in extensions if len(leaf) == 0}
-        numbers = [point.get("lon", ""), point.get("lat", ""), _text(point, "ele") or "0"]
+        numbers = [*_gpx_numbers(point), _text(point, "ele").replace(",", ".") or "0"]
         if not all(numbers):
             raise layer.fault(
                 _place(point), "lat or lon is missing. Fill it in, or delete the point."
             )
-        numbers = [number.replace(",", ".") for number in numbers]
         layer.add_point(_place(point), numbers, properties | {"id": _text(point, "name")})
-    kinds = {"rte": "route", "trk": "track"}
-    layer.others += [f"a {kinds[e.tag]} ({_place(e)})" for e in root if e.tag in unread]
+    for path in (element for element in root if element.tag in lines):
+        for part in path.findall("trkseg") or [path]:
+            stops = [each for each in part if each.tag in ("rtept", "trkpt")]
+            if all(each.get("lon") and each.get("lat") for each in stops) and len(stops) > 1:
+                layer.add_line(_place(path), _text(path, "name"), list(map(_gpx_numbers, stops)))
+            else:
+                layer.others.append(f"an incomplete route or track ({_place(path)})")
+
+
+def _gpx_numbers(point: Element) -> list[str]:
+    return [point.get(axis, "").replace(",", ".") for axis in ("lon", "lat")]

@@ -6,17 +6,24 @@ import re
 from amcts_ros.core.errors import InputError
 from amcts_ros.mission.io.angles import Axis, parse_angle
 from amcts_ros.mission.io.places import ListedSensor, Position
-from amcts_ros.mission.io.readers.columns import UNITS, Column, is_unit, position_roles
+from amcts_ros.mission.io.readers.columns import (
+    SECONDS,
+    TRAITS,
+    UNITS,
+    Column,
+    is_unit,
+    position_roles,
+)
 from amcts_ros.mission.io.readers.grid import Row, Table
 from amcts_ros.mission.io.readers.quantities import decimal_marks, is_missing, parse_quantity
 from amcts_ros.mission.io.readers.stations import few
 
 _log = logging.getLogger(__name__)
 
-_TRAITS = ("value", "radius_m", "depth_m", "dwell_s")
 _FILL_VALUES = (-999, -999.9, -9999, -99999)
 _MINUTES, _SECONDS = {"min", "mins", "minute", "minutes", "m", "mm"}, {"sec", "seconds", "s", "ss"}
 _WHOLE_DEGREES = re.compile(r"[NSEW]? ?[-+−]?\d+([.,]0*)?[°º]?")
+_DURATION = re.compile(rf"[\d.,]+ ?({'|'.join(SECONDS)})", re.IGNORECASE)
 _SIDES = {"latitude": ("north", "south"), "longitude": ("east", "west")}
 _SAYS_SIGNED = re.compile(
     r"neg|minus|\bve\b|[-−] ?(=|for)? ?[SW]\b|\b[SW] ?=? ?[-−]", re.IGNORECASE
@@ -65,7 +72,7 @@ class TableReader:
             ListedSensor(table.where(row), _name(row, names), position)
             for row, position in zip(table.rows, positions, strict=True)
         ]
-        for role in _TRAITS:
+        for role in TRAITS:
             for station, number in zip(stations, self._trait(role), strict=False):
                 if number is not None:
                     station.traits[role] = number
@@ -141,6 +148,13 @@ class TableReader:
         if role not in table.roles:
             return []
         column = self._choose(role, table.roles[role])
+        if role == "deadline_s" and role not in table.chosen and not self._holds_durations(column):
+            _log.warning(
+                "%s: %r is not used. Give deadlines as time since the start, with a unit, as in "
+                "deadline_s or `Deadline (h)`.",
+                *(table.source, column.label),
+            )
+            return []
         if role not in table.chosen and (column.fit(role) > 1 or column.words[0] == "priority"):
             _log.warning("%s: %r is read as each sensor's %s", table.source, column.label, role)
         numbers = self._numbers(role, column)
@@ -161,6 +175,10 @@ class TableReader:
                     row, f"{column.label} {row.cell(column)} is negative. Give 0 or more."
                 )
         return numbers
+
+    def _holds_durations(self, column: Column) -> bool:
+        cells = [cell for cell in self._table.cells(column) if not is_missing(cell)]
+        return bool(column.scale("deadline_s")) or all(map(_DURATION.fullmatch, cells))
 
     def _angles(self, axis: Axis) -> list[float]:
         table = self._table

@@ -11,10 +11,11 @@ import openpyxl
 
 from amcts_ros.core.errors import InputError, suggestion
 from amcts_ros.mission.io.readers import grid
-from amcts_ros.mission.io.readers.content import Content, refuse_entities
+from amcts_ros.mission.io.readers.content import Content
 from amcts_ros.mission.io.readers.grid import Row, Table
 from amcts_ros.mission.io.readers.quantities import Exact
 from amcts_ros.mission.io.readers.stations import few
+from amcts_ros.mission.io.readers.xml_tree import refuse_entities
 from amcts_ros.mission.limits import MAX_CELLS
 
 _log = logging.getLogger(__name__)

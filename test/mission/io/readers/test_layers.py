@@ -2,13 +2,16 @@ import io
 import json
 import zipfile
 
+import numpy as np
+import pyogrio
 import pyproj
 import pytest
 import shapely
 
-from amcts_ros.core.geodesy import LocalFrame
+from amcts_ros.core.geodesy import LocalFrame, Origin
 from amcts_ros.mission import InputError, limits
 from amcts_ros.mission.io.load import load_mission
+from amcts_ros.mission.io.site import Site
 
 
 def feature(kind, coordinates, **properties):
@@ -71,6 +74,36 @@ def save(tmp_path):
 def test_a_layer_gives_the_same_sensors_as_a_table_whatever_its_name(form, save):
     table = save("id,lon,lat,value,depth\nØy & co,-4.125,50.25,3,20\nB,-4.15,50.26,,", "table")
     assert load_mission(save(SAME[form])).sensors == load_mission(table).sensors
+
+
+def write_gis(path, geometries, **columns):
+    values = [np.array(column) for column in columns.values()]
+    options = {"geometry_type": geometries[0].geom_type, "crs": "EPSG:32630"}
+    pyogrio.raw.write(path, shapely.to_wkb(geometries), values, list(columns), **options)
+    return path
+
+
+@pytest.mark.parametrize("name", ["s.shp", "s.shp.zip", "s.gpkg"])
+def test_shapefiles_and_geopackages_give_the_same_sensors(name, save, tmp_path):
+    points = shapely.points([TO_UTM(-4.125, 50.25), TO_UTM(-4.15, 50.26)])
+    path = write_gis(
+        tmp_path / name, points, name=["Øy & co", "B"], value=[3, np.nan], depth=[20, np.nan]
+    )
+    assert load_mission(path).sensors == load_mission(save(KML)).sensors
+
+
+def test_lines_and_polygons_come_from_files_or_are_written_out(save, tmp_path):
+    site = Site(tmp_path, Origin(latitude=50.25, longitude=-4.125))
+    ends = [TO_UTM(-4.125, 50.25), TO_UTM(-4.125, 50.26)]
+    write_gis(tmp_path / "cable.gpkg", [shapely.LineString(ends)])
+    write_gis(tmp_path / "rock.shp", [shapely.Point(ends[0]).buffer(100)])
+    save('<gpx><rte><rtept lat="50.25" lon="-4.125"/><rtept lat="50.26" lon="-4.125"/></rte>'
+         '<wpt lat="50" lon="-4"/></gpx>', "c.gpx")  # fmt: skip
+    written = [[0, 0], {"lat": 50.26, "lon": -4.125}]
+    for line in site.lines(["cable.gpkg", "c.gpx", written]):
+        assert np.allclose(line, [(0, 0), (0, 1112.3)], atol=0.1)
+    shore = site.line("rock.shp")
+    assert shore == (*site.ring("rock.shp"), shore[0])
 
 
 ENTITIES = '<!DOCTYPE kml [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;&a;">]>' + kml("&b;")

@@ -41,6 +41,8 @@ SAME = {
     "UTF-16": CLEAN.encode("utf-16"),
     "UTF-16 with no mark": CLEAN.encode("utf-16-be"),
     "Windows": CLEAN.replace("\n", "\r\n").encode("cp1252"),
+    "typographic minus": CLEAN.replace("-", "−"),
+    "padded with NUL": CLEAN.replace("B,", "B\0\0,"),
     "old Mac lines": CLEAN.replace("\n", "\r"),
     "headings": " ListedSensor Name ,DEPLOY_LAT (°N),decimalLongitude\n" + BODY,
     "heading on two lines": 'Mooring,"Lat\n(deg)","Long\n(deg)"\n' + BODY,

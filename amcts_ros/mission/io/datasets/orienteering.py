@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from amcts_ros.core.errors import InputError
-from amcts_ros.mission.io.numbers import parse_row, split_lines
+from amcts_ros.mission.io.datasets.numbers import parse_row, split_lines
 from amcts_ros.mission.schema import MAX_VEHICLES, Mission, validate_mission
 
 _HEADER = ("n", "m", "tmax")

@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 
 from amcts_ros.core.errors import InputError
-from amcts_ros.mission.io.numbers import number_rows
+from amcts_ros.mission.io.datasets.numbers import number_rows
 from amcts_ros.mission.schema import Mission, validate_mission
 
 _FILES = ("agents.csv", "nodes.csv", "rewards.csv", "edges.csv")

@@ -1,12 +1,12 @@
 """Rows of bare numbers, as benchmark data sets store them."""
 
-import codecs
 import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
 
 from amcts_ros.core.errors import InputError
+from amcts_ros.mission.io.readers.content import open_content
 
 # A spreadsheet's error, such as #N/A or #REF!, is a bad number and no comment.
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]).*")
@@ -15,12 +15,7 @@ _SEPARATOR = re.compile(r"\s*[,;\t]\s*|\s+")
 
 def split_lines(path: Path) -> Iterator[tuple[int, list[str]]]:
     """Each line's number and fields, without blank lines and comments."""
-    try:
-        raw = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = raw.decode("utf-16" if wide else "utf-8-sig", errors="replace")
+    text = open_content(path, may_be_empty=True).text
     for number, line in enumerate(text.splitlines(), 1):
         line = _COMMENT.sub("", line).replace('"', "").strip().rstrip(",; \t")
         if line:

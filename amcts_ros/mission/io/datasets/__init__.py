@@ -1,0 +1,1 @@
+"""Published benchmark data sets, read as missions."""
