@@ -147,7 +147,7 @@ def test_only_a_station_that_takes_data_gets_a_waypoint_with_its_dwell(small_mis
         {"id": "listener", "position": (300, 300)},
         {"id": "on_the_rock", "position": (640, 600), "offload_s": 90},
     ]
-    roadmap = build_roadmap(small_mission({"stations": stations}))
+    roadmap = Problem(small_mission({"stations": stations})).roadmap
     (vertex,) = (roadmap.station >= 0).nonzero()[0]
     assert (roadmap.station[vertex], roadmap.legs.dwell[vertex]) == (1, 90)
     assert 540 < roadmap.poses[vertex, 0] < 620
