@@ -18,14 +18,20 @@ _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
     help="The mission file to write.",
 )
 @click.option("--vehicles", type=click.IntRange(1, 1000), help="Fleet size.  [default: 4]")
-@click.option("--area", type=_FILE, multiple=True, help="Polygons to stay in (GeoJSON, KML, KMZ).")
+@click.option("--area", type=_FILE, multiple=True, help="Polygons to stay in (a map file).")
 @click.option("--keep-out", type=_FILE, multiple=True, help="Polygons to stay out of.")
-@click.option("--sheet", help="The sheet of a workbook that lists the sensors.")
+@click.option("--sheet", help="The sheet, or layer of a GeoPackage, that lists the sensors.")
 @click.option(
     "--column",
     metavar="ROLE=HEADING",
     multiple=True,
-    help="Say which column is which, as in latitude=Deploy_Lat.",
+    help="Say which column is which, as in latitude=Deploy_Lat. value=none ignores a column.",
+)
+@click.option(
+    "--where",
+    metavar="HEADING=VALUE",
+    multiple=True,
+    help="Keep only such rows, or with != leave them out: status!=lost. May be repeated.",
 )
 @click.option("--force", is_flag=True, help="Replace the mission file if it exists.")
 def command(
@@ -36,11 +42,13 @@ def command(
     keep_out: tuple[Path, ...],
     sheet: str | None,
     column: tuple[str, ...],
+    where: tuple[str, ...],
     force: bool,
 ) -> None:
-    """Write a commented mission for SENSORS: CSV, TSV, xlsx, GeoJSON, KML, KMZ or GPX."""
+    """Write a commented mission for SENSORS: CSV, xlsx, GeoJSON, KML, GPX, shp or gpkg."""
+    from amcts_ros.core.files import write_whole
     from amcts_ros.mission import InputError
-    from amcts_ros.mission.io.readers import read_shapes
+    from amcts_ros.mission.io.readers import Selection, read_shapes
     from amcts_ros.mission.io.starter import starter_text
 
     if out.exists() and any(out.samefile(path) for path in (sensors, *area, *keep_out)):
@@ -55,15 +63,27 @@ def command(
         vehicles=vehicles,
         areas=area,
         keep_outs=keep_out,
-        columns=_chosen_columns(column),
-        sheet=sheet,
+        selection=Selection(sheet, _chosen_columns(column), *_filters(where)),
     )
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
-        out.write_text(text, encoding="utf-8")
+        write_whole(out, text)
     except OSError as error:
         raise InputError(f"{out}: {error.strerror}") from None
     click.echo(f"Wrote {out}. Set its start and endurance, then run: amcts check {out}")
+
+
+def _filters(rules: tuple[str, ...]) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
+    """The values to keep and the values to leave out, by heading."""
+    keep: dict[str, list[str]] = {}
+    leave: dict[str, list[str]] = {}
+    for rule in rules:
+        heading, equals, value = rule.partition("=")
+        if not equals:
+            raise click.UsageError(f"--where {rule}: expected HEADING=VALUE or HEADING!=VALUE.")
+        values = leave if heading.endswith("!") else keep
+        values.setdefault(heading.removesuffix("!").strip(), []).append(value.strip())
+    return keep, leave
 
 
 def _chosen_columns(choices: tuple[str, ...]) -> dict[str, str]:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, Field, TypeAdapter, create_model, model_validator
 
 from amcts_ros.core.validation import Model
-from amcts_ros.mission.io.readers.columns import COLUMN_ROLES
+from amcts_ros.mission.io.readers.tables.columns import COLUMN_ROLES
 from amcts_ros.mission.io.site import WrittenPosition, WrittenShapes, by_form
 from amcts_ros.mission.schema import (
     MAX_SENSORS,
@@ -32,7 +32,9 @@ def _optional(model: type[BaseModel], without: tuple[str, ...] = (), **types: An
 
 
 SensorTraits = _optional(Sensor, without=("id", "x", "y"))
-_Columns = create_model("_Columns", __base__=Model, **dict.fromkeys(COLUMN_ROLES, (str, "")))  # type: ignore[call-overload]
+_Columns = create_model(
+    "_Columns", __base__=Model, **dict.fromkeys(COLUMN_ROLES, (str | None, None))
+)  # type: ignore[call-overload]
 
 
 class WrittenSensor(WrittenPosition, SensorTraits):  # type: ignore[misc, valid-type]
@@ -42,8 +44,11 @@ class WrittenSensor(WrittenPosition, SensorTraits):  # type: ignore[misc, valid-
 
 
 _SensorList = Annotated[list[WrittenSensor], Field(min_length=1, max_length=MAX_SENSORS)]
+_Cells = Annotated[
+    list[str | None], BeforeValidator(lambda cells: cells if isinstance(cells, list) else [cells])
+]
 _OPTIONS_OF = {
-    "file": {"columns", "sheet"},
+    "file": {"columns", "sheet", "where", "where_not"},
     "list": set(),
     "count": {"seed", "clusters", "cluster_radius_m"},
 }
@@ -55,6 +60,8 @@ class SensorSource(SensorTraits):  # type: ignore[misc, valid-type]
     file: File | None = None
     columns: _Columns | None = None  # type: ignore[valid-type]
     sheet: str | None = None
+    where: dict[str, _Cells] | None = None
+    where_not: dict[str, _Cells] | None = None
     list: _SensorList | None = None
     count: Annotated[Whole, Field(ge=1, le=MAX_SENSORS)] | None = None
     seed: Annotated[Whole, Field(ge=0, le=2**53)] | None = None

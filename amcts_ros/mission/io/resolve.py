@@ -4,6 +4,7 @@ A new key of the schema needs no code here: `Site` reads its positions, polygons
 """
 
 import logging
+import math
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,9 @@ from amcts_ros.mission.io.forms import FleetKeys, SensorSource, SensorTraits, Si
 from amcts_ros.mission.io.places import ListedSensor, Shape, origin_among
 from amcts_ros.mission.io.readers.content import open_content
 from amcts_ros.mission.io.readers.stations import name_unnamed, refuse_strays
+from amcts_ros.mission.io.readers.tables.columns import NO_COLUMN
 from amcts_ros.mission.io.site import Site, WrittenPosition, shapes_of
+from amcts_ros.mission.limits import MAX_DISTANCE_FROM_ORIGIN_M
 from amcts_ros.mission.random_field import random_sensors
 from amcts_ros.mission.schema import MISSION_FORMAT, Mission, Region
 
@@ -31,6 +34,8 @@ def resolve_mission(document: Document) -> Mission:
     written = document.validate(SiteKeys, Site(file.parent))
     source = _long_form(written.sensors)
     listed = _listed_sensors(source, f"{file}: sensors")
+    if source.file and not written.origin and listed[0].position.geographic:
+        listed = _on_the_fleets_grid(document, source, listed)
     area = shapes_of(written.area, f"{file}: area", readers.read_shapes)
     site = Site(file.parent, _origin(written.origin, listed, area, file))
     keys = {"name": file.stem, **document.keys, "origin": site.projector.origin}
@@ -75,8 +80,7 @@ def _long_form(sensors: Any) -> SensorSource:
 
 def _listed_sensors(source: SensorSource, where: str) -> list[ListedSensor]:
     if source.file:
-        columns = _given(source.columns)
-        return readers.read_stations(open_content(source.file), columns=columns, sheet=source.sheet)
+        return readers.read_stations(open_content(source.file), _selection(source))
     sensors = [
         ListedSensor(f"{where}[{n}]", item.id or "", item.position(), _traits(item))
         for n, item in enumerate(source.list or ())
@@ -84,6 +88,34 @@ def _listed_sensors(source: SensorSource, where: str) -> list[ListedSensor]:
     refuse_strays(sensors)
     name_unnamed(sensors)
     return sensors
+
+
+def _selection(source: SensorSource, **columns: str) -> readers.Selection:
+    columns |= {role: label or NO_COLUMN for role, label in _given(source.columns).items()}
+    where, where_not = (
+        {label: [cell or "" for cell in cells] for label, cells in (rule or {}).items()}
+        for rule in (source.where, source.where_not)
+    )
+    return readers.Selection(source.sheet, columns, where, where_not)
+
+
+def _on_the_fleets_grid(
+    document: Document, source: SensorSource, listed: list[ListedSensor]
+) -> list[ListedSensor]:
+    """Keep the sensors of one UTM zone in its metres, if that is how the starts are written."""
+    try:
+        fleet = _vehicles(document.validate(FleetKeys, Site(document.path.parent)))
+        if all(math.hypot(*(v.get("start") or ())) < MAX_DISTANCE_FROM_ORIGIN_M for v in fleet):
+            return listed
+        assert source.file
+        metres = readers.read_stations(
+            open_content(source.file), _selection(source, zone=NO_COLUMN)
+        )
+    except InputError:  # Starts in degrees, or a fault that the caller will meet again.
+        return listed
+    spans = ([each[0].position.distance_m(s.position) for s in each] for each in (listed, metres))
+    agree = (math.isclose(a, b, rel_tol=0.02, abs_tol=1) for a, b in zip(*spans, strict=False))
+    return metres if all(agree) else listed
 
 
 def _traits(written: Any) -> dict[str, Any]:

@@ -2,13 +2,14 @@
 
 import json
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 
 from amcts_ros.core.errors import InputError
 from amcts_ros.core.geodesy import LocalFrame
 from amcts_ros.mission.defaults import default_mission
-from amcts_ros.mission.io.readers import read_stations
+from amcts_ros.mission.io.readers import Selection, read_stations
 from amcts_ros.mission.io.readers.content import open_content
 from amcts_ros.mission.schema import MISSION_FORMAT, Mission, Sensor
 
@@ -28,7 +29,7 @@ sensors:
   radius_m: {sensor.radius_m:g}  # a vehicle reads it from this near
   value: {sensor.value:g}  # what reading it is worth
 
-# Polygons from GeoJSON, KML or KMZ files. With neither, all is taken for open water.
+# Polygons from GeoJSON, KML, shapefiles or GeoPackage. With neither, all is open water.
 {area}
 {keep_outs}
 
@@ -61,15 +62,14 @@ def starter_text(
     vehicles: int | None = None,
     areas: Sequence[Path] = (),
     keep_outs: Sequence[Path] = (),
-    columns: Mapping[str, str] | None = None,
-    sheet: str | None = None,
+    selection: Selection,
 ) -> str:
     """The mission that `sensors` alone would get, as YAML that is to be saved at `destination`."""
-    stations = read_stations(open_content(sensors), columns=columns, sheet=sheet)
+    stations = read_stations(open_content(sensors), selection)
     mission = default_mission(stations, sensors.stem, str(sensors), vehicles)
     vehicle = mission.vehicles[0]
     origin, start = _origin_and_start(mission)
-    reading = {"sheet": sheet, "columns": columns}
+    reading = asdict(selection)
     return _TEMPLATE.format(
         format=MISSION_FORMAT,
         count=len(stations),

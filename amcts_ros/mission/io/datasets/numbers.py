@@ -30,7 +30,7 @@ def parse_row(path: Path, line: int, fields: list[str], columns: int) -> tuple[f
         row = ()
     if len(row) != columns or not all(map(math.isfinite, row)):
         raise InputError(
-            f"{path}, line {line}: expected {columns} number{'s' * (columns > 1)} with decimal "
+            f"{path}, line {line}: expected {columns} numbers with decimal "
             f"points and no header, but found {' '.join(fields)[:60]!r}"
         )
     return row

@@ -1,40 +1,39 @@
 """The operator's own files: sensors from tables and map layers, and shapes from map layers."""
 
-from collections.abc import Mapping
 from pathlib import Path
 
 from amcts_ros.core.errors import InputError
 from amcts_ros.mission.io.places import ListedSensor, Shape
-from amcts_ros.mission.io.readers.columns import COLUMN_ROLES
 from amcts_ros.mission.io.readers.content import Content, decode, open_content
-from amcts_ros.mission.io.readers.delimited import delimited_table, has_table
-from amcts_ros.mission.io.readers.geojson import geojson_layer
-from amcts_ros.mission.io.readers.layer import Layer
-from amcts_ros.mission.io.readers.markup import markup_layer
+from amcts_ros.mission.io.readers.maps.geojson import geojson_layer
+from amcts_ros.mission.io.readers.maps.layer import Layer
+from amcts_ros.mission.io.readers.maps.markup import markup_layer
 from amcts_ros.mission.io.readers.stations import tidy_stations
-from amcts_ros.mission.io.readers.table import table_stations
+from amcts_ros.mission.io.readers.tables.columns import COLUMN_ROLES
+from amcts_ros.mission.io.readers.tables.delimited import delimited_table, has_table
+from amcts_ros.mission.io.readers.tables.selection import Selection
+from amcts_ros.mission.io.readers.tables.sensors import table_sensors
 from amcts_ros.mission.io.readers.xml_tree import parse_xml
 
-__all__ = ["COLUMN_ROLES", "has_table", "read_lines", "read_shapes", "read_stations"]
+__all__ = ["COLUMN_ROLES", "Selection", "has_table", "read_lines", "read_shapes", "read_stations"]
 
 
-def read_stations(
-    content: Content, *, columns: Mapping[str, str] | None = None, sheet: str | None = None
-) -> list[ListedSensor]:
-    """The sensors in a file. `columns` names the column for a role where that is not plain."""
-    columns, source = columns or {}, str(content.path)
+def read_stations(content: Content, selection: Selection | None = None) -> list[ListedSensor]:
+    """The sensors in a file, or in the selected part of it."""
+    selection = selection or Selection()
+    columns, sheet, source = selection.columns, selection.sheet, str(content.path)
     if _is_workbook(content):
-        from amcts_ros.mission.io.readers.workbook import workbook_table
+        from amcts_ros.mission.io.readers.tables.workbook import workbook_table
 
-        listed = table_stations(workbook_table(content, columns, sheet))
+        listed = table_sensors(workbook_table(content, columns, sheet), selection)
     elif _is_gis(content):
-        listed = _layer(content, sheet).stations(columns)
+        listed = _layer(content, sheet).stations(selection)
     elif sheet is not None:
         raise InputError(f"{source}: not an xlsx workbook, so it has no sheet {sheet!r}")
     elif content.kind == "text":
-        listed = table_stations(delimited_table(content, columns))
+        listed = table_sensors(delimited_table(content, columns), selection)
     else:
-        listed = _layer(content).stations(columns)
+        listed = _layer(content).stations(selection)
     return tidy_stations(listed, source)
 
 
@@ -66,7 +65,7 @@ def _layer(content: Content, name: str | None = None) -> Layer:
             "GeoPackage; this is none of them"
         )
     if _is_gis(content):
-        from amcts_ros.mission.io.readers.gis import gis_layer
+        from amcts_ros.mission.io.readers.maps.gis import gis_layer
 
         return gis_layer(content, name)
     if content.kind == "json":

@@ -2,6 +2,7 @@
 
 import logging
 import statistics
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
@@ -63,7 +64,7 @@ def _merge_repeats(listed: list[ListedSensor], source: str) -> list[ListedSensor
     merged: dict[str, None] = {}
     changed: dict[str, None] = {}
     for entry in listed:
-        namesakes = by_name[entry.name or entry.position]
+        namesakes = by_name[unicodedata.normalize("NFC", entry.name) or entry.position]
         recent = namesakes[-_RECENT_NAMESAKES:]
         near = (s for s in recent if s.position.distance_m(entry.position) <= SAME_STATION_M)
         station = next(near, None)
@@ -142,7 +143,7 @@ def refuse_strays(stations: Sequence[ListedSensor]) -> None:
             raise InputError(f"{fact} Correct its position, or give it a mission of its own.")
         far.append(fact)
     if far:
-        more = f" So are {len(far) - 1} more." * (len(far) > 1)
+        more = f" So are {len(far) - 1} more." if len(far) > 1 else ""
         _log.warning("%s%s Check that this is meant.", far[0], more)
 
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 TRAITS = ("value", "radius_m", "depth_m", "dwell_s", "deadline_s")
-COLUMN_ROLES = ("id", "latitude", "longitude", "x", "y", *TRAITS)
+COLUMN_ROLES = ("id", "latitude", "longitude", "x", "y", "zone", *TRAITS)
+NO_COLUMN = "none"  # in place of a heading, leaves a role unfilled
 
 METRES = {
     **dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0),
@@ -43,11 +44,18 @@ _KEYWORDS = {
     "dwell_s": r"dwell",
     "value": r"value|score|reward|weight|priority|importance|wert|valeur",
     "deadline_s": r"deadline",
+    "zone": r"(utm)?zone|utm|epsg|srid|crs",
 }
 _ABOUT_ANOTHER = {"error", "err", "accuracy", "uncertainty", "sd", "std", "name", "unit", "units"}
 _ABOUT_ANOTHER |= {"qc", "flag", "term", "date", "kg", "lb", "lbs", "source"}
 _OF_THE_SENSOR = {"sensor", "instrument", "receiver", "reading", "read", "detection", "data"}
 _OF_THE_SENSOR |= {"station", "comm", "comms", "communication", "acoustic", "modem", "priority"}
+_OF_THE_SEABED = {"water", "bottom", "seabed", "seafloor", "sea", "floor", "ocean", "lake", "site"}
+_OF_THE_SEABED |= {"station", "anchor", "total", "chart", "charted", "bathymetric", "sounder"}
+# A chart plotter's or a mooring's circles, which say nothing of how near a sensor can be read.
+_OTHER_CIRCLES = {"arrival", "acceptance", "ring", "rings", "alarm", "turn", "turning", "watch"}
+_OTHER_CIRCLES |= {"swing", "anchor"}
+_CODE = ("code", "no", "number", "grid")
 _VAGUE = {"weight", "range", "value", "score"}
 # The better a name for a station, the earlier.
 _NAMES = (
@@ -91,6 +99,18 @@ class Column:
         rest = {word for word in own if not (word in _VAGUE or is_unit(word))}
         if _VAGUE.intersection(own) and not rest <= _OF_THE_SENSOR and "radius" not in own:
             return None  # Such as anchor weight, or tidal range.
+        if "radius_m" in roles and _OTHER_CIRCLES.intersection(own):
+            return None
+        if "zone" in roles and not rest <= {
+            "utm",
+            "zone",
+            "utmzone",
+            "epsg",
+            "srid",
+            "crs",
+            *_CODE,
+        }:
+            roles.remove("zone")  # Such as time zone, or UTM easting.
         if {"latitude", "longitude"} <= set(roles) or roles == ["x", "y"]:
             return None
         if roles in (["x"], ["y"]) and "deg" in own[0]:
@@ -102,13 +122,18 @@ class Column:
         units = UNITS.get(role, {})
         return next((units[word] for word in reversed(self.words) if word in units), None)
 
-    def fit(self, role: str) -> int:
-        """How well the heading names `role`: the lower, the better."""
+    def qualifiers(self, role: str) -> frozenset[str]:
+        """The heading's words but for `role` and units: deploy, of `Deploy_Lat (deg)`."""
         own = words(self.label)
+        return frozenset(w for w in own if not (re.fullmatch(_KEYWORDS[role], w) or is_unit(w)))
+
+    def fit(self, role: str) -> float:
+        """How well the heading names `role`: the lower, the better."""
         if role == "id":
-            return _NAMES.index("".join(own))
-        rest = {w for w in own if not (re.fullmatch(_KEYWORDS[role], w) or is_unit(w))}
-        return 0 if not rest else 1 if rest <= _OF_THE_SENSOR else 2
+            return _NAMES.index("".join(words(self.label)))
+        rest = self.qualifiers(role)
+        fit = 0 if not rest else 1 if rest <= _OF_THE_SENSOR else 2
+        return fit + 0.5 if role == "depth_m" and rest & _OF_THE_SEABED else fit
 
 
 def is_unit(word: str) -> bool:
@@ -120,6 +145,7 @@ def candidates(columns: Sequence[Column], chosen: Mapping[str, str]) -> dict[str
     found = {
         role: [column for column in columns if words(column.label) == words(label)]
         for role, label in chosen.items()
+        if label.lower() != NO_COLUMN
     }
     taken = {column for named in found.values() for column in named}
     for column in columns:
@@ -135,5 +161,5 @@ def candidates(columns: Sequence[Column], chosen: Mapping[str, str]) -> dict[str
 def position_roles(found: Mapping[str, object], chosen: Mapping[str, str]) -> tuple[str, ...]:
     """The pair of roles that gives positions, east first; empty if there is no pair."""
     pairs = [("longitude", "latitude"), ("x", "y")]
-    pairs.sort(key=lambda pair: not any(role in chosen for role in pair))
+    pairs.sort(key=lambda pair: not any(role in chosen and role in found for role in pair))
     return next((pair for pair in pairs if all(role in found for role in pair)), ())

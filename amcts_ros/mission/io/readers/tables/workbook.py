@@ -10,17 +10,19 @@ from typing import Any
 import openpyxl
 
 from amcts_ros.core.errors import InputError, suggestion
-from amcts_ros.mission.io.readers import grid
 from amcts_ros.mission.io.readers.content import Content
-from amcts_ros.mission.io.readers.grid import Row, Table
-from amcts_ros.mission.io.readers.quantities import Exact
 from amcts_ros.mission.io.readers.stations import few
+from amcts_ros.mission.io.readers.tables import grid
+from amcts_ros.mission.io.readers.tables.quantities import Exact
+from amcts_ros.mission.io.readers.tables.table import Row, Table
 from amcts_ros.mission.io.readers.xml_tree import refuse_entities
 from amcts_ros.mission.limits import MAX_CELLS
 
 _log = logging.getLogger(__name__)
 
 _EXCEL_ROWS = 1_048_576
+# Telemetry workbooks also list where tagged animals were caught and let go.
+_ANIMALS = re.compile(r"(release|capture|harvest)[\W_]*lat", re.IGNORECASE)
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 
 
@@ -30,10 +32,15 @@ def workbook_table(content: Content, chosen: Mapping[str, str], sheet: str | Non
     sheets = _read_sheets(content, sheet)
     found = {name: grid.find_heading(rows, chosen) for name, rows in sheets.items()}
     headings = {name: heading for name, heading in found.items() if heading}
-    headings = {name: h for name, h in headings.items() if h.is_over_data} or headings
-    if len(headings) > 1:
+    headings = {n: h for n, h in headings.items() if _has_data(sheets[n], h)} or headings
+    is_of_animals = len(sheets) > 1 and any(
+        _ANIMALS.search(" ".join(sheets[name][-heading.earliness].cells))
+        for name, heading in headings.items()
+    )
+    if len(headings) > 1 or is_of_animals:
         raise InputError(
-            f"{source}: the sheets {few(map(repr, headings))} all list positions. Choose one with "
+            f"{source}: which sheet lists the sensors? There are positions in "
+            f"{few(map(repr, headings))}. Choose one with "
             "`amcts init --sheet NAME`, or with `sheet:` under `sensors:` in a mission file."
         )
     name = next(iter(headings), None) or max(sheets, key=lambda name: len(sheets[name]))
@@ -43,6 +50,12 @@ def workbook_table(content: Content, chosen: Mapping[str, str], sheet: str | Non
     if not headings:
         raise grid.no_heading(sheets[name], chosen, source)
     return grid.table_below(headings[name], sheets[name], chosen, source)
+
+
+def _has_data(rows: list[Row], heading: grid.Heading) -> bool:
+    """Whether anything is entered under the header, with its position or without."""
+    below = rows[1 - heading.earliness :]
+    return heading.is_over_data or any(isinstance(c, Exact) for row in below for c in row.cells)
 
 
 def _read_sheets(content: Content, wanted: str | None) -> dict[str, list[Row]]:
@@ -104,7 +117,7 @@ def _rows(values: Any, formulas: Any, source: str) -> list[Row]:
         texts = [_text(cell, formula) for cell, formula in zip(cells, typed, strict=True)]
         while texts and not texts[-1]:
             texts.pop()
-        if any(texts):
+        if not grid.is_blank(Row("", texts)):
             rows.append(Row(f"row {number}", texts))
             grid.refuse_huge(len(rows), rows[-1], source)
     # A sheet has no separators to go astray, so a cell beyond the header is just a remark.

@@ -8,8 +8,8 @@ import shapely
 
 from amcts_ros.core.errors import InputError
 from amcts_ros.mission.io.readers.content import Content
-from amcts_ros.mission.io.readers.geojson import FeatureReader
-from amcts_ros.mission.io.readers.layer import Layer
+from amcts_ros.mission.io.readers.maps.geojson import FeatureReader
+from amcts_ros.mission.io.readers.maps.layer import Layer
 from amcts_ros.mission.limits import MAX_ROWS
 
 

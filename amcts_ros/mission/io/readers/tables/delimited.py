@@ -10,9 +10,10 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 
 from amcts_ros.core.errors import InputError
-from amcts_ros.mission.io.readers import grid
 from amcts_ros.mission.io.readers.content import Content
-from amcts_ros.mission.io.readers.grid import Heading, Row, Table
+from amcts_ros.mission.io.readers.tables import grid
+from amcts_ros.mission.io.readers.tables.grid import Heading
+from amcts_ros.mission.io.readers.tables.table import COMMENT, Row, Table
 from amcts_ros.mission.limits import MAX_COLUMNS, MAX_LINES
 
 _ALIGNED = "  "
@@ -61,7 +62,13 @@ def _best_heading(lines: list[str], chosen: Mapping[str, str]) -> tuple[Heading,
         found += [(heading, separator) for heading, separator in headings if heading]
         if any(heading.is_over_data for heading, _ in found):
             break
-    return max(found, key=lambda pair: pair[0], default=None)
+    return max(found, key=_merit, default=None)
+
+
+def _merit(candidate: tuple[Heading, str]) -> tuple[bool, bool, tuple[int, ...]]:
+    heading, separator = candidate
+    # Blanks show no empty cell, so the right way to split at them gives rows of equal length.
+    return heading.is_over_data, heading.is_even or separator in _SEPARATORS[0], heading[:-1]
 
 
 def _first_rows(lines: list[str], separator: str) -> list[Row]:
@@ -85,7 +92,7 @@ def _split(lines: list[str], separator: str) -> Iterator[tuple[Row, bool]]:
             cells = line.split(None if separator == " " else separator, MAX_COLUMNS)
         else:
             following = lines[index + 1 : index + _MOST_LINES_IN_A_ROW]
-            is_comment = grid.COMMENT.match(line)
+            is_comment = COMMENT.match(line)
             cells, used = _quoted_row([line] + ([] if is_comment else following), separator)
             used, is_sound = max(used, 1), bool(used or is_comment)
         row = Row(f"row {index + 1}", [_tidy(cell) for cell in cells])

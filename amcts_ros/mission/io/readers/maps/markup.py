@@ -9,7 +9,7 @@ import re
 from xml.etree.ElementTree import Element
 
 from amcts_ros.core.errors import InputError
-from amcts_ros.mission.io.readers.layer import Layer
+from amcts_ros.mission.io.readers.maps.layer import Layer
 from amcts_ros.mission.io.readers.xml_tree import LINE_ATTRIBUTE
 
 _log = logging.getLogger(__name__)

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from amcts_ros.mission.io.angles import MINUS_SIGNS
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "nil", "-", "--", "?", "unknown"}
+_MISSING |= {"mm"}  # as NOAA's buoy files write it
 _QUANTITY = re.compile(r"([-+]?) ?([\d.,' ]*\d[.,]?)(e[-+]?\d+)? ?([a-z]*)")
 _TWO_WAYS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _OTHER_MARK = {".": ",", ",": "."}

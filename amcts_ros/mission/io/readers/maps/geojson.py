@@ -8,8 +8,8 @@ import re
 from typing import Any
 
 from amcts_ros.core.errors import InputError
-from amcts_ros.mission.io.readers.layer import Layer
-from amcts_ros.mission.io.readers.quantities import Exact
+from amcts_ros.mission.io.readers.maps.layer import Layer
+from amcts_ros.mission.io.readers.tables.quantities import Exact
 
 _log = logging.getLogger(__name__)
 

@@ -3,56 +3,26 @@
 import logging
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
-from amcts_ros.core.errors import InputError, suggestion
-from amcts_ros.mission.io.readers.columns import Column, candidates, is_unit, position_roles, words
+from amcts_ros.core.errors import InputError
 from amcts_ros.mission.io.readers.stations import few
+from amcts_ros.mission.io.readers.tables.columns import (
+    Column,
+    candidates,
+    is_unit,
+    position_roles,
+    words,
+)
+from amcts_ros.mission.io.readers.tables.table import COMMENT, Row, Table
 from amcts_ros.mission.limits import MAX_COLUMNS, MAX_ROWS
 
 _log = logging.getLogger(__name__)
 
 HEADING_WITHIN_ROWS = 500
-COMMENT = re.compile(r"\s*(#(?!N/A|\d+\b\s*([,;\t|]|$))|//|%)")
 _TOTALS = re.compile(r"(grand |sub)?(totals?|sum|summe|count|mean|average):?", re.IGNORECASE)
 _RULE = re.compile(r"[-=_+:| ]*|```\w*")
 _NUMERIC = re.compile(r"\W*[NSEW]?\W*\d")
-
-
-class Row(NamedTuple):
-    """`place` is the row as its file counts it, such as "row 7"."""
-
-    place: str
-    cells: list[str]
-
-    def cell(self, column: Column) -> str:
-        return self.cells[column.index] if column.index < len(self.cells) else ""
-
-    @property
-    def is_comment(self) -> bool:
-        return bool(self.cells and COMMENT.match(self.cells[0]))
-
-
-@dataclass
-class Table:
-    source: str
-    columns: list[Column]
-    rows: list[Row]
-    chosen: Mapping[str, str]
-
-    def __post_init__(self) -> None:
-        self.roles = candidates(self.columns, self.chosen)
-        for role, label in self.chosen.items():
-            if role not in self.roles:
-                advice = suggestion(label, [column.label for column in self.columns])
-                raise InputError(f"{self.source}: no column is headed {label!r}. {advice}")
-
-    def where(self, row: Row) -> str:
-        return f"{self.source}, {row.place}"
-
-    def cells(self, column: Column) -> list[str]:
-        return [row.cell(column) for row in self.rows]
 
 
 class Heading(NamedTuple):
@@ -62,6 +32,7 @@ class Heading(NamedTuple):
     roles: int
     is_plain: bool
     earliness: int
+    is_even: bool  # the rows below have as many cells as it has
 
 
 def is_blank(row: Row) -> bool:
@@ -85,10 +56,9 @@ def find_heading(rows: Sequence[Row], chosen: Mapping[str, str]) -> Heading | No
         pair = position_roles(roles, chosen)
         if pair:
             below = [other for other in rows[index + 1 : index + 30] if not other.is_comment]
-            is_over_data = any(
-                all(_NUMERIC.match(other.cell(roles[role][0])) for role in pair) for other in below
-            )
-            headings.append(Heading(is_over_data, len(roles), not row.is_comment, -index))
+            placed = [other for other in below if _is_placed(other, [roles[r] for r in pair])]
+            is_even = all(len(other.cells) == len(row.cells) for other in placed)
+            headings.append(Heading(bool(placed), len(roles), not row.is_comment, -index, is_even))
     return max(headings, default=None)
 
 
@@ -97,7 +67,7 @@ def no_heading(rows: Sequence[Row], chosen: Mapping[str, str], source: str) -> I
     rows = [row for row in rows[:HEADING_WITHIN_ROWS] if not row.is_comment]
     remedy = "Head the columns latitude and longitude, or x and y for metres."
     first = next((n for n, row in enumerate(rows) if _count_numeric(row) >= 2), None)
-    if first is not None and (first == 0 or sum(map(bool, rows[first - 1].cells)) < 2):
+    if first is not None and (first == 0 or len(list(filter(None, rows[first - 1].cells))) < 2):
         return InputError(
             f"{source}, {rows[first].place}: the numbers have no header row above them, so it is "
             f"not known which column is which. Add one. {remedy}"
@@ -120,16 +90,17 @@ def table_below(
     start = -heading.earliness
     header = rows[start]
     table = Table(source, _columns(header), [], chosen)
-    position = [table.roles[role][0] for role in position_roles(table.roles, chosen)]
+    axes = [table.roles[role] for role in position_roles(table.roles, chosen)]
+    position = [columns[0] for columns in axes]
     above = [row for row in rows[:start] if not row.is_comment]
     asides = []
     units = Row("", [])
     for row in rows[start + 1 :]:
-        is_placed = all(_NUMERIC.match(row.cell(column)) for column in position)
-        if row.is_comment:
-            asides += [row] * is_placed
-        elif not (is_placed or table.rows or units.cells) and _is_units(row, position):
+        is_placed = _is_placed(row, axes)
+        if not (is_placed or table.rows or units.cells) and _is_units(row, position):
             units = row
+        elif row.is_comment:
+            asides += [row] if is_placed else []
         elif _is_total(row) or (not is_placed and _is_sentence(row, position)):
             asides.append(row)
         elif is_placed or _columns(row) != table.columns:
@@ -155,8 +126,13 @@ def _columns(header: Row, units: Row | None = None) -> list[Column]:
     ]
 
 
+def _is_placed(row: Row, axes: list[list[Column]]) -> bool:
+    """Whether the row has a number in some column of each axis."""
+    return all(any(_NUMERIC.match(row.cell(column)) for column in axis) for axis in axes)
+
+
 def _count_numeric(row: Row) -> int:
-    return sum(bool(_NUMERIC.match(cell)) for cell in row.cells)
+    return len(list(filter(_NUMERIC.match, row.cells)))
 
 
 def _is_units(row: Row, position: list[Column]) -> bool:

@@ -1,20 +1,24 @@
 """What all map files have in common: points with properties, lines and polygons."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from amcts_ros.core.errors import InputError
 from amcts_ros.mission.io.angles import checked_angle
 from amcts_ros.mission.io.places import ListedSensor, Position, Shape
-from amcts_ros.mission.io.readers.columns import Column
-from amcts_ros.mission.io.readers.grid import Row, Table
 from amcts_ros.mission.io.readers.stations import few
-from amcts_ros.mission.io.readers.table import TableReader
+from amcts_ros.mission.io.readers.tables.columns import Column
+from amcts_ros.mission.io.readers.tables.positions import stated_angles
+from amcts_ros.mission.io.readers.tables.selection import Selection
+from amcts_ros.mission.io.readers.tables.sensors import sensors_at
+from amcts_ros.mission.io.readers.tables.table import Row, Table
 from amcts_ros.mission.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 
 _log = logging.getLogger(__name__)
+
+_MOVED_M, _CONTRADICTION_M = 200.0, 20_000.0
 
 
 class Mark(NamedTuple):
@@ -56,7 +60,7 @@ class Layer:
             points = [self._position(place, numbers) for numbers in line]
             self.open_lines.append(Shape(f"{self.source}, {place}", name, [points]))
 
-    def stations(self, chosen: Mapping[str, str]) -> list[ListedSensor]:
+    def stations(self, selection: Selection) -> list[ListedSensor]:
         self._account_for("points")
         if self.shapes:
             _log.warning(
@@ -68,11 +72,16 @@ class Layer:
                 f"{self.source}: {len(labels):,} different properties is over the limit"
             )
         rows = [Row(m.place, [m.properties.get(label, "") for label in labels]) for m in self.marks]
-        table = Table(self.source, [Column(*pair) for pair in enumerate(labels)], rows, chosen)
-        stations = TableReader(table).stations([mark.position for mark in self.marks])
+        columns = [Column(*pair) for pair in enumerate(labels)]
+        table = Table(self.source, columns, rows, selection.columns)
+        kept = selection.rows_of(table)
+        table, marks = table.with_rows(kept), [self.marks[index] for index in kept]
+        positions = [mark.position for mark in marks]
+        _refuse_contradictions(table, positions)
+        stations = sensors_at(table, positions)
         sunk = [
             (station, -mark.altitude_m)
-            for station, mark in zip(stations, self.marks, strict=True)
+            for station, mark in zip(stations, marks, strict=True)
             if mark.altitude_m < 0 and "depth_m" not in station.traits
         ]
         for station, depth in sunk:
@@ -124,3 +133,32 @@ class Layer:
             )
         except ValueError as error:
             raise self.fault(place, str(error)) from None
+
+
+def _refuse_contradictions(table: Table, positions: list[Position]) -> None:
+    """Compare each point with the latitude and longitude among its properties, if it has any."""
+    latitudes, longitudes = stated_angles(table, "latitude"), stated_angles(table, "longitude")
+    moved = []
+    for row, at, norths, easts in zip(table.rows, positions, latitudes, longitudes, strict=True):
+        stated = [
+            Position(east, north, True) for east in easts for north in norths if east or north
+        ]
+        nearest = min(stated, key=at.distance_m, default=at)
+        if at.distance_m(nearest) > _CONTRADICTION_M:
+            is_swapped = nearest.distance_m(Position(at.north, at.east, True)) < _MOVED_M
+            raise table.fault(
+                row,
+                f"the geometry (latitude {at.north:.6g}, longitude {at.east:.6g}) contradicts the "
+                f"latitude and longitude among its properties ({nearest.north:.6g}, "
+                f"{nearest.east:.6g}). "
+                + ("They seem swapped: coordinates go longitude first. " if is_swapped else "")
+                + "Correct it, or trust the geometry with `amcts init --column latitude=none`.",
+            )
+        if at.distance_m(nearest) > _MOVED_M:
+            moved.append(row.place)
+    if moved:
+        _log.warning(
+            "%s: the geometry counts, though the latitude and longitude among the properties "
+            "differ from it: %s",
+            *(table.source, few(moved)),
+        )

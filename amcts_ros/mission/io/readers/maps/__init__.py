@@ -1,0 +1,1 @@
+"""Map files: points with properties, lines and polygons."""
