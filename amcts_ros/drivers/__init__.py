@@ -1,0 +1,1 @@
+"""Autopilots and modems, with no ROS."""

@@ -1,0 +1,1 @@
+"""ArduSub and ArduRover, over MAVLink."""

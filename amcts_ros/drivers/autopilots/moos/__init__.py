@@ -1,0 +1,1 @@
+"""MOOS-IvP, as a client of the MOOSDB."""

@@ -1,0 +1,49 @@
+"""The Succorfish NM3. Payloads are raw bytes, so they are parsed by length and never by line."""
+
+import re
+
+from amcts_ros.drivers.line import open_line
+from amcts_ros.drivers.modems.commands import CommandModem
+
+_HEADER = re.compile(rb"#(?:(?P<broadcast>B\d{3})|U)(?P<length>[0-6]\d)")
+# Newer firmware can add the link's quality, the Doppler shift and the time of arrival.
+_TRAILER = re.compile(rb"(?:Q\d\d|D[-+]\d{3}|T\d{14})*\r\n")
+_ANSWER = re.compile(rb"(?:(?P<status>#A\d{3}[ -~]*)|(?P<sent>\$B\d\d)|E)\r\n")
+_LEAST_BYTES = 2
+
+
+class Nm3(CommandModem):
+    """Broadcast messages, at 9600 baud unless the address says otherwise."""
+
+    max_bytes = 64
+
+    def __init__(self, address: str, frame_bytes: int) -> None:
+        super().__init__(open_line(address, baud=9600))
+
+    def greeting(self) -> bytes:
+        """Ask for the modem's address and voltage."""
+        return b"$?"
+
+    def broadcast_command(self, data: bytes) -> bytes:
+        """`$B`, the length and the payload."""
+        data = data.ljust(_LEAST_BYTES, b"\0")
+        return b"$B%02d%b" % (len(data), data)
+
+    def parse(self, buffer: bytes) -> int:
+        """Take a message that was heard, or the answer to a command."""
+        if header := _HEADER.match(buffer):
+            end = header.end() + int(header["length"])
+            if not (trailer := _TRAILER.match(buffer, end)):
+                return 1 if b"\r\n" in buffer[end:] else 0
+            if header["broadcast"]:
+                self.heard(buffer[header.end() : end])
+            return trailer.end()
+        if not (answer := _ANSWER.match(buffer)):
+            return 1
+        if answer["status"]:
+            self.greeted()
+        elif answer["sent"]:
+            self.accepted()
+        else:
+            self.refused(answer[0])
+        return answer.end()
