@@ -14,10 +14,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, PathPatch
 from matplotlib.path import Path as Outline
 from matplotlib.ticker import FuncFormatter
-from shapely import Polygon
-from shapely.geometry.polygon import orient
 
 from amcts_ros.analysis.routes import route_colour, travelled
+from amcts_ros.analysis.sea.drawing import compound_path, draw_coast, draw_current
 from amcts_ros.mission import InputError, Mission, Region, Sensor
 from amcts_ros.mission.schema import Point
 from amcts_ros.sim.result import Result
@@ -43,8 +42,12 @@ def save_map(
     result: Result | None = None,
     *,
     unreachable: Collection[str] = (),
+    at_s: float = 0.0,
 ) -> None:
-    """Save the map of `mission`, with `result`'s routes if given. The suffix sets the format."""
+    """Save the map of `mission`, with `result`'s routes if given. The suffix sets the format.
+
+    The current is drawn as it is at the mission time `at_s`.
+    """
     figure = Figure(figsize=(9, 8))
     axes = figure.add_subplot()
     caption = f"{len(mission.sensors)} sensors, {len(mission.fleet)} vehicles"
@@ -58,13 +61,14 @@ def save_map(
             f"{result.coverage:.1%} coverage, {sum(track.lost for track in tracks)} of "
             f"{len(tracks)} vehicles lost  ·  {result.algorithm}, seed {result.seed}"
         )
+    draw_current(axes, mission, at_s)
     title = {"fontsize": 15, "fontweight": "bold", "color": _INK, "parse_math": False}
     axes.set_title(mission.name[:60], title, loc="left", pad=26)
     axes.annotate(
         caption, (0, 1), (0, 9), xycoords="axes fraction", textcoords="offset points", color=_FAINT
     )
     axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, labelcolor=_INK)
-    _save_figure(figure, Path(path))
+    save_figure(figure, Path(path))
 
 
 def draw_map(
@@ -84,11 +88,16 @@ def draw_map(
 
 
 def draw_regions(axes: Axes, mission: Mission) -> None:
+    """Draw the area, the coast and the depths, the keep-outs and the risk areas."""
     axes.set_facecolor(_BEYOND if mission.area else _WATER)
     if mission.area:
         outline = _outline(mission.area)
         axes.add_patch(PathPatch(outline, fc=_WATER, ec=_SHORE, zorder=0.2, label="Area"))
         axes.add_patch(PathPatch(outline, fill=False, ec=_SHORE, zorder=1))  # Over the grid.
+    draw_coast(axes, mission)
+    if risky := [region for each in mission.risk_areas for region in each.area]:
+        style = {"fc": "#f3d9a433", "ec": "#c9953a", "hatch": "..", "label": "Risk area"}
+        axes.add_patch(PathPatch(_outline(risky), zorder=1, **style))
     if mission.keep_outs:
         outline = _outline(mission.keep_outs)
         axes.add_patch(
@@ -97,10 +106,7 @@ def draw_regions(axes: Axes, mission: Mission) -> None:
 
 
 def _outline(regions: Sequence[Region]) -> Outline:
-    # Holes stay empty only if they wind against their outline.
-    polygons = [orient(Polygon(region.outline, region.holes)) for region in regions]
-    rings = [ring for polygon in polygons for ring in (polygon.exterior, *polygon.interiors)]
-    return Outline.make_compound_path(*(Outline(np.array(r.coords), closed=True) for r in rings))
+    return compound_path([(region.outline, *region.holes) for region in regions])
 
 
 def _draw_sensors(
@@ -172,7 +178,7 @@ def _draw_tracks(axes: Axes, tracks: Sequence[DrawnTrack]) -> None:
             line.set(color=colour if is_named else _FAINT, linestyle=(0, (3, 2)), lw=1, alpha=0.7)
             line.set_zorder(3.5)  # Survivors often fly the same legs again.
         if is_named:
-            line.set_label(track.name + " (lost)" * track.lost)
+            line.set_label(f"{track.name} (lost)" if track.lost else track.name)
         axes.add_line(line)
     if tracks and not is_named:
         label = f"Routes ({sum(not track.lost for track in tracks)})"
@@ -227,7 +233,8 @@ def frame_map(axes: Axes, mission: Mission, tracks: Sequence[DrawnTrack]) -> Non
         spine.set_color("#c9d4dd")
 
 
-def _save_figure(figure: Figure, path: Path) -> None:
+def save_figure(figure: Figure, path: Path) -> None:
+    """Save a map in the format that its suffix names."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with warnings.catch_warnings():

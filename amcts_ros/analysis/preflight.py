@@ -3,12 +3,13 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from amcts_ros.analysis.sea.checks import depth_doubt, sea_lines
 from amcts_ros.comms.link_report import LinkReport, link_report
 from amcts_ros.mission.io.readers.stations import few
 from amcts_ros.mission.schema import Mission, Point, Vehicle
 from amcts_ros.model.problem import Problem
 from amcts_ros.planning.algorithms import require_algorithm
-from amcts_ros.roadmap.water import placement_faults
+from amcts_ros.roadmap.faults import placement_faults, why_unread
 
 CHECK_FORMAT = 1
 _MOST_VEHICLES_LISTED = 30
@@ -28,6 +29,13 @@ class Preflight:
         """What does not stop the mission, but should be known."""
         count = f"{len(self.unreachable)} of {len(self.mission.sensors)} sensors are unreachable"
         named = [f"{count}: {few(self.unreachable)}"] if self.unreachable else []
+        named += filter(None, [depth_doubt(self.mission)])
+        currents = self.mission.sea.currents if self.mission.sea else None
+        if currents and currents.file and not currents.error_m_s:
+            named.append(
+                "the forecast is taken to be exact, so no margin is kept for the way home. "
+                "State sea.currents.error_m_s."
+            )
         return named + (self.link.warnings() if self.link else [])
 
     def summary(self) -> dict[str, Any]:
@@ -38,6 +46,7 @@ class Preflight:
             "name": mission.name,
             "ok": not self.faults,
             "faults": self.faults,
+            "warnings": self.warnings(),
             "mission_hash": self._hash(),
             "origin": mission.origin.model_dump() if mission.origin else None,
             "sensors": [sensor.model_dump() for sensor in mission.sensors],
@@ -64,6 +73,7 @@ class Preflight:
                 (f"an area of {len(mission.area)} polygon(s)" if mission.area else "unbounded")
                 + f", {len(mission.keep_outs)} keep-out(s)"
             ],
+            "Sea": sea_lines(mission),
             "Roadmap": [", ".join(f"{n:,} {what}" for what, n in size.items())] if size else [],
             "Fleet": _fleet_lines(mission.fleet),
             "Planner": [mission.planner.algorithm],
@@ -72,13 +82,18 @@ class Preflight:
             else [],
             "Unreachable": [f"{name}: {why}" for name, why in self.unreachable.items()]
             or ["none" if self.problem else "not known"],
-            "Verdict": [f"{len(self.faults)} fault(s)" if self.faults else "can be flown"],
+            "Verdict": [self._verdict()],
         }
         return "\n".join(
             f"{'' if n else title:<13}{line}"
             for title, lines in sections.items()
             for n, line in enumerate(lines)
         )
+
+    def _verdict(self) -> str:
+        if self.faults:
+            return f"{len(self.faults)} fault(s)"
+        return "in doubt: it may run aground" if depth_doubt(self.mission) else "can be flown"
 
     def _hash(self) -> str | None:
         return f"{self.problem.hash:016x}" if self.problem else None
@@ -101,6 +116,9 @@ def check_mission(mission: Mission) -> Preflight:
         return Preflight(mission, misplaced)
     problem = Problem(mission)
     faults, unreachable = problem.budget_faults(), problem.unreachable()
+    unread = [n for n, s in enumerate(mission.sensors) if "no leg" in unreachable.get(s.id, "")]
+    for number, reason in zip(unread, why_unread(mission, unread) if unread else (), strict=True):
+        unreachable[mission.sensors[number].id] = reason
     return Preflight(
         mission, faults, problem, unreachable, None if faults else link_report(problem)
     )
@@ -115,7 +133,7 @@ def _fleet_lines(fleet: tuple[Vehicle, ...]) -> list[str]:
         for v in shown
     ]
     more = len(fleet) - len(shown)
-    return lines + [f"and {more} more (--json lists all)"] * bool(more)
+    return [*lines, f"and {more} more (--json lists all)"] if more else lines
 
 
 def _budget(vehicle: Vehicle) -> str:
@@ -124,6 +142,7 @@ def _budget(vehicle: Vehicle) -> str:
         budget.legs and f"{budget.legs} legs",
         budget.distance_m and f"{budget.distance_m:,g} m",
         budget.endurance_s and f"{budget.endurance_s / 3600:.2f} h",
+        budget.energy_wh and f"{budget.energy_wh:,g} Wh",
     ]
     reserve = f" less {budget.reserve:.0%}" if budget.reserve else ""
     return " and ".join(str(limit) for limit in limits if limit) + reserve

@@ -60,6 +60,14 @@ class Region(Model):
 Regions = Annotated[tuple[Region, ...], _notation("regions")]
 
 
+class RiskArea(Model):
+    """Water that adds to the chance of losing a vehicle, such as a shipping lane."""
+
+    name: str = ""
+    area: Annotated[Regions, Field(min_length=1)]
+    risk_per_km: Annotated[float, Field(ge=0, lt=1)]
+
+
 class Sensor(Model):
     """Something to read. One with a dwell time is read only by stopping at it for that long."""
 
@@ -99,19 +107,21 @@ class Surfacing(Model):
 
 
 class Budget(Model):
-    """How far a vehicle may go. `reserve` is the share of distance or endurance left unplanned."""
+    """How far a vehicle may go. `reserve` is the share of metres, time or energy not planned."""
 
     legs: Annotated[int, Field(ge=1, le=MAX_LEGS)] | None = None
     distance_m: Positive | None = None
     endurance_s: Positive | None = None
+    energy_wh: Annotated[float, Field(gt=0, le=1e7)] | None = None
     reserve: Annotated[float, Field(ge=0, lt=1)] = 0.0
 
     @model_validator(mode="after")
     def _is_bounded(self) -> "Budget":
-        if self.distance_m and self.endurance_s:
-            raise ValueError("give distance_m or endurance_s, not both")
-        if not (self.legs or self.distance_m or self.endurance_s):
-            raise ValueError("give legs, distance_m or endurance_s")
+        reaches = [key for key in ("distance_m", "endurance_s", "energy_wh") if getattr(self, key)]
+        if len(reaches) > 1:
+            raise ValueError(f"give {reaches[0]} or {reaches[1]}, not both")
+        if not (self.legs or reaches):
+            raise ValueError("give legs, distance_m or endurance_s, or energy_wh")
         return self
 
 
@@ -129,6 +139,22 @@ class Vehicle(Model):
     risk: Annotated[float, Field(ge=0, lt=1)] = DEFAULT_RISK
     launch_s: NonNegative = 0.0
     surface: Surfacing | None = None
+    # For a budget in energy: the power drawn all the time, and for propulsion at `speed_m_s`.
+    hotel_w: Annotated[float, Field(ge=0, le=1e6)] = 0.0
+    propulsion_w: Annotated[float, Field(ge=0, le=1e6)] = 0.0
+
+    @model_validator(mode="after")
+    def _states_its_power(self) -> "Vehicle":
+        if self.budget.energy_wh and self.propulsion_w < 0.01:
+            raise ValueError("energy_wh needs propulsion_w, the power to cruise at speed_m_s")
+        return self
+
+    @property
+    def endurance_s(self) -> float | None:
+        """How long a budget in time or energy lasts under way; None for any other."""
+        if self.budget.energy_wh:
+            return 3600 * self.budget.energy_wh / (self.hotel_w + self.propulsion_w)
+        return self.budget.endurance_s
 
 
 class RoadmapSettings(Model):
@@ -161,6 +187,7 @@ class Mission(Model):
     sea: Sea | None = None
     area: Regions = ()
     keep_outs: Regions = ()
+    risk_areas: Annotated[tuple[RiskArea, ...], Field(max_length=100)] = ()
     sensors: Annotated[tuple[Sensor, ...], Field(min_length=1, max_length=MAX_SENSORS)]
     vehicles: Annotated[tuple[Vehicle, ...], Field(min_length=1, max_length=MAX_VEHICLES)]
     stations: Annotated[tuple[Station, ...], Field(max_length=MAX_STATIONS)] = ()
@@ -187,7 +214,9 @@ class Mission(Model):
         _refuse_repeats("member", [v.id for v in self.fleet] + [s.id for s in self.stations])
         if not any(sensor.value for sensor in self.sensors):
             raise ValueError("every sensor has value 0, so there is nothing to collect")
-        if self.leg_duration_s and any(v.budget.endurance_s for v in self.vehicles):
+        if self.leg_duration_s and self.sea and self.sea.currents:
+            raise ValueError("leg_duration_s fixes every leg's time: it cannot go with a current")
+        if self.leg_duration_s and any(v.endurance_s for v in self.vehicles):
             raise ValueError("leg_duration_s fixes every leg's time: give legs, not endurance_s")
         return self
 

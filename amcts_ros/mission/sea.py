@@ -13,6 +13,8 @@ from amcts_ros.core.validation import Model, NonNegative, Positive
 from amcts_ros.mission.raster import Raster
 
 MAX_CURRENT_M_S = 15.0
+MAX_DEPTH_LEVELS = 6  # vehicles at more depths than this share currents and coasts
+TIDE_S = 44_712.0  # from one high water to the next
 
 _Speed = Annotated[float, Field(ge=0, le=MAX_CURRENT_M_S)]
 _Depth = Annotated[float, Field(ge=0, le=11_000)]

@@ -8,28 +8,35 @@ import numpy as np
 from amcts_ros.core.arrays import Floats, Ints, spans
 from amcts_ros.core.errors import InputError
 from amcts_ros.mission.schema import Mission, Sensor, Vehicle
+from amcts_ros.roadmap.faults import placement_faults
 from amcts_ros.roadmap.graph import Profile, Roadmap
 from amcts_ros.roadmap.legs import Field, Legs, measure_legs
-from amcts_ros.roadmap.links import link_waypoints
-from amcts_ros.roadmap.reach import connected_sensors
-from amcts_ros.roadmap.water import free_water, placement_faults, walls
+from amcts_ros.roadmap.links import link_waypoints, require_modest_size
+from amcts_ros.roadmap.reach import connected_sensors, gets_home
+from amcts_ros.roadmap.water import depths_needed, every_vehicle, walls, water_of_depth
 from amcts_ros.roadmap.waypoints import Waypoints, given_waypoints, heading_count, sampled_waypoints
 
 
 def build_roadmap(mission: Mission) -> Roadmap:
     """The roadmap that `mission` gives or describes; `InputError` if a vehicle is misplaced."""
+    require_modest_size(mission)
     if faults := placement_faults(mission):
         raise InputError("\n".join(faults))
-    water = free_water(mission)
+    needs = sorted(set(depths_needed(mission)), reverse=True)
+    waters = [water_of_depth(mission, need) for need in needs]
+    shores = {need: walls(water) for need, water in zip(needs, waters, strict=True)}
     if mission.roadmap.points:
-        return _assemble(mission, given_waypoints(mission), walls(water))
-    waypoints = sampled_waypoints(mission, water)
-    roadmap = _assemble(mission, waypoints, walls(water))
+        return _assemble(mission, given_waypoints(mission), shores)
+    waypoints = sampled_waypoints(mission, waters)
+    roadmap = _assemble(mission, waypoints, shores)
     reached = connected_sensors(mission, roadmap)
     if missed := {sensor for sensor in waypoints.of_sensor if not reached[sensor]}:
-        denser = _assemble(mission, sampled_waypoints(mission, water, missed), walls(water))
+        more = sampled_waypoints(mission, waters, missed)
+        denser = _assemble(mission, more, shores)
         if connected_sensors(mission, denser).sum() > reached.sum():
-            return denser
+            roadmap, waypoints = denser, more
+    if not gets_home(mission, roadmap):
+        return _assemble(mission, waypoints, shores, long_legs=True)
     return roadmap
 
 
@@ -84,17 +91,23 @@ def _start_yaw(vehicle: Vehicle) -> float | None:
     return None if vehicle.heading_deg is None else math.radians(90 - vehicle.heading_deg)
 
 
-def _assemble(mission: Mission, waypoints: Waypoints, boundary: Floats) -> Roadmap:
-    vehicles = mission.first_vehicles(max(len(mission.vehicles), mission.fleet_size or 0))
+def _assemble(
+    mission: Mission, waypoints: Waypoints, shores: dict[float, Floats], *, long_legs: bool = False
+) -> Roadmap:
+    """`shores` holds the walls for each depth of water that some vehicle needs."""
+    vehicles = every_vehicle(mission)
     vertices = _Vertices(waypoints, vehicles)
-    ends = vertices.join(link_waypoints(mission, waypoints))
+    ends = vertices.join(link_waypoints(mission, waypoints, long_legs=long_legs))
 
     slant = mission.reading == "in_slant_range"
-    kinds = [(v.turn_radius_m, (v.depth_m or 0.0) * slant) for v in vehicles]
+    kinds = [
+        (vehicle.turn_radius_m, (vehicle.depth_m or 0.0) if slant else 0.0, need)
+        for vehicle, need in zip(vehicles, depths_needed(mission), strict=True)
+    ]
     distinct = list(dict.fromkeys(kinds))
     profiles = tuple(
-        Profile(radius, _field(mission, waypoints, vertices, boundary, depth))
-        for radius, depth in distinct
+        Profile(radius, _field(mission, waypoints, vertices, shores[need], depth))
+        for radius, depth, need in distinct
     )
     measured = [measure_legs(p.field, p.turn_radius_m, ends) for p in profiles]
     length = np.array([lengths for lengths, _, _ in measured])

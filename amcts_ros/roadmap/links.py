@@ -12,28 +12,52 @@ _MOST_LEGS = 20_000_000
 _STATION_NEIGHBOURS = 96
 
 
-def link_waypoints(mission: Mission, waypoints: Waypoints) -> Ints:
-    """Rows of (from, to), some perhaps repeated: the mission's own, or near neighbours."""
+def require_modest_size(mission: Mission) -> None:
+    """Refuse settings that ask for too many legs, before any waypoint is drawn."""
+    settings = mission.roadmap
+    if settings.legs is None:
+        _neighbours(mission, len(settings.points or ()) or settings.waypoints or 0)
+
+
+def _neighbours(mission: Mission, waypoints: int, passable: int | None = None) -> int:
+    settings, headings = mission.roadmap, heading_count(mission)
+    usual = waypoints if settings.points else 46 if headings == 1 else 24
+    neighbours = min(settings.neighbours or usual, waypoints if passable is None else passable)
+    if waypoints * neighbours * headings**2 > _MOST_LEGS:
+        raise InputError(
+            f"{waypoints} waypoints with {headings} headings and {neighbours} neighbours make "
+            f"over {_MOST_LEGS:,} legs. Lower roadmap.waypoints, headings or neighbours."
+        )
+    return neighbours
+
+
+def link_waypoints(mission: Mission, waypoints: Waypoints, *, long_legs: bool = False) -> Ints:
+    """Rows of (from, to), some perhaps repeated: the mission's own, or near neighbours.
+
+    `long_legs` adds those that take a vehicle round an obstacle in the fewest legs.
+    """
     settings = mission.roadmap
     points = np.array(waypoints.points)
     passable = np.flatnonzero([bool(headings) for headings in waypoints.headings])
     to_stations = _station_links(waypoints, points, passable)
     if settings.legs is not None:
         return np.vstack([_pairs(settings.legs), to_stations])
-    headings = heading_count(mission)
-    usual = len(points) if settings.points else 46 if headings == 1 else 24
-    neighbours = min(settings.neighbours or usual, len(passable))
-    if len(points) * neighbours * headings**2 > _MOST_LEGS:
-        raise InputError(
-            f"{len(points)} waypoints with {headings} headings and {neighbours} neighbours make "
-            f"over {_MOST_LEGS:,} legs. Lower roadmap.headings or roadmap.neighbours."
-        )
-    near = _nearest(points, passable, neighbours)
+    near = _nearest(
+        points, np.arange(len(points)), passable, _neighbours(mission, len(points), len(passable))
+    )
     starts, homes = list(waypoints.starts.values()), list(waypoints.recoveries.values())
     # Short links alone would leave distant clusters apart; a triangulation joins them.
     both_ways = np.vstack([_pairs(waypoints.shore_links), _triangulation(points, passable)])
     links = [near, both_ways, both_ways[:, ::-1], _all_pairs(starts, homes), to_stations]
-    if is_metered(mission):
+    if mission.sea and not settings.points:
+        # Near a coast the nearest waypoints are all corners of it.
+        sensors = np.array(sorted(waypoints.of_sensor.values()), int)
+        links.append(_nearest(points, sensors, sensors, _neighbours(mission, len(sensors)) // 2))
+    if long_legs:
+        corners = sorted({corner for corner, _ in waypoints.shore_links})
+        links.append(_all_pairs(corners, corners))
+        links[-1] = links[-1][links[-1][:, 0] != links[-1][:, 1]]
+    if is_metered(mission) or long_legs:
         # A long leg is paid for in full, so the ends may be joined to everything.
         links += [_all_pairs(starts, list(passable)), _all_pairs(list(passable), homes)]
     else:
@@ -69,10 +93,22 @@ def nearest_first(offsets: Floats, count: int) -> np.ndarray:
     return close[np.argsort(distances[close], kind="stable")[:count]]
 
 
-def _nearest(points: Floats, candidates: np.ndarray, count: int) -> Ints:
-    links = []
-    for source, point in enumerate(points):
-        others = candidates[candidates != source]
+def _nearest(points: Floats, sources: np.ndarray, candidates: np.ndarray, count: int) -> Ints:
+    """Links from each source to its `count` nearest candidates."""
+    links, tree = [_pairs([])], shapely.STRtree(shapely.points(points[candidates]))
+    reach_m = 1.0
+    for source in sources if count else ():
+        point = points[source]
+        # Search a square that holds enough within its inner circle, starting from the last one.
+        while True:
+            square = shapely.box(*(point - reach_m), *(point + reach_m))
+            others = candidates[np.sort(tree.query(square))]
+            within = np.count_nonzero(np.hypot(*(points[others] - point).T) < reach_m - 0.01)
+            if within > count or len(others) == len(candidates):
+                break
+            reach_m *= 1.5
+        reach_m /= 1.5 if within > 3 * count else 1.0
+        others = others[others != source]
         if len(others) > count:
             others = others[nearest_first(points[others] - point, count)]
         links.append(np.column_stack([np.full(len(others), source), others]))
@@ -83,7 +119,7 @@ def _triangulation(points: Floats, candidates: np.ndarray) -> Ints:
     """The Gabriel graph: unlike Delaunay's, it has no choice to make on a regular grid."""
     at, first_there = np.unique(points[candidates], axis=0, return_index=True)
     candidates = candidates[first_there]
-    # shapely, since scipy.spatial would add 10 MB to each planner's process.
+    # shapely, since this runs on the vehicle, where scipy.spatial would add 10 MB.
     lines = shapely.get_parts(shapely.delaunay_triangles(shapely.multipoints(at), only_edges=True))
     if not len(lines):  # all on one line, or too few
         return _pairs(np.column_stack([candidates[:-1], candidates[1:]]))

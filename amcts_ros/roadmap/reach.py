@@ -6,7 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 from amcts_ros.core.arrays import Bools, Floats, Ints, kernel
-from amcts_ros.mission.schema import Mission
+from amcts_ros.mission.schema import MAX_LEGS, Mission
 from amcts_ros.roadmap.graph import Roadmap
 
 
@@ -20,6 +20,22 @@ def connected_sensors(mission: Mission, roadmap: Roadmap) -> Bools:
         usable = cheapest_through(roadmap, vehicles, roadmap.legs.length[profile]) < math.inf
         read[sensors_on(roadmap, profile, usable)] = True
     return read
+
+
+def gets_home(mission: Mission, roadmap: Roadmap) -> bool:
+    """Whether each listed vehicle can reach its recovery point in the legs that it may fly."""
+    legs_home: dict[tuple[int, int], Floats] = {}
+    for number, vehicle in enumerate(mission.vehicles):
+        profile, goal = kind = roadmap.profile_of[number], roadmap.goal_of[number]
+        if goal < 0:
+            continue
+        if kind not in legs_home:
+            legs_home[kind] = np.where(np.arange(len(roadmap.poses)) == goal, 0.0, math.inf)
+            count = np.where(roadmap.legs.length[profile] < math.inf, 1.0, math.inf)
+            _relax(roadmap.legs.target, roadmap.sources, count, legs_home[kind])
+        if legs_home[kind][roadmap.start_of[number]] > (vehicle.budget.legs or MAX_LEGS):
+            return False
+    return True
 
 
 def cheapest_through(roadmap: Roadmap, vehicles: list[int], cost: Floats) -> Floats:
@@ -42,7 +58,7 @@ def sensors_on(roadmap: Roadmap, profile: int, chosen: Bools) -> Ints:
 
 @kernel
 def _relax(sources: Ints, targets: Ints, cost: Floats, least: Floats) -> None:
-    """Bellman-Ford, in place. scipy's Dijkstra would add 20 MB to each planner's process."""
+    """Bellman-Ford, in place. This runs on the vehicle, where scipy would add 20 MB."""
     improved = True
     while improved:
         improved = False

@@ -11,13 +11,12 @@ import shapely
 
 from amcts_ros.core.arrays import Floats
 from amcts_ros.mission.schema import OFFLOAD_RANGE_M, Mission, Point
+from amcts_ros.roadmap.corners import TIGHT_MARGIN_M, coast_corners, polygon_corners
 from amcts_ros.roadmap.dubins import TAU
-from amcts_ros.roadmap.water import rings
+from amcts_ros.roadmap.water import rings, union, widened
 
-_MOST_CORNERS = 400
 _RETRY_HEADINGS = 16
 _RETRY_POINTS = 300
-_TIGHT_MARGIN_M = 0.5
 _OFFLOAD_M = 0.8 * OFFLOAD_RANGE_M
 
 
@@ -42,7 +41,7 @@ class Waypoints:
 
 def is_metered(mission: Mission) -> bool:
     """Whether any vehicle pays for distance or time, and not only for legs."""
-    return any(v.budget.distance_m or v.budget.endurance_s for v in mission.vehicles)
+    return any(v.budget.distance_m or v.endurance_s for v in mission.vehicles)
 
 
 def heading_count(mission: Mission) -> int:
@@ -88,10 +87,11 @@ def given_waypoints(mission: Mission) -> Waypoints:
 
 
 def sampled_waypoints(
-    mission: Mission, water: shapely.Geometry, missed: Collection[int] = ()
+    mission: Mission, waters: list[shapely.Geometry], missed: Collection[int] = ()
 ) -> Waypoints:
-    """Starts, recovery points, sensors, corners to steer round, and random points in `water`.
+    """Starts, recovery points, sensors, corners to steer round, and random points.
 
+    `waters` are the vehicles' free waters, from the deepest vehicle's to the shallowest's.
     `missed` are sensors that an earlier sample did not reach; they get more ways in.
     """
     # Python promises the same stream from random() in every version; numpy does not.
@@ -104,10 +104,10 @@ def sampled_waypoints(
     radius = max(vehicle.turn_radius_m for vehicle in mission.vehicles)
     # In roomy water a vehicle can turn away from the shore whatever its heading.
     roomy, tight = (
-        water.buffer(-margin, join_style="mitre")
-        for margin in (1.1 * radius + _TIGHT_MARGIN_M, _TIGHT_MARGIN_M)
+        [water.buffer(-margin, join_style="mitre") for water in waters]
+        for margin in (1.1 * radius + TIGHT_MARGIN_M, TIGHT_MARGIN_M)
     )
-    shapely.prepare([roomy, tight])
+    shapely.prepare(roomy + tight)
     found = Waypoints()
     for vehicle in mission.vehicles:
         if vehicle.start not in found.starts:
@@ -117,23 +117,31 @@ def sampled_waypoints(
 
     for index, sensor in enumerate(mission.sensors):
         more = _even_headings(_RETRY_HEADINGS) if radius and index in missed else []
-        if point := _point_in_range((sensor.x, sensor.y), sensor.radius_m, roomy):
-            found.of_sensor[index] = found.add(point, more or headings())
-        elif point := _point_in_range((sensor.x, sensor.y), sensor.radius_m, tight):
-            along = _along_shore(point, water) if radius else []
-            found.of_sensor[index] = found.add(point, along + (more or headings()))
+        for water, wide, narrow in zip(waters, roomy, tight, strict=True):
+            if point := _point_in_range((sensor.x, sensor.y), sensor.radius_m, wide):
+                found.of_sensor[index] = found.add(point, more or headings())
+                break
+            if point := _point_in_range((sensor.x, sensor.y), sensor.radius_m, narrow):
+                along = _along_shore(point, water) if radius else []
+                found.of_sensor[index] = found.add(point, along + (more or headings()))
+                break
     for index, station in enumerate(mission.stations):
         # A vehicle that holds at the very edge of the range might drift out of it.
-        in_range = (_point_in_range(station.position, _OFFLOAD_M, each) for each in (roomy, tight))
+        in_range = (_point_in_range(station.position, _OFFLOAD_M, each) for each in roomy + tight)
         if station.offload_s is not None and (point := next(filter(None, in_range), None)):
             found.of_station[index] = found.add(point, headings())
-    for shore in (roomy, tight) if radius and missed else (roomy,):
-        _add_corners(found, shore, turning=radius > 0)
+    _add_corners(found, _corners(mission, roomy, radius), turning=radius > 0)
+    if missed and (radius or mission.sea):
+        _add_corners(found, polygon_corners(tight[-1]), turning=radius > 0)
 
-    usual = 20 * bool(rings(water)) if is_metered(mission) else max(len(mission.sensors), 50)
+    usual = max(len(mission.sensors), 50)
+    if is_metered(mission):
+        usual = 20 if rings(waters[0]) else 0
     wanted = mission.roadmap.waypoints
-    extra = (usual if wanted is None else wanted - len(found.points)) + _RETRY_POINTS * bool(missed)
-    for point in _random_points(extra, _bounds(mission, found), roomy, stream):
+    extra = (usual if wanted is None else wanted - len(found.points)) + (
+        _RETRY_POINTS if missed else 0
+    )
+    for point in _random_points(extra, _bounds(mission, found), roomy[-1], stream):
         found.add(point, headings())
     return found
 
@@ -151,7 +159,7 @@ def _point_in_range(centre: Point, range_m: float, water: shapely.Geometry) -> P
     if shapely.contains_xy(water, *centre):
         return centre
     line = shapely.shortest_line(water, shapely.Point(centre))
-    if line is None or line.length > range_m - 0.01:
+    if line is None or line.is_empty or line.length > range_m - 0.01:
         return None
     return _millimetres(*line.coords[0])
 
@@ -165,14 +173,7 @@ def _both_ways(yaw: float) -> list[float]:
     return [round(yaw % TAU, 6), round((yaw + math.pi) % TAU, 6)]
 
 
-def _add_corners(found: Waypoints, water: shapely.Geometry, *, turning: bool) -> None:
-    """Shortest ways bend only where land juts into the water, so put waypoints there."""
-    tolerance = _TIGHT_MARGIN_M / 2
-    while True:
-        shores = [_headlands(ring) for ring in rings(water.simplify(tolerance))]
-        if sum(map(len, shores)) <= _MOST_CORNERS + 3 * len(shores) or tolerance > 1e4:
-            break
-        tolerance *= 2
+def _add_corners(found: Waypoints, shores: list[Floats], *, turning: bool) -> None:
     for shore in shores:
         numbers = [
             found.add(_millimetres(x, y), _both_ways(yaw) if turning else [0.0])
@@ -181,14 +182,16 @@ def _add_corners(found: Waypoints, water: shapely.Geometry, *, turning: bool) ->
         found.shore_links += zip(numbers, numbers[1:] + numbers[:1], strict=True)
 
 
-def _headlands(ring: Floats) -> Floats:
-    """Rows of (x, y, yaw) for each right-hand bend of a ring that has water on its left."""
-    out = np.diff(ring, axis=0)
-    out /= np.hypot(*out.T)[:, None]
-    into = np.roll(out, 1, axis=0)
-    juts = into[:, 0] * out[:, 1] - into[:, 1] * out[:, 0] < -1e-9
-    yaw = np.arctan2(*(into + out).T[::-1])
-    return np.column_stack([ring[:-1], yaw])[juts]
+def _corners(mission: Mission, roomy: list[shapely.Geometry], radius: float) -> list[Floats]:
+    """The corners of the shallowest and the deepest vehicle's water, and of the risk areas."""
+    sea = mission.sea
+    find = coast_corners if sea and (sea.seabed or sea.shoreline) else polygon_corners
+    shores = [shore for water in dict.fromkeys((roomy[0], roomy[-1])) for shore in find(water)]
+    for risky in mission.risk_areas:
+        around = widened(union(risky.area, "risk area"), radius + 1)
+        ways = polygon_corners(around.envelope.buffer(1e3, join_style="mitre").difference(around))
+        shores += [way[shapely.contains_xy(roomy[-1], way[:, 0], way[:, 1])] for way in ways]
+    return shores
 
 
 def _bounds(mission: Mission, found: Waypoints) -> tuple[Floats, Floats]:

@@ -10,6 +10,7 @@ from pydantic import Field, ValidationError
 from amcts_ros.core.errors import InputError, explain, suggestion
 from amcts_ros.core.validation import Model, Probability
 from amcts_ros.mission.io.load import load_mission
+from amcts_ros.mission.io.ocean.cut import cut_sea
 from amcts_ros.mission.random_field import random_sensors
 from amcts_ros.mission.schema import Mission
 from amcts_ros.planning.algorithms import require_algorithm
@@ -97,7 +98,7 @@ def _case(mission: Mission, settings: Settings) -> Case:
         raise explain(error, Losses, "settings") from None
     if field:
         mission = _with_random_field(mission, random_field)
-    mission = mission.with_settings(settings)
+    mission = cut_sea(mission.with_settings(settings))
     require_algorithm(mission.planner.algorithm)
     return Case(_plainest(mission), losses)
 

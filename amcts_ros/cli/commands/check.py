@@ -28,8 +28,17 @@ _log = logging.getLogger(__name__)
     help="Where to draw the map: PNG, SVG or PDF.  [default: MISSION.map.png; none with --json]",
 )
 @click.option("--no-map", is_flag=True, help="Draw no map.")
+@click.option(
+    "--map-time",
+    type=click.FloatRange(0, 1e8),
+    default=0.0,
+    metavar="S",
+    help="The mission time at which the current is drawn.  [default: 0]",
+)
 @json_option
-def command(*, options: MissionOptions, map_path: Path | None, no_map: bool, as_json: bool) -> None:
+def command(
+    *, options: MissionOptions, map_path: Path | None, no_map: bool, map_time: float, as_json: bool
+) -> None:
     """Check a mission, summarise it and draw its map. Exit status 2 if it cannot be flown."""
     from amcts_ros.analysis.preflight import check_mission
     from amcts_ros.mission import InputError
@@ -39,18 +48,18 @@ def command(*, options: MissionOptions, map_path: Path | None, no_map: bool, as_
     for warning in report.warnings():
         _log.warning("%s", warning)
     if map_path and not no_map:
-        _draw(report, map_path)
+        _draw(report, map_path, map_time)
     elif not (no_map or as_json):
         try:
-            _draw(report, Path(f"{Path(options.mission).resolve().stem}.map.png"))
+            _draw(report, Path(f"{Path(options.mission).resolve().stem}.map.png"), map_time)
         except InputError as error:  # Nobody asked for this file, so it must not fail the check.
             _log.warning("%s", error)
     if report.faults:
         raise InputError("the mission cannot be flown:\n" + "\n".join(report.faults))
 
 
-def _draw(report: Preflight, path: Path) -> None:
+def _draw(report: Preflight, path: Path, at_s: float) -> None:
     from amcts_ros.analysis.mission_map import save_map
 
-    save_map(report.mission, path, unreachable=report.unreachable)
+    save_map(report.mission, path, unreachable=report.unreachable, at_s=at_s)
     click.echo(f"Saved {path}", err=True)

@@ -1,11 +1,14 @@
 """Open whatever a user names as a mission. Its content, not its name, says what it is."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from pydantic import ValidationError
 
 from amcts_ros.core.errors import InputError, suggestion
+from amcts_ros.mission.io.ocean.cut import cut_sea
 from amcts_ros.mission.limits import MAX_FILE_BYTES
 from amcts_ros.mission.schema import MAX_VEHICLES, Mission
 
@@ -17,10 +20,16 @@ def bundled_missions() -> list[str]:
     return sorted(path.stem for path in _BUNDLED.glob("*.yaml"))
 
 
-def load_mission(source: str | os.PathLike[str], *, vehicles: int | None = None) -> Mission:
+def load_mission(
+    source: str | os.PathLike[str],
+    *,
+    vehicles: int | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> Mission:
     """Read a mission file, a bundled mission, a field folder, an orienteering or a sensor file.
 
     `vehicles` sets the size of the fleet; for a sensor file it also sizes the default endurance.
+    `settings` are changed as by `Mission.with_settings`, before the sea is cut to the mission.
     Bad input raises `InputError`. Notes on what was assumed or merged go to `logging`.
     """
     if vehicles is not None and not 1 <= vehicles <= MAX_VEHICLES:
@@ -31,7 +40,8 @@ def load_mission(source: str | os.PathLike[str], *, vehicles: int | None = None)
         from amcts_ros.mission.io.sources import read_mission  # A vehicle loads no reader.
 
         mission = read_mission(path, vehicles)
-    return mission if vehicles is None else mission.with_settings({"fleet_size": vehicles})
+    size = {} if vehicles is None else {"fleet_size": vehicles}
+    return cut_sea(mission.with_settings({**size, **(settings or {})}), path.parent)
 
 
 def _locate(name: str) -> Path:

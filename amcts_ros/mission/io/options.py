@@ -45,7 +45,7 @@ class MissionOptions:
         for option, setting in _SETTING_OF.items():
             if getattr(self, option) is not None:
                 changes[setting] = getattr(self, option)
-        return load_mission(self.mission, vehicles=self.vehicles).with_settings(changes)
+        return load_mission(self.mission, vehicles=self.vehicles, settings=changes)
 
 
 def _parse_setting(text: str) -> tuple[str, Any]:

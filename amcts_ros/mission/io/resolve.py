@@ -24,7 +24,7 @@ from amcts_ros.mission.schema import MISSION_FORMAT, Mission, Region
 
 _log = logging.getLogger(__name__)
 
-_REACHES = ("distance_m", "endurance_s")
+_REACHES = ("distance_m", "endurance_s", "energy_wh")
 
 
 def resolve_mission(document: Document) -> Mission:

@@ -1,0 +1,1 @@
+"""The sea on maps and in checks."""

@@ -1,0 +1,1 @@
+"""Readers of currents and depths. Each answers for any latitude and longitude."""
