@@ -68,6 +68,11 @@ gazebo: .gazebo/.complete
 	  python=3.11 gz-sim=10.1.0 gz-sim-python gz-math-python sdformat-python
 	@touch $@
 
-demo-gazebo: setup $(if $(AMCTS_GAZEBO)$(shell command -v gz),,gazebo)
+# A gz on PATH will do only if the Python beside it has Gazebo's bindings, under one of their names.
+SYSTEM_GAZEBO = $(shell gz=$$(command -v gz) && for module in sim sim9 sim8; do \
+  "$${gz%/*}/python3" -c "import gz.$$module" 2>/dev/null && echo found; done)
+
+demo-gazebo: setup
+	$(if $(AMCTS_GAZEBO)$(SYSTEM_GAZEBO),,$(MAKE) gazebo)
 	$(BIN)/amcts fleet gazebo --simulator gazebo --fail auv_1@2 --out $(OUT) $(ARGS)
 	$(BIN)/amcts report $(OUT)/bag --out $(OUT)/report

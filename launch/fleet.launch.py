@@ -1,55 +1,54 @@
 """A simulated fleet: ros2 launch amcts_ros fleet.launch.py mission:=paper attrition:=0.5
 
-The arguments are the options of `amcts fleet`, with underscores for hyphens.
+Each option of `amcts fleet` is an argument, with underscores for hyphens. ros2 launch runs under
+the system's Python, so this file imports nothing but launch and launch_ros.
 """
 
 from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch_ros.actions import Node
 
-from amcts_ros.cli.commands.fleet import command, conclude
-from amcts_ros.cli.launch_arguments import launch_arguments, run_command
-
-BAD_INPUT = 2
+# Only for --show-args: an option that is not named here is passed on all the same.
+SHOWN = """
+    vehicles algorithm iterations seconds drop frame_bytes missed_heartbeats risk turn_radius
+    headings set seed fail attrition out simulator current gui speed namespace params_file json
+"""
+LONGEST_VALUE = 10_000  # A parent file's robot description is no option, and may not fit.
 
 
 def generate_launch_description():
-    mission = DeclareLaunchArgument("mission", default_value="demo", description=command.epilog)
     options = [
-        DeclareLaunchArgument(name, default_value="", description=description)
-        for name, description in launch_arguments(command).items()
+        DeclareLaunchArgument(name, default_value="", description="See amcts fleet --help.")
+        for name in SHOWN.split()
     ]
-    return LaunchDescription([mission, *options, OpaqueFunction(function=fleet_actions)])
+    return LaunchDescription(
+        [
+            DeclareLaunchArgument("mission", default_value="demo", description="A file or a name."),
+            *options,
+            OpaqueFunction(function=start),
+        ]
+    )
 
 
-def fleet_actions(context):
-    return run_command(command, context.launch_configurations, node_actions)
-
-
-def node_actions(fleet, *, as_json):
-    def on_exit(node):
-        def react(event, context):
-            if context.is_shutdown:
-                return None
-            if node.executable == "world" and event.returncode == 0:
-                conclude(fleet, as_json=as_json)
-                return Shutdown(reason="the mission is over")
-            if node.executable == "world" or event.returncode == BAD_INPUT:
-                raise RuntimeError(f"{node.name} could not go on")
-            return None
-
-        return react
-
+def start(context):
+    given = context.launch_configurations
+    arguments = [
+        f"{name}={value}"
+        for name, value in given.items()
+        if name.isidentifier() and isinstance(value, str) and 0 < len(value) < LONGEST_VALUE
+    ]
     return [
         Node(
             package="amcts_ros",
-            executable=node.executable,
-            namespace=node.namespace,
-            parameters=[str(file) for file in fleet.parameter_files],
-            ros_arguments=list(fleet.ros_arguments),
-            env=fleet.environment,
+            executable="amcts",
+            arguments=["launch", "fleet", *arguments],
+            sigterm_timeout="40",  # Its nodes get 30 s to stop, and to close the bag.
             output="screen",
-            on_exit=on_exit(node),
+            on_exit=pass_on_failure,
         )
-        for node in fleet.nodes
     ]
+
+
+def pass_on_failure(event, context):
+    if event.returncode and not context.is_shutdown:
+        raise RuntimeError(f"amcts fleet ended with status {event.returncode}")

@@ -12,7 +12,7 @@ from typing import Any
 from rosbags.serde import SerdeError
 
 from amcts_ros.bags.description import Description, describe, is_sound_step, require_known_format
-from amcts_ros.bags.odometry import FIX_TYPE, OdometryLog, measured_track
+from amcts_ros.bags.odometry import FIX_TYPE, TrackLogs
 from amcts_ros.bags.reader import find_bags, read_bag
 from amcts_ros.bags.storage import RawMessage, StoredTopic
 from amcts_ros.comms.messages import Frame, Message
@@ -95,8 +95,7 @@ class _Harvest:
         self.warnings: list[str] = []
         self._records: dict[str, list[_Record]] = defaultdict(list)
         self._messages: dict[Reference, Message] = {}
-        self._odometry: dict[str, OdometryLog] = defaultdict(OdometryLog)
-        self._fixes: dict[str, OdometryLog] = defaultdict(lambda: OdometryLog(FIX_TYPE))
+        self._tracks = TrackLogs()
         self._unknown: set[str] = set()
         self._undecodable: Counter[str] = Counter()
 
@@ -148,9 +147,12 @@ class _Harvest:
         recording.world_events = sorted(unique.values(), key=lambda event: event.time_s)
         for record in self._records[topics.RESULT.type]:
             recording.mission_result = record.message
+        vehicles_in: dict[Path, set[int]] = defaultdict(set)
+        for record in self._records[topics.PLANNER_INFO.type] + self._records[topics.STEP.type]:
+            vehicles_in[record.bag].add(record.message.vehicle)
         for vehicle, spec in enumerate(description.mission.fleet):
-            logs = self._odometry[spec.id], self._fixes[spec.id]
-            recording.tracks[vehicle] = measured_track(*logs, description.mission.origin)
+            own_bags = [bag for bag, held in vehicles_in.items() if held == {vehicle}]
+            recording.tracks[vehicle] = self._tracks.track(spec.id, description.mission, own_bags)
         if self._undecodable:
             count, names = self._undecodable.total(), _some(self._undecodable)
             self.warn(f"{count} messages make no sense and are left out, on {names}")
@@ -169,8 +171,7 @@ class _Harvest:
         name, msgtype = raw.topic
         namespace = name.rpartition("/")[0]
         if msgtype in (topics.ODOMETRY.type, FIX_TYPE):
-            logs = self._fixes if msgtype == FIX_TYPE else self._odometry
-            logs[namespace.rpartition("/")[2]].add(name, raw.data)
+            self._tracks.add(bag, name, msgtype, raw.data)
             return
         message = typestore().deserialize_cdr(raw.data, msgtype)
         if msgtype in _RECORDS:

@@ -1,4 +1,8 @@
-"""Read all that is left of a rosbag2 sqlite3 file, and leave it untouched."""
+"""Read all that is left of a rosbag2 sqlite3 file, and leave it untouched.
+
+rosbags reads only a sound file: it gives up on one that is cut, as a lost vehicle's is. A sound
+file needs no code beyond that which rescues the others, so all are read here.
+"""
 
 import os
 import shutil

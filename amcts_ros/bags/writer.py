@@ -1,6 +1,8 @@
 """Write a rosbag2 MCAP bag that survives its recorder."""
 
+import errno
 import os
+import shutil
 import threading
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +12,7 @@ import yaml
 from mcap.writer import Writer
 
 from amcts_ros.core.errors import InputError
+from amcts_ros.core.files import write_whole
 from amcts_ros.interfaces.cdr import typestore
 
 METADATA_FILE = "metadata.yaml"
@@ -17,6 +20,9 @@ FLUSH_EVERY_S = 1.0
 _CHUNK_BYTES = 64 * 1024  # a cut or a bad sector costs the whole of one compressed chunk
 # The last version that spells QoS in numbers, which every distribution from Humble on reads.
 _ROSBAG2_VERSION = 8
+_KEEP_FREE_BYTES = 32 * 2**20  # for the result, or for the vehicle's journal
+_TOPICS_LISTED_PER_S = 50  # a large fleet's metadata is rewritten less often
+_DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 _FOR_EVER = {"sec": 9223372036, "nsec": 854775807}
 
 
@@ -61,7 +67,10 @@ def require_no_bag(folder: Path) -> None:
 
 
 class BagWriter:
-    """A new bag in `folder`. Any thread may write; all reaches the disk within a second."""
+    """A new bag in `folder`. Any thread may write; all reaches the disk within a second.
+
+    metadata.yaml is kept up to date too, since `ros2 bag` refuses a bag that has none.
+    """
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self.folder = Path(folder)
@@ -77,6 +86,9 @@ class BagWriter:
         self._span_ns: tuple[int, int] | None = None
         self._unsaved = False
         self._fault: OSError | None = None
+        self._keep_free_bytes = min(_KEEP_FREE_BYTES, shutil.disk_usage(self.folder).free // 2)
+        self._unchecked_bytes = 0
+        self._save_metadata(self._metadata())
         self._lock, self._closing = threading.Lock(), threading.Event()
         self._flusher = threading.Thread(target=self._keep_flushing, name="bag", daemon=True)
         self._flusher.start()
@@ -105,11 +117,12 @@ class BagWriter:
             self._topics[name] = _Topic(channel, description)
 
     def write(self, name: str, time_ns: int, data: bytes) -> None:
-        """Add one CDR message. Raises `OSError` once the disk has refused any."""
+        """Add one CDR message. Raises `OSError` once the disk is nearly full, or has failed."""
         time_ns = max(time_ns, 0)
         with self._lock:
             if self._fault:
                 raise self._fault
+            self._require_room(len(data))
             topic = self._topics[name]
             self._mcap.add_message(topic.channel, time_ns, data, time_ns, topic.messages % 2**32)
             topic.messages += 1
@@ -131,10 +144,20 @@ class BagWriter:
             self._mcap.finish()
             self._file.flush()
             os.fsync(self._file.fileno())
-        partial = self.folder / f"{METADATA_FILE}.partial"
+        self._save_metadata(metadata)
+
+    def _require_room(self, size: int) -> None:
+        self._unchecked_bytes += size
+        if self._unchecked_bytes > _CHUNK_BYTES:
+            if shutil.disk_usage(self.folder).free < self._keep_free_bytes:
+                raise OSError(errno.ENOSPC, "The disk is nearly full", str(self._path))
+            self._unchecked_bytes = 0
+
+    def _save_metadata(self, metadata: dict[str, Any]) -> None:
         document = {"rosbag2_bagfile_information": metadata}
-        partial.write_text(yaml.safe_dump(document, sort_keys=False), encoding="utf-8")
-        partial.replace(self.folder / METADATA_FILE)
+        write_whole(
+            self.folder / METADATA_FILE, yaml.dump(document, None, _DUMPER, sort_keys=False)
+        )
 
     def _schema(self, msgtype: str) -> int:
         if msgtype not in self._schemas:
@@ -143,15 +166,20 @@ class BagWriter:
         return self._schemas[msgtype]
 
     def _keep_flushing(self) -> None:
+        listed, unlisted_s = None, 0.0
         while not self._closing.wait(FLUSH_EVERY_S) and not self._fault:
-            if not self._unsaved:
-                continue
+            unlisted_s += FLUSH_EVERY_S
             try:
                 with self._lock:
-                    self._mcap.flush()
-                    self._unsaved = False
-                # A flooded vehicle loses its power too. Writers need not wait for the disk.
-                os.fsync(self._file.fileno())
+                    metadata, unsaved, self._unsaved = self._metadata(), self._unsaved, False
+                    if unsaved:
+                        self._mcap.flush()
+                if unsaved:
+                    # A flooded vehicle loses its power too. Writers need not wait for the disk.
+                    os.fsync(self._file.fileno())
+                if metadata != listed and unlisted_s * _TOPICS_LISTED_PER_S >= len(self._topics):
+                    self._save_metadata(metadata)
+                    listed, unlisted_s = metadata, 0.0
             except OSError as error:
                 self._fault = OSError(error.errno, error.strerror, str(self._path))
 

@@ -1,7 +1,10 @@
 """Declared, read-only ROS parameters, with errors that name the cause."""
 
+import logging
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import pairwise
+from pathlib import Path
 from typing import Any, TypeVar
 
 from rcl_interfaces.msg import ParameterDescriptor
@@ -12,10 +15,13 @@ from amcts_ros.core.errors import InputError, suggestion
 from amcts_ros.mission.io.load import load_mission
 from amcts_ros.mission.schema import Mission
 from amcts_ros.model.problem import Problem
+from amcts_ros.nodes.launch.parameter_files import matches, mismatch, read_sections
 
 Value = TypeVar("Value", bool, int, float, str)
 
+_LOG = logging.getLogger(__name__)
 _SECTIONS = ("planner", "link")
+_NODE_NAMES = ("planner", "world", "recorder", "markers", "station", "*", "**")
 _KIND_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 
 
@@ -87,6 +93,27 @@ def declare_seed(node: Node) -> int:
     if seed < 0:
         raise InputError(f"parameter seed must be 0 or more (got {seed})")
     return seed
+
+
+def check_parameter_files(node: Node, arguments: Sequence[str]) -> None:
+    """Refuse a `--params-file` that sets the node's parameters, but only under another name.
+
+    Call it once all are declared. A file that is only for other nodes gets a warning.
+    """
+    name = node.get_fully_qualified_name()
+    declared = {key.partition(".")[0] for key in node.get_parameters_by_prefix("")}
+    declared.discard("use_sim_time")
+    for file in (Path(value) for flag, value in pairwise(arguments) if flag == "--params-file"):
+        sections = read_sections(file)
+        others = [pattern for pattern in sections if not matches(pattern, name)]
+        ours = [pattern for pattern in others if sections[pattern] & declared]
+        if len(others) < len(sections):
+            # One file may serve a whole fleet, so only a wrong node name is surely a slip.
+            others = [each for each in ours if each.rpartition("/")[2] not in _NODE_NAMES]
+        elif ours:
+            raise InputError(mismatch(file, ours, [name]))
+        if others:
+            _LOG.warning("%s", mismatch(file, others, [name]))
 
 
 def _descriptor(description: str) -> Any:

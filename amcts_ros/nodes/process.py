@@ -13,6 +13,7 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from amcts_ros.core.errors import InputError
+from amcts_ros.nodes.parameters import check_parameter_files
 
 Spin = Callable[[], None]
 
@@ -68,6 +69,7 @@ def run_node(factory: Callable[[], Node]) -> None:
             node = factory()
             stop.at_once = False
             handler.logger = node.get_logger()
+            check_parameter_files(node, sys.argv)
             _drive(node, stop)
         finally:
             stop.at_once = False

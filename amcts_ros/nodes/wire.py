@@ -5,13 +5,17 @@ import importlib
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from rclpy.event_handler import PublisherEventCallbacks
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from amcts_ros.interfaces import topics
 from amcts_ros.interfaces.topics import Topic
 from amcts_ros.mission.schema import Mission
+
+try:
+    from rclpy.event_handler import PublisherEventCallbacks
+except ImportError:  # Humble
+    from rclpy.qos_event import PublisherEventCallbacks
 
 _MOST_TAKEN_AT_ONCE = 500
 

@@ -128,11 +128,11 @@ def test_corrupt_messages_give_a_report_or_a_clear_error(tmp_path, flight):
 
 def test_odometry_is_thinned_and_zero_stamps_and_other_frames_are_dropped():
     log, message = OdometryLog(), odometry(stamp(0), 1.0, 2.0)
-    log.add("/odom", serialize(message))
-    log.add("/odom", serialize(odometry(stamp(5), 1.0, 2.0, frame="odom")))
+    log.add(serialize(message))
+    log.add(serialize(odometry(stamp(5), 1.0, 2.0, frame="odom")))
     assert not len(log.rows)
     for tick in range(2, 20_000):
         header = replace(message.header, stamp=stamp(tick / 2))
-        log.add("/odom", serialize(replace(message, header=header)))
+        log.add(serialize(replace(message, header=header)))
     assert 1500 <= len(log.rows) <= 3000
     assert log.rows[0, 0] < 5 and log.rows[-1, 0] > 9990

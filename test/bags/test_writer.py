@@ -1,6 +1,7 @@
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
 
 import pytest
 import yaml
@@ -83,4 +84,16 @@ def test_sigkill_loses_nothing_that_is_two_seconds_old(tmp_path):
     warnings = []
     found = read_bag(tmp_path / "bag", lambda _: True, warnings.append)
     assert [message.time_ns for message in found] == list(range(100))
-    assert "metadata.yaml" in warnings[0] and "without being closed" in warnings[1]
+    assert len(warnings) == 1 and "without being closed" in warnings[0]
+    listed = yaml.safe_load((tmp_path / "bag" / "metadata.yaml").read_text())
+    assert listed["rosbag2_bagfile_information"]["message_count"] == 100
+
+
+def test_a_bag_leaves_room_on_the_disk_and_still_closes_whole(tmp_path, monkeypatch):
+    with BagWriter(tmp_path / "bag") as writer:
+        writer.add_topic("/hello", STRING)
+        writer.write("/hello", 1, new(STRING, "kept"))
+        monkeypatch.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=1000))
+        with pytest.raises(OSError, match="nearly full"):
+            writer.write("/hello", 2, new(STRING, "x" * 100_000))
+    assert len(list(read_bag(tmp_path / "bag", lambda _: True, pytest.fail))) == 1

@@ -1,4 +1,4 @@
-"""`amcts fleet`, and the parts of it that the launch file shares."""
+"""`amcts fleet`."""
 
 from __future__ import annotations
 
@@ -48,10 +48,7 @@ _INTERRUPTED = 130
     help="ROS parameters for the nodes, over all other settings.",
 )
 @json_option
-@click.pass_obj
 def command(
-    start: Any,
-    /,
     *,
     options: MissionOptions,
     simulator: str,
@@ -59,18 +56,18 @@ def command(
     gui: bool,
     as_json: bool,
     **others: Any,
-) -> Any:
+) -> None:
     """Fly the fleet as ROS 2 processes, and record a bag."""
     from amcts_ros.nodes.launch.description import FleetOptions, describe_fleet
     from amcts_ros.nodes.sim.simulators import Simulator
 
     chosen = Simulator(simulator, current, gui)
     fleet = describe_fleet(FleetOptions(options, simulator=chosen, **others))
-    # The launch file passes its own way to start the nodes, as click's context object.
-    return (start or _supervise)(fleet, as_json=as_json)
+    _supervise(fleet)
+    _conclude(fleet, as_json=as_json)
 
 
-def conclude(fleet: Fleet, *, as_json: bool) -> None:
+def _conclude(fleet: Fleet, *, as_json: bool) -> None:
     """Print the result that the world saved, and draw its map."""
     from amcts_ros.sim.result import RESULT_FILE, load_result
 
@@ -83,7 +80,7 @@ def conclude(fleet: Fleet, *, as_json: bool) -> None:
     click.echo(f"Recorded {bag}, which `amcts report` explains", err=True)
 
 
-def _supervise(fleet: Fleet, *, as_json: bool) -> None:
+def _supervise(fleet: Fleet) -> None:
     from amcts_ros.nodes.launch.supervisor import FleetError, run_fleet
 
     try:
@@ -95,4 +92,3 @@ def _supervise(fleet: Fleet, *, as_json: bool) -> None:
         raise click.exceptions.Exit(_INTERRUPTED) from None
     except FleetError as error:
         raise click.ClickException(str(error)) from None
-    conclude(fleet, as_json=as_json)

@@ -16,7 +16,7 @@ _POSITIVE = click.FloatRange(0, min_open=True)
 _ROS_HELP = "Anything after --ros-args goes to ROS: remappings, --params-file, --enclave."
 
 
-class _WithRosArguments(click.Command):
+class WithRosArguments(click.Command):
     """Leaves alone what follows --ros-args, which rclpy reads from the process's arguments."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
@@ -24,7 +24,7 @@ class _WithRosArguments(click.Command):
         return super().parse_args(ctx, own)
 
 
-@click.command("vehicle", cls=_WithRosArguments, epilog=f"{MISSION_HELP}\n\n{_ROS_HELP}")
+@click.command("vehicle", cls=WithRosArguments, epilog=f"{MISSION_HELP}\n\n{_ROS_HELP}")
 @click.option("--name", required=True, metavar="NAME", help="This vehicle's name in the mission.")
 @mission_options
 @click.option("--seed", type=click.IntRange(0, 2**63 - 1), metavar="S", help="Seed of the planner.")

@@ -39,8 +39,8 @@ def _refuse_vast(mission: Mission, path: Path) -> None:
         name = max(places, key=lambda name: math.dist(places[name], median))
         raise InputError(
             f"{path}: {name} is {math.dist(places[name], median) / 1000:,.0f} km from the others; "
-            f"the limit is {MAX_DISTANCE_FROM_ORIGIN_M / 1000:g} km from the sensors' centre. Check "
-            "that all positions are metres in one frame."
+            f"the limit is {MAX_DISTANCE_FROM_ORIGIN_M / 1000:g} km from the sensors' centre. "
+            "Check that all positions are metres in one frame."
         )
 
 

@@ -1,4 +1,4 @@
-"""The one description of a simulated fleet, which `amcts fleet` and the launch file both start.
+"""The processes of a simulated fleet, and the files that they read.
 
 Nothing here imports ROS.
 """
@@ -7,19 +7,20 @@ import importlib.util
 import logging
 import re
 import shlex
-import time
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TextIO
 
 import yaml
 
-from amcts_ros.bags.writer import require_no_bag
 from amcts_ros.core.errors import InputError
+from amcts_ros.core.files import write_whole
 from amcts_ros.core.share import share_path
 from amcts_ros.mission.io.options import MissionOptions
 from amcts_ros.model.problem import Problem, checked_problem
+from amcts_ros.nodes.launch.folder import ENVIRONMENT_FILE, claim_folder
 from amcts_ros.nodes.launch.network import Domain
+from amcts_ros.nodes.launch.parameter_files import checked_parameters
 from amcts_ros.nodes.sim.simulators import Simulator
 from amcts_ros.planning.algorithms import planner_class
 from amcts_ros.sim.failures import plan_failures
@@ -66,6 +67,7 @@ class Fleet:
     nodes: tuple[NodeSpec, ...]
     parameter_files: tuple[Path, ...]  # for every node; a later one overrides an earlier
     domain: Domain
+    claim: TextIO  # keeps other fleets out of `out` while it is open
 
     ros_arguments = ("--disable-external-lib-logs",)
 
@@ -83,11 +85,13 @@ def describe_fleet(options: FleetOptions) -> Fleet:
     require_ros()
     namespace = checked_namespace(options.namespace)
     problem = _checked_problem(options)
-    out = options.out or Path(time.strftime("amcts-%Y%m%d-%H%M%S"))
-    require_no_bag(out / "bag")
-    own_files = [checked_parameters(options.params_file)] if options.params_file else []
+    shared = [NodeSpec(name, namespace or "/") for name in ("world", "recorder", "markers")]
+    planners = [NodeSpec("planner", f"{namespace}/{vehicle.id}") for vehicle in problem.fleet]
+    nodes = (*shared, *planners)
+    names = [node.name for node in nodes]
+    own_files = [checked_parameters(options.params_file, names)] if options.params_file else []
     domain = Domain()
-    out.mkdir(parents=True, exist_ok=True)
+    out, claim = claim_folder(options.out)
     _LOG.info("Preparing the planner; the first time, compiling it takes a minute or so.")
     compile_for(problem.mission)
 
@@ -98,17 +102,16 @@ def describe_fleet(options: FleetOptions) -> Fleet:
         _write_inputs(folder, problem, options),
         *own_files,
     )
-    shared = [NodeSpec(name, namespace or "/") for name in ("world", "recorder", "markers")]
-    planners = [NodeSpec("planner", f"{namespace}/{vehicle.id}") for vehicle in problem.fleet]
     exports = (f"export {name}={shlex.quote(text)}\n" for name, text in domain.settings().items())
-    (folder / "ros.env").write_text("".join(exports), encoding="utf-8")
+    claim.writelines(exports)
+    claim.flush()
     _LOG.info(
         "Starting %d planners in ROS domain %d. To attach ROS tools: source %s",
         len(planners),
         domain.number,
-        shlex.quote(str(out / "ros.env")),
+        shlex.quote(str(out / ENVIRONMENT_FILE)),
     )
-    return Fleet(out, (*shared, *planners), files, domain)
+    return Fleet(out, nodes, files, domain, claim)
 
 
 def require_ros() -> None:
@@ -144,24 +147,10 @@ def _checked_problem(options: FleetOptions) -> Problem:
     return problem
 
 
-def checked_parameters(file: Path) -> Path:
-    """The absolute path of `file`, if it looks like a ROS parameter file."""
-    try:
-        document = yaml.safe_load(file.read_bytes())
-    except yaml.YAMLError as error:
-        raise InputError(f"{file} is not YAML: {error}") from None
-    if not isinstance(document, dict) or "ros__parameters" not in str(document):
-        raise InputError(
-            f"{file} is not a ROS parameter file: it names no node with ros__parameters. "
-            f"{share_path('config', 'fleet.yaml')} is one to copy."
-        )
-    return file.resolve()
-
-
 def _write_inputs(folder: Path, problem: Problem, options: FleetOptions) -> Path:
     """Save the mission as resolved, so that every node reads the same, and their parameters."""
     mission, simulator = folder / "mission.resolved.json", options.simulator
-    mission.write_text(problem.mission.model_dump_json(), encoding="utf-8")
+    write_whole(mission, problem.mission.model_dump_json())
     common = {"mission": str(mission), "seed": options.seed}
     world = common | {
         "fail": options.fail,
@@ -177,5 +166,5 @@ def _write_inputs(folder: Path, problem: Problem, options: FleetOptions) -> Path
     nodes = {"planner": common, "world": world, "recorder": {"bag": str(folder / "bag")}}
     document = {f"/**/{name}": {"ros__parameters": values} for name, values in nodes.items()}
     file = folder / "parameters.resolved.yaml"
-    file.write_text(yaml.safe_dump(document, allow_unicode=True, width=10**6), encoding="utf-8")
+    write_whole(file, yaml.safe_dump(document, allow_unicode=True, width=10**6))
     return file

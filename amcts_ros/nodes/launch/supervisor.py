@@ -1,4 +1,4 @@
-"""Start a fleet's processes without `launch`, and leave none behind."""
+"""Start a fleet's processes, and leave none behind."""
 
 import contextlib
 import ctypes
@@ -11,6 +11,7 @@ from collections.abc import Iterator
 
 from amcts_ros.core.errors import InputError
 from amcts_ros.nodes.launch.description import Fleet, NodeSpec
+from amcts_ros.nodes.launch.parameter_files import is_for
 
 _LOG = logging.getLogger(__name__)
 _POLL_S = 0.2
@@ -36,6 +37,7 @@ def run_fleet(fleet: Fleet) -> None:
         finally:
             stop_processes(list(processes.values()))
             fleet.domain.release()
+            fleet.claim.close()
 
 
 def start_node(fleet: Fleet, node: NodeSpec) -> subprocess.Popen[bytes]:
@@ -43,7 +45,8 @@ def start_node(fleet: Fleet, node: NodeSpec) -> subprocess.Popen[bytes]:
     command = [sys.executable, "-m", f"amcts_ros.nodes.sim.{node.executable}", "--ros-args"]
     command += ["-r", f"__ns:={node.namespace}", *fleet.ros_arguments]
     for file in fleet.parameter_files:
-        command += ["--params-file", str(file)]
+        if is_for(file, node.name):
+            command += ["--params-file", str(file)]
     prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
 
     def leave_stopping_to_parent() -> None:

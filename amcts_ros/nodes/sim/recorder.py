@@ -30,7 +30,8 @@ class RecorderNode(Node):
         folder = declare(self, "bag", "", "The folder to create for the bag.")
         if not folder:
             raise InputError("parameter bag is not set. Give it as --ros-args -p bag:=FOLDER.")
-        self._recording = TopicRecorder(self, Path(folder), simulated=True)
+        self._recording = TopicRecorder(self, Path(folder), simulated=True, on_fault=self._on_fault)
+        self._has_failed = False
         self._state = Presence.STARTING
         self._seen, self._idle_checks = 0, 0
         self._discovery: Any = None
@@ -42,6 +43,11 @@ class RecorderNode(Node):
         """Finish the bag."""
         self._beacon.close()
         self._recording.close()
+
+    def _on_fault(self, fault: OSError) -> None:
+        if not self._has_failed:
+            _LOG.error("the bag ends here, and the mission goes on without it: %s", fault)
+        self._has_failed = True
 
     def _on_mission(self, mission: Any) -> None:
         if self._discovery is not None:
@@ -59,7 +65,7 @@ class RecorderNode(Node):
     def _start_if_connected(self, planners: int, deadline_s: float) -> None:
         """Hold the mission until DDS has joined us to each planner, or its first plans are lost."""
         found = self._recording.counts[topics.PLANNER_INFO.type]
-        if found >= planners or time.monotonic() > deadline_s:
+        if found >= planners or self._has_failed or time.monotonic() > deadline_s:
             self._discovery.cancel()
             if self._state == Presence.STARTING:
                 self._state = Presence.WAITING
@@ -78,7 +84,7 @@ class RecorderNode(Node):
             and counts[topics.STEP.type] >= result.steps
             and sum(counts[topic.type] for topic in topics.OUTGOING) >= result.messages
         )
-        if self._idle_checks < (1 if is_whole else _MOST_IDLE_CHECKS):
+        if self._idle_checks < (1 if is_whole or self._has_failed else _MOST_IDLE_CHECKS):
             return
         if not is_whole:
             _LOG.warning("some messages never reached the recorder, and the bag lacks them")
