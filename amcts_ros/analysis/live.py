@@ -67,7 +67,7 @@ class LiveView:
     def note_odometry(self, vehicle: int, data: bytes) -> None:
         """Take a nav_msgs/Odometry."""
         self._odometry[vehicle] = data
-        self._tracks[vehicle].add(topics.ODOMETRY.name, data)
+        self._tracks[vehicle].add(data)
 
     def note_plan(self, vehicle: int, data: bytes) -> None:
         """Take a nav_msgs/Path."""

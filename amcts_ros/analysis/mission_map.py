@@ -17,6 +17,7 @@ from matplotlib.ticker import FuncFormatter
 
 from amcts_ros.analysis.routes import route_colour, travelled
 from amcts_ros.analysis.sea.drawing import compound_path, draw_coast, draw_current
+from amcts_ros.core.files import whole_file
 from amcts_ros.mission import InputError, Mission, Region, Sensor
 from amcts_ros.mission.schema import Point
 from amcts_ros.sim.result import Result
@@ -237,8 +238,8 @@ def save_figure(figure: Figure, path: Path) -> None:
     """Save a map in the format that its suffix names."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), whole_file(path) as scratch:
             warnings.filterwarnings("ignore", "Glyph .* missing")  # Names come in any script.
-            figure.savefig(path, format=path.suffix[1:] or "png", dpi=150, bbox_inches="tight")
+            figure.savefig(scratch, format=path.suffix[1:] or "png", dpi=150, bbox_inches="tight")
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: the map cannot be saved: {error}") from None

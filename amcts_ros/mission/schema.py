@@ -19,7 +19,8 @@ from pydantic import (
 
 from amcts_ros.core.errors import InputError, explain
 from amcts_ros.core.geodesy import Origin
-from amcts_ros.core.validation import Model, NonNegative, Positive
+from amcts_ros.core.validation import Model
+from amcts_ros.mission.limits import Allowance, Length, MissionTime, Period, Speed, Wait, Worth
 from amcts_ros.mission.sea import Sea
 from amcts_ros.mission.settings import LinkSettings, PlannerSettings
 
@@ -74,11 +75,11 @@ class Sensor(Model):
     id: Annotated[str, Field(min_length=1)]
     x: Metres
     y: Metres
-    value: NonNegative = 1.0
-    radius_m: NonNegative = 50.0
-    depth_m: NonNegative | None = None
-    dwell_s: NonNegative = 0.0
-    deadline_s: NonNegative | None = None  # mission time after which reading it is worth nothing
+    value: Worth = 1.0
+    radius_m: Length = 50.0
+    depth_m: Length | None = None
+    dwell_s: Wait = 0.0
+    deadline_s: MissionTime | None = None  # mission time after which reading it is worth nothing
 
 
 class Station(Model):
@@ -89,15 +90,15 @@ class Station(Model):
 
     id: VehicleName
     position: Point
-    offload_s: NonNegative | None = None
+    offload_s: Wait | None = None
     satellite: bool = False
 
 
 class Surfacing(Model):
     """A vehicle surfaces `every_s` after its launch, again and again, and stays up `for_s`."""
 
-    every_s: Positive
-    for_s: Positive
+    every_s: Period
+    for_s: Period
 
     @model_validator(mode="after")
     def _leaves_time_below(self) -> "Surfacing":
@@ -110,8 +111,8 @@ class Budget(Model):
     """How far a vehicle may go. `reserve` is the share of metres, time or energy not planned."""
 
     legs: Annotated[int, Field(ge=1, le=MAX_LEGS)] | None = None
-    distance_m: Positive | None = None
-    endurance_s: Positive | None = None
+    distance_m: Allowance | None = None
+    endurance_s: Allowance | None = None
     energy_wh: Annotated[float, Field(gt=0, le=1e7)] | None = None
     reserve: Annotated[float, Field(ge=0, lt=1)] = 0.0
 
@@ -132,12 +133,12 @@ class Vehicle(Model):
     start: Point
     heading_deg: Annotated[float, Field(ge=-360, le=360)] | None = None
     recovery: Point | None = None
-    speed_m_s: Positive = 1.5
-    turn_radius_m: NonNegative = 20.0
-    depth_m: NonNegative | None = None
+    speed_m_s: Speed = 1.5
+    turn_radius_m: Length = 20.0
+    depth_m: Length | None = None
     budget: Budget
     risk: Annotated[float, Field(ge=0, lt=1)] = DEFAULT_RISK
-    launch_s: NonNegative = 0.0
+    launch_s: MissionTime = 0.0
     surface: Surfacing | None = None
     # For a budget in energy: the power drawn all the time, and for propulsion at `speed_m_s`.
     hotel_w: Annotated[float, Field(ge=0, le=1e6)] = 0.0
@@ -163,7 +164,7 @@ class RoadmapSettings(Model):
     waypoints: Annotated[int, Field(ge=1, le=100_000)] | None = None
     neighbours: Annotated[int, Field(ge=1, le=100_000)] | None = None
     headings: Annotated[int, Field(ge=1, le=32)] | None = None
-    clearance_m: NonNegative = 5.0
+    clearance_m: Length = 5.0
     seed: Annotated[int, Field(ge=0)] = 0
     points: tuple[Point, ...] | None = None
     legs: tuple[tuple[int, int], ...] | None = None
@@ -194,9 +195,9 @@ class Mission(Model):
     fleet_size: Annotated[int, Field(ge=1, le=MAX_VEHICLES)] | None = None
     data: Literal["carried", "relayed"] = "carried"
     reading: Literal["in_range", "in_slant_range", "at_waypoints"] = "in_range"
-    leg_duration_s: Positive | None = None
-    cruise_depth_m: NonNegative = 10.0
-    depth_separation_m: NonNegative = 2.0
+    leg_duration_s: Period | None = None
+    cruise_depth_m: Length = 10.0
+    depth_separation_m: Length = 2.0
     roadmap: RoadmapSettings = RoadmapSettings()
     planner: PlannerSettings = PlannerSettings()
     link: LinkSettings = LinkSettings()

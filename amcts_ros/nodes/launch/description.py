@@ -119,7 +119,7 @@ def require_ros() -> None:
     if not all(map(importlib.util.find_spec, ("rclpy", "amcts_ros.msg"))):
         raise InputError(
             "this install has no ROS 2 nodes. pip gives them on Linux x86_64, and colcon wherever "
-            "ROS 2 Jazzy runs: see docs/install.md. `amcts simulate` needs no ROS."
+            "ROS 2 Jazzy or Humble runs: see docs/install.md. `amcts simulate` needs no ROS."
         )
 
 
