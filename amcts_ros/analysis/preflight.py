@@ -6,6 +6,7 @@ from typing import Any
 from amcts_ros.analysis.sea.checks import depth_doubt, sea_lines
 from amcts_ros.comms.link_report import LinkReport, link_report
 from amcts_ros.mission.io.readers.stations import few
+from amcts_ros.mission.margins import thin_margins
 from amcts_ros.mission.schema import Mission, Point, Vehicle
 from amcts_ros.model.problem import Problem
 from amcts_ros.planning.algorithms import require_algorithm
@@ -30,6 +31,7 @@ class Preflight:
         count = f"{len(self.unreachable)} of {len(self.mission.sensors)} sensors are unreachable"
         named = [f"{count}: {few(self.unreachable)}"] if self.unreachable else []
         named += filter(None, [depth_doubt(self.mission)])
+        named += [f"{thin.text}. {thin.remedy}" for thin in thin_margins(self.mission)]
         currents = self.mission.sea.currents if self.mission.sea else None
         if currents and currents.file and not currents.error_m_s:
             named.append(

@@ -1,8 +1,8 @@
 """Write a file whole or not at all, so that a full disk or a kill never leaves a cut one."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 
@@ -32,3 +32,10 @@ def write_whole(path: Path, content: str | bytes) -> None:
     """Save `content` as `path`, text as UTF-8. On `OSError`, what was there before remains."""
     with whole_file(path) as scratch:
         scratch.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def write_together(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Save `files` by name. None takes the place of an older one until all have been written."""
+    with ExitStack() as stack:
+        for name, content in files.items():
+            stack.enter_context(whole_file(folder / name)).write_bytes(content)

@@ -1,35 +1,36 @@
-"""MAVLink missions: QGroundControl's `.plan` and the plain-text `QGC WPL 110`.
-
-Depth is a negative altitude above home, which is at the surface: what ArduSub expects.
-"""
+"""MAVLink missions: QGroundControl's `.plan`, the plain-text `QGC WPL 110`, and parameters."""
 
 import json
 import logging
-from typing import Any, NamedTuple
+from typing import Any
 
 import shapely
 
+from amcts_ros.analysis.export.fence import (
+    MOST_CORNERS,
+    fenced_water,
+    shores_around,
+    simplified_shores,
+)
 from amcts_ros.analysis.export.survey import Files, Route, Survey
-from amcts_ros.mission.schema import Region
+from amcts_ros.drivers.autopilots.mavlink.items import (
+    CAPACITY,
+    NAV_WAYPOINT,
+    MissionItem,
+    goto_item,
+    home_item,
+    with_speed,
+)
 
 _log = logging.getLogger(__name__)
 
-_NAV_WAYPOINT, _DO_CHANGE_SPEED = 16, 178
-_FRAME_GLOBAL, _FRAME_MISSION, _FRAME_RELATIVE_ALTITUDE = 0, 2, 3
-_GROUND_SPEED, _SAME_THROTTLE = 1, -1
 _ARDUPILOT, _SUBMARINE = 3, 12
 _QGC_RELATIVE_ALTITUDE = 1
-_USUAL_CAPACITY = 700
-_OPEN_SEA = shapely.box(-4e7, -4e7, 4e7, 4e7)
-
-
-class _Item(NamedTuple):
-    frame: int
-    command: int
-    params: tuple[float | None, ...]
+_FLOAT_PARAMETER = 9
 
 
 def plan_files(survey: Survey) -> Files:
+    """A mission with its geofence for each vehicle."""
     return {
         f"{route.vehicle.id}.plan": (json.dumps(_plan(route, survey), indent=1) + "\n").encode()
         for route in survey.moving_routes
@@ -37,39 +38,50 @@ def plan_files(survey: Survey) -> Files:
 
 
 def wpl_files(survey: Survey) -> Files:
+    """A mission for each vehicle."""
     return {f"{route.vehicle.id}.waypoints": _wpl(route, survey) for route in survey.moving_routes}
 
 
+def params_files(survey: Survey) -> Files:
+    """ArduSub's default speed, to which it returns whenever AUTO is entered, for QGroundControl."""
+    return {
+        f"{route.vehicle.id}.params": (
+            "# Vehicle-Id Component-Id Name Value Type\n"
+            f"1\t1\tWPNAV_SPEED\t{100 * route.vehicle.speed_m_s:g}\t{_FLOAT_PARAMETER}\n"
+        ).encode()
+        for route in survey.moving_routes
+    }
+
+
 def warn_of_long_missions(survey: Survey) -> None:
+    """Name each mission that a usual board has no room for."""
     for route in survey.moving_routes:
-        if len(route.points) > _USUAL_CAPACITY:
+        if (count := len(_items(route, survey)) + 1) > CAPACITY:
             _log.warning(
-                "%s has %d waypoints, and many ArduPilot boards hold about %d. A larger "
-                "--turn-step gives fewer.",
-                *(route.vehicle.id, len(route.points), _USUAL_CAPACITY),
+                "%s has %d mission items, and many ArduPilot boards hold about %d. Give it a "
+                "smaller budget, or fly it by `amcts vehicle --autopilot`, a leg at a time.",
+                *(route.vehicle.id, count, CAPACITY),
             )
 
 
-def _home(route: Route, survey: Survey) -> tuple[float, float, float]:
-    return (*survey.place(route.points[0]), survey.altitude_m(0))
+def _home(route: Route, survey: Survey) -> MissionItem:
+    return home_item(survey.place(route.points[0]), survey.altitude_m(0))
 
 
-def _items(route: Route, survey: Survey) -> list[_Item]:
-    speed = (_GROUND_SPEED, route.vehicle.speed_m_s, _SAME_THROTTLE, 0, 0, 0, 0)
-    items = [_Item(_FRAME_MISSION, _DO_CHANGE_SPEED, speed)]
-    for point in route.points:
-        # No pass radius, and no yaw of its own.
-        params = (point.hold_s, route.capture_radius_m, 0, None, *survey.place(point))
-        items.append(_Item(_FRAME_RELATIVE_ALTITUDE, _NAV_WAYPOINT, (*params, 0.0 - route.depth_m)))
-    return items
+def _items(route: Route, survey: Survey) -> list[MissionItem]:
+    waypoints = [
+        goto_item(survey.place(point), route.depth_m, point.hold_s, route.capture_radius_m)
+        for point in route.waypoints
+    ]
+    return with_speed(waypoints, route.vehicle.speed_m_s)
 
 
 def _wpl(route: Route, survey: Survey) -> bytes:
-    home = _Item(_FRAME_GLOBAL, _NAV_WAYPOINT, (0, 0, 0, 0, *_home(route, survey)))
     lines = ["QGC WPL 110"]
-    for index, item in enumerate([home, *_items(route, survey)]):
+    for index, item in enumerate([_home(route, survey), *_items(route, survey)]):
         params = (f"{param or 0:.8f}" for param in item.params)
-        lines.append("\t".join(map(str, (index, int(index == 0), *item[:2], *params, 1))))
+        is_current = "1" if index == 0 else "0"
+        lines.append("\t".join(map(str, (index, is_current, *item[:2], *params, 1))))
     return "\n".join([*lines, ""]).encode()
 
 
@@ -86,7 +98,7 @@ def _plan(route: Route, survey: Survey) -> dict[str, Any]:
             "globalPlanAltitudeMode": _QGC_RELATIVE_ALTITUDE,
             "cruiseSpeed": route.vehicle.speed_m_s,
             "hoverSpeed": route.vehicle.speed_m_s,
-            "plannedHomePosition": _home(route, survey),
+            "plannedHomePosition": _home(route, survey).params[-3:],
             "items": [_simple_item(number, item) for number, item in enumerate(items, 1)],
         },
         "geoFence": {"version": 2, "circles": [], "polygons": _fences(route, survey)},
@@ -94,9 +106,9 @@ def _plan(route: Route, survey: Survey) -> dict[str, Any]:
     }
 
 
-def _simple_item(number: int, item: _Item) -> dict[str, Any]:
+def _simple_item(number: int, item: MissionItem) -> dict[str, Any]:
     simple = {"type": "SimpleItem", "doJumpId": number, "autoContinue": True, **item._asdict()}
-    if item.command != _NAV_WAYPOINT:
+    if item.command != NAV_WAYPOINT:
         return simple
     return simple | {
         "Altitude": item.params[-1],
@@ -107,18 +119,24 @@ def _simple_item(number: int, item: _Item) -> dict[str, Any]:
 
 def _fences(route: Route, survey: Survey) -> list[dict[str, Any]]:
     """The shores of the water that the vehicle starts in. A fence polygon can have no holes."""
-
-    def union(regions: tuple[Region, ...]) -> shapely.Geometry:
-        return shapely.union_all([shapely.Polygon(r.outline, r.holes) for r in regions])
-
-    mission, start = survey.result.mission, shapely.Point(route.vehicle.start)
-    water = union(mission.area) if mission.area else _OPEN_SEA
-    if mission.keep_outs:
-        water = water.difference(union(mission.keep_outs))
-    basin = min(shapely.get_parts(water), key=start.distance)
-    shores = [(basin.exterior, True)] * (basin.bounds != _OPEN_SEA.bounds)
-    shores += [(ring, False) for ring in basin.interiors]
+    line = shapely.LineString([point[:2] for point in route.waypoints])
+    water = fenced_water(survey.result.mission)
+    shores = shores_around(line, water)
+    if (corners := sum(map(len, shores))) > MOST_CORNERS:
+        simpler = simplified_shores(line, water)
+        outcome = "It was simplified, giving up water but no shore or keep-out"
+        if simpler is None:
+            outcome = "Its route leaves no room to simplify it, so the board may refuse it"
+        _log.warning(
+            "%s's fence has %d corners, and a board holds about %d. %s.",
+            *(route.vehicle.id, corners, MOST_CORNERS, outcome),
+        )
+        shores = simpler or shores
     return [
-        {"version": 1, "inclusion": inside, "polygon": [survey.place(p) for p in ring.coords[:-1]]}
-        for ring, inside in shores
+        {
+            "version": 1,
+            "inclusion": bool(shapely.linearrings(ring).is_ccw),
+            "polygon": [survey.place(corner) for corner in ring.tolist()],
+        }
+        for ring in shores
     ]

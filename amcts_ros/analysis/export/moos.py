@@ -1,91 +1,86 @@
 """MOOS-IvP behaviour files. Depth is positive down; x and y are metres from the mission's datum."""
 
 import math
-from collections.abc import Callable, Sequence
 
 from amcts_ros.analysis.export.survey import Files, Route, Survey
 from amcts_ros.analysis.routes import Waypoint
-from amcts_ros.core.errors import InputError
-from amcts_ros.core.geodesy import LocalFrame, Origin
-from amcts_ros.mission.schema import Point
-
-Grid = Callable[[Sequence[float]], Point]
+from amcts_ros.drivers.autopilots.moos.behaviours import station_keeping
+from amcts_ros.drivers.autopilots.moos.grid import HelmGrid, utm_zone
 
 _STAGE = "AMCTS_STAGE"
 # The helm reads lines of up to 5000 characters, and joins those that end in a backslash.
 _POINTS_IN_A_LINE = 200
 _LEAD_M = 8
+_HOLD_RADII_M = (5.0, 20.0)  # the least and the most
 
 
 def moos_files(survey: Survey) -> Files:
-    grid, about = _grid(survey)
+    """A behaviour file for each vehicle."""
+    grid = HelmGrid(survey.origin, survey.moos_origin, is_utm=survey.moos_utm)
     return {
-        f"{route.vehicle.id}.bhv": _behaviours(route, grid, about).encode()
+        f"{route.vehicle.id}.bhv": "\n".join(
+            [*_preface(route, grid, survey), *_behaviours(route, grid, survey), ""]
+        ).encode()
         for route in survey.moving_routes
     }
 
 
-def utm_zone(place: Origin) -> int:
-    """The UTM zone, with the wider ones of Norway and Svalbard."""
-    north, east = place.latitude, place.longitude
-    if 56 <= north < 64 and 3 <= east < 12:
-        return 32
-    if 72 <= north < 84 and 0 <= east < 42:
-        return 31 + 2 * math.floor((east + 3) / 12)
-    return math.floor((east + 180) / 6) % 60 + 1
-
-
-def _grid(survey: Survey) -> tuple[Grid, list[str]]:
-    """From the mission's metres to the helm's, and the comment that says which those are."""
-    datum = survey.moos_origin or survey.origin
-    if datum is None:
-        return (lambda point: (point[0], point[1])), ["x and y are the mission's own metres."]
-    about = [
-        "The .moos file must have this datum:",
-        f"  LatOrigin  = {datum.latitude:.8f}",
-        f"  LongOrigin = {datum.longitude:.8f}",
+def _preface(route: Route, grid: HelmGrid, survey: Survey) -> list[str]:
+    deepest_m = max(math.ceil(2 * route.depth_m), 100)
+    lines = [
+        f"The route of {route.vehicle.id}.",
+        "To start it, post MOOS_MANUAL_OVERRIDE = false and DEPLOY = true.",
+        "pHelmIvP must have a depth domain, such as:",
+        f"  domain = depth:0:{deepest_m}:{deepest_m + 1}",
     ]
-    if not survey.moos_utm:
-        frame = LocalFrame(datum)
-        about.append("x and y are metres true east and north of it, for a build without USE_UTM.")
-        return (lambda point: frame.to_local(*survey.place(point))), about
-    if not -80 <= datum.latitude <= 84:
-        raise InputError("UTM ends at 80° S and 84° N. For MOOS-IvP here, give --moos-grid enu.")
-    import pyproj
-
-    zone = utm_zone(datum)
-    project = pyproj.Proj(proj="utm", zone=zone, ellps="WGS84")
-    datum_x, datum_y = project(datum.longitude, datum.latitude)
-
-    def to_utm(point: Sequence[float]) -> Point:
-        latitude, longitude = survey.place(point)
-        x, y = project(longitude, latitude)
-        return x - datum_x, y - datum_y
-
-    about.append(f"x and y are offsets from it in UTM zone {zone}, as with USE_UTM, the default.")
-    return to_utm, about
+    if grid.datum is None:
+        lines.append("x and y are the mission's own metres.")
+    else:
+        zone = utm_zone(grid.datum)
+        lines += [
+            "The .moos file must have this datum:",
+            f"  LatOrigin  = {grid.datum.latitude:.8f}",
+            f"  LongOrigin = {grid.datum.longitude:.8f}",
+            f"x and y are offsets from it in UTM zone {zone}, as with USE_UTM, the default."
+            if survey.moos_utm
+            else "x and y are metres true east and north of it, for a build without USE_UTM.",
+        ]
+    return [f"// {line}" for line in lines]
 
 
-def _behaviours(route: Route, grid: Grid, about: list[str]) -> str:
+def _behaviours(route: Route, grid: HelmGrid, survey: Survey) -> list[str]:
     stages: list[tuple[str, dict[str, object]]] = []
-    for stretch in _stretches(route.points):
-        pairs = ["{:.2f},{:.2f}".format(*grid(point)) for point in stretch]
+    for stretch in _stretches(route.waypoints):
+        pairs = ["{:.2f},{:.2f}".format(*grid.to_helm(point)) for point in stretch]
         stages.append(("BHV_Waypoint", _transit(route, pairs)))
-        if stretch[-1].hold_s:
-            hold = {"station_pt": pairs[-1], "duration": f"{stretch[-1].hold_s:g}"}
-            stages.append(("BHV_StationKeep", {**hold, "duration_idle_decay": "false"}))
-    lines = [f"// The route of {route.vehicle.id}. Post DEPLOY = true to start it."]
-    lines += [f"// {line}" for line in about]
-    lines += ["", "initialize DEPLOY = false", f"initialize {_STAGE} = 0"]
+        if (end := stretch[-1]).hold_s:
+            hold = {"station_pt": pairs[-1], "duration": f"{end.hold_s:g}"}
+            radii = station_keeping(_hold_radius_m(end, survey), route.vehicle.speed_m_s)
+            stages.append(("BHV_StationKeep", {**hold, "duration_idle_decay": "false", **radii}))
+    lines = ["", "initialize DEPLOY = false", f"initialize {_STAGE} = 0"]
     for number, (kind, params) in enumerate(stages):
         order = {"condition": f"{_STAGE} = {number}", "endflag": f"{_STAGE} = {number + 1}"}
-        lines += _block(kind, f"amcts_stage_{number}", {**order, **params})
-    depth = {
-        "condition": f"{_STAGE} < {len(stages)}",
-        "depth": f"{route.depth_m:g}",
-        "duration": "no-time-limit",  # This behaviour's default is to end at once.
-    }
-    return "\n".join([*lines, *_block("BHV_ConstantDepth", "amcts_depth", {**depth}), ""])
+        # The helm refuses a name that begins with another, so all are of one length.
+        name = f"amcts_stage_{number:0{len(str(len(stages) - 1))}}"
+        lines += _block(kind, name, {**order, **params})
+    throughout = {"condition": f"{_STAGE} < {len(stages)}", "duration": "no-time-limit"}
+    depth = {"depth": f"{route.depth_m:g}", **throughout}
+    return [
+        *lines,
+        *_block("BHV_ConstantDepth", "amcts_depth", {**depth}),
+        "",
+        "// These decide only between two stages, when the helm would post MissingDecVars.",
+        *_block("BHV_ConstantSpeed", "amcts_default_speed", {"speed": 0, **throughout}, 0.1),
+        *_block("BHV_ConstantHeading", "amcts_default_heading", {"heading": 0, **throughout}, 0.1),
+    ]
+
+
+def _hold_radius_m(point: Waypoint, survey: Survey) -> float:
+    """How far the vehicle may stray and still reach each sensor that it waits for."""
+    sensors = (sensor for sensor in survey.result.mission.sensors if sensor.dwell_s)
+    slacks_m = (sensor.radius_m - math.dist(point[:2], (sensor.x, sensor.y)) for sensor in sensors)
+    least_m, most_m = _HOLD_RADII_M
+    return max(min([most_m, *(slack for slack in slacks_m if slack >= 0)]), least_m)
 
 
 def _stretches(points: list[Waypoint]) -> list[list[Waypoint]]:
@@ -110,6 +105,6 @@ def _transit(route: Route, pairs: list[str]) -> dict[str, object]:
     }
 
 
-def _block(kind: str, name: str, params: dict[str, object]) -> list[str]:
-    entries = [("name", name), ("pwt", 100), ("condition", "DEPLOY = true"), *params.items()]
+def _block(kind: str, name: str, params: dict[str, object], weight: float = 100) -> list[str]:
+    entries = [("name", name), ("pwt", weight), ("condition", "DEPLOY = true"), *params.items()]
     return ["", f"Behavior = {kind}", "{", *(f"  {key} = {value}" for key, value in entries), "}"]

@@ -6,19 +6,32 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from amcts_ros.analysis.routes import Waypoint, holds_of, route_points, turn_step_rad
+from amcts_ros.analysis.export.thinning import needed_points
+from amcts_ros.analysis.routes import (
+    DEFAULT_TURN_STEP_DEG,
+    Waypoint,
+    holds_of,
+    route_points,
+    turn_step_rad,
+)
 from amcts_ros.core.geodesy import LocalFrame, Origin
 from amcts_ros.mission.schema import Region, Sensor, Vehicle
+from amcts_ros.roadmap.water import free_water
 from amcts_ros.sim.result import Result, VehicleResult
 
 Files = dict[str, bytes]
 
+_CLEARANCE_KEPT = 0.9  # by a chord that stands for a turn
+
 
 @dataclass(frozen=True)
 class Route:
+    """What one vehicle flew."""
+
     vehicle: Vehicle
     outcome: VehicleResult
-    points: list[Waypoint]
+    points: list[Waypoint]  # close enough together to draw
+    waypoints: list[Waypoint]  # those of them that an autopilot needs
     capture_radius_m: float  # how near counts as reaching a point
 
     @property
@@ -37,6 +50,8 @@ class Route:
 
 @dataclass(frozen=True)
 class Survey:
+    """All that is exported, with the options that place it."""
+
     result: Result
     routes: list[Route]
     origin: Origin | None
@@ -89,10 +104,18 @@ class Survey:
         return readers
 
 
-def routes_of(result: Result, turn_step_deg: float) -> list[Route]:
+def routes_of(result: Result, turn_step_deg: float | None) -> list[Route]:
+    """Each vehicle's route. With a `turn_step_deg`, autopilots too are given every point."""
+    mission, step_deg = result.mission, turn_step_deg or DEFAULT_TURN_STEP_DEG
+    nearer = {"clearance_m": _CLEARANCE_KEPT * mission.roadmap.clearance_m}
+    roadmap = mission.roadmap.model_copy(update=nearer)
+    water = free_water(mission.model_copy(update={"roadmap": roadmap}))
     routes = []
-    for vehicle, outcome in zip(result.mission.fleet, result.vehicles, strict=True):
-        points = route_points(outcome, holds_of(outcome, result.mission), turn_step_deg)
-        spacing_m = vehicle.turn_radius_m * turn_step_rad(vehicle.turn_radius_m, turn_step_deg)
-        routes.append(Route(vehicle, outcome, points, round(max(1.0, spacing_m / 2), 1)))
+    for vehicle, outcome in zip(mission.fleet, result.vehicles, strict=True):
+        points = waypoints = route_points(outcome, holds_of(outcome, mission), step_deg)
+        if turn_step_deg is None:
+            read = [sensor for sensor in mission.sensors if sensor.id in outcome.read]
+            waypoints = needed_points(points, mission, water, read)
+        spacing_m = vehicle.turn_radius_m * turn_step_rad(vehicle.turn_radius_m, step_deg)
+        routes.append(Route(vehicle, outcome, points, waypoints, round(max(1.0, spacing_m / 2), 1)))
     return routes

@@ -1,6 +1,5 @@
 """CSV files and an Excel workbook: one table of waypoints and one of sensors."""
 
-import csv
 import io
 import math
 from collections.abc import Sequence
@@ -8,17 +7,21 @@ from typing import Any
 
 from amcts_ros.analysis.export.markup import xml_text
 from amcts_ros.analysis.export.survey import Files, Survey
+from amcts_ros.analysis.spreadsheet import csv_bytes
 
 Rows = list[dict[str, Any]]
 
-_FORMULA_STARTS = ("=", "+", "-", "@")
-
 
 def csv_files(survey: Survey) -> Files:
-    return {f"{name}.csv": _csv(rows) for name, rows in _tables(survey).items()}
+    """A file for each table."""
+    return {
+        f"{name}.csv": csv_bytes([rows[0], *(row.values() for row in rows)])
+        for name, rows in _tables(survey).items()
+    }
 
 
 def xlsx_files(survey: Survey) -> Files:
+    """A workbook with a sheet for each table, in which every name is a text cell."""
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
 
@@ -72,20 +75,3 @@ def _position(point: Sequence[float], survey: Survey) -> dict[str, float]:
 def _heading_deg(pose: Sequence[float], survey: Survey) -> float:
     convergence = survey.frame.convergence_deg(pose[0], pose[1]) if survey.origin else 0.0
     return round((90 - math.degrees(pose[2]) + convergence) % 360, 2) % 360
-
-
-def _csv(rows: Rows) -> bytes:
-    buffer = io.StringIO()
-    writer = csv.writer(buffer)
-    writer.writerow(rows[0])
-    writer.writerows([_csv_cell(value) for value in row.values()] for row in rows)
-    text = buffer.getvalue()
-    # Without the mark, Excel would take accented names for the local code page.
-    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
-
-
-def _csv_cell(value: Any) -> Any:
-    if isinstance(value, bool):
-        return str(value).lower()
-    is_formula = isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS)
-    return f"'{value}" if is_formula else value

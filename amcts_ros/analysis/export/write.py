@@ -9,12 +9,17 @@ from typing import Literal
 
 from amcts_ros.analysis.export.geojson import geojson_files
 from amcts_ros.analysis.export.markup import gpx_files, kml_files
-from amcts_ros.analysis.export.mavlink import plan_files, warn_of_long_missions, wpl_files
+from amcts_ros.analysis.export.mavlink import (
+    params_files,
+    plan_files,
+    warn_of_long_missions,
+    wpl_files,
+)
 from amcts_ros.analysis.export.moos import moos_files
 from amcts_ros.analysis.export.survey import Files, Route, Survey, routes_of
 from amcts_ros.analysis.export.tables import csv_files, xlsx_files
-from amcts_ros.analysis.routes import DEFAULT_TURN_STEP_DEG
 from amcts_ros.core.errors import InputError, suggestion
+from amcts_ros.core.files import write_together
 from amcts_ros.core.geodesy import Origin
 from amcts_ros.mission.io.angles import checked_angle
 from amcts_ros.mission.limits import MAX_DISTANCE_FROM_ORIGIN_M
@@ -31,6 +36,7 @@ _WRITERS: dict[str, Callable[[Survey], Files]] = {
     "plan": plan_files,
     "wpl": wpl_files,
     "moos": moos_files,
+    "params": params_files,
 }
 FORMATS = tuple(_WRITERS)
 _IN_METRES = ("csv", "xlsx", "moos")
@@ -46,7 +52,7 @@ def export_routes(
     vehicles: Collection[str] = (),
     origin: tuple[float, float] | None = None,
     surface_m: float = 0.0,
-    turn_step_deg: float = DEFAULT_TURN_STEP_DEG,
+    turn_step_deg: float | None = None,
     moos_origin: tuple[float, float] | None = None,
     moos_grid: Literal["utm", "enu"] = "utm",
     overwrite: bool = False,
@@ -56,7 +62,8 @@ def export_routes(
     No `formats` or `vehicles` means all. Origins are latitude and longitude. Nothing is written if
     anything is wrong, or if a file is in the way and `overwrite` is not set.
     """
-    if not (1 <= turn_step_deg <= 90 and math.isfinite(surface_m) and moos_grid in ("utm", "enu")):
+    is_step = turn_step_deg is None or 1 <= turn_step_deg <= 90
+    if not (is_step and math.isfinite(surface_m) and moos_grid in ("utm", "enu")):
         raise InputError(
             "give a turn step of 1° to 90°, a finite surface, and a grid of utm or enu"
         )
@@ -151,8 +158,7 @@ def _write(files: Files, folder: Path, overwrite: bool) -> list[Path]:
                 f"{'it' if len(present) == 1 else f'all {len(present)} files'} with --force."
             )
         folder.mkdir(parents=True, exist_ok=True)
-        for path in paths:
-            path.write_bytes(files[path.name])
+        write_together(folder, files)
         suffixes = {path.suffix for path in paths} & {".plan", ".waypoints", ".bhv"}
         older = sorted(p.name for p in folder.iterdir() if p.suffix in suffixes and p not in paths)
     except OSError as error:

@@ -18,6 +18,7 @@ from amcts_ros.analysis.mission_map import DrawnTrack, draw_regions, frame_map
 from amcts_ros.analysis.routes import route_colour
 from amcts_ros.core.arrays import Floats
 from amcts_ros.core.errors import InputError
+from amcts_ros.core.files import whole_file
 
 FRAMES = 80
 _FRAMES_PER_S, _LAST_FRAME_S = 8, 3
@@ -42,10 +43,10 @@ def save_animation(debrief: Debrief, path: Path) -> None:
     """Save the whole mission as a .gif or an .mp4."""
     require_writable(path)
     path.parent.mkdir(parents=True, exist_ok=True)
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), whole_file(path) as scratch:
         warnings.filterwarnings("ignore", "Glyph .* missing")  # names come in any script
         scene, times = _Scene(debrief), np.linspace(0, debrief.result.duration_s, FRAMES).tolist()
-        (_save_gif if path.suffix.lower() == ".gif" else _save_mp4)(scene, times, path)
+        (_save_gif if path.suffix.lower() == ".gif" else _save_mp4)(scene, times, scratch)
 
 
 class _Scene:

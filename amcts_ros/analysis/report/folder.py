@@ -4,9 +4,10 @@ from pathlib import Path
 
 from amcts_ros.analysis.debrief.debrief import Debrief
 from amcts_ros.analysis.report.page import render_page
-from amcts_ros.analysis.report.tables import save_tables
+from amcts_ros.analysis.report.tables import table_files
 from amcts_ros.bags.writer import METADATA_FILE
 from amcts_ros.core.errors import InputError
+from amcts_ros.core.files import write_together
 
 PAGE_FILE = "report.html"
 
@@ -32,8 +33,7 @@ def save_report(debrief: Debrief, folder: Path) -> Path:
     """Write the page and the tables, and return the page's path."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        (folder / PAGE_FILE).write_text(render_page(debrief), encoding="utf-8")
-        save_tables(debrief, folder)
+        write_together(folder, {PAGE_FILE: render_page(debrief).encode(), **table_files(debrief)})
     except OSError as error:
         raise InputError(
             f"cannot write the report in {folder}: {error.strerror}. Choose a folder with --out."

@@ -1,30 +1,24 @@
 """A report's tables as CSV files. Times are seconds from launch."""
 
-import csv
 from collections.abc import Callable, Iterable, Iterator
-from pathlib import Path
 
 from amcts_ros.analysis.debrief.debrief import Debrief
 from amcts_ros.analysis.debrief.sensors import DataState
+from amcts_ros.analysis.spreadsheet import csv_bytes
 
 Rows = Iterator[Iterable[object]]
 
 
-def save_tables(debrief: Debrief, folder: Path) -> None:
-    """Write each table as NAME.csv."""
-    for name, rows in _TABLES.items():
-        with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
-            csv.writer(file).writerows(map(_cell, row) for row in rows(debrief))
+def table_files(debrief: Debrief) -> dict[str, bytes]:
+    """Each table as NAME.csv."""
+    return {
+        f"{name}.csv": csv_bytes(map(_rounded, row) for row in rows(debrief))
+        for name, rows in _TABLES.items()
+    }
 
 
-def _cell(value: object) -> object:
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, float):
-        return round(value, 6) + 0.0
-    if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
-        return f"'{value}"  # or a spreadsheet would run a sensor's name as a formula
-    return value
+def _rounded(value: object) -> object:
+    return round(value, 6) + 0.0 if isinstance(value, float) else value
 
 
 def _vehicles(debrief: Debrief) -> Rows:

@@ -33,7 +33,7 @@ def _names(_: click.Context, __: click.Parameter, lists: tuple[str, ...]) -> lis
     multiple=True,
     callback=_names,
     metavar="LIST",
-    help="Any of geojson, kml, gpx, csv, xlsx, plan, wpl, moos.  [default: all]",
+    help="Any of geojson, kml, gpx, csv, xlsx, plan, wpl, moos, params.  [default: all]",
 )
 @click.option(
     "--out",
@@ -59,10 +59,9 @@ def _names(_: click.Context, __: click.Parameter, lists: tuple[str, ...]) -> lis
     "--turn-step",
     "turn_step_deg",
     type=click.FloatRange(1, 90),
-    default=15.0,
-    show_default=True,
     metavar="DEG",
-    help="The most change of heading between the points of a turn.",
+    help="The most change of heading between the points of a turn.  [default: 15 for maps, "
+    "and for autopilots only the points that they need]",
 )
 @click.option(
     "--moos-origin",

@@ -145,13 +145,13 @@ class AutopilotDriver(ABC):
     def _load_if_due(self) -> None:
         if not (self._guidance and self.position and self.has_position):
             return
+        arm = self._may_arm and self._has_begun
         # The first route is loaded whoever has control, or there would be nothing to hand over to.
-        if self._passage and self.controller():
+        if self._passage and not arm and self.controller():
             self._is_loaded = False
         elif not self._is_loaded:
             guidance = self._guidance
             self._passage = passage_for(guidance, self.position, self.patience_s, self._passage)
-            arm = self._may_arm and self._has_begun
             self._is_loaded, self._may_arm = True, self._may_arm and not arm
             self.load(self._passage, arm=arm)
 

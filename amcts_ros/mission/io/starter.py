@@ -11,6 +11,7 @@ from amcts_ros.core.geodesy import LocalFrame
 from amcts_ros.mission.defaults import default_mission
 from amcts_ros.mission.io.readers import Selection, read_stations
 from amcts_ros.mission.io.readers.content import open_content
+from amcts_ros.mission.margins import SAFE_CLEARANCE_M, SAFE_DEPTH_SEPARATION_M
 from amcts_ros.mission.schema import MISSION_FORMAT, Mission, Sensor
 
 _TEMPLATE = """\
@@ -46,7 +47,10 @@ vehicles:
 
 # The first vehicle cruises at this depth, and each of the others this much deeper than the last.
 cruise_depth_m: {mission.cruise_depth_m:g}
-depth_separation_m: {mission.depth_separation_m:g}
+depth_separation_m: {depth_separation_m:g}  # more than a vehicle's error in depth
+
+roadmap:
+  clearance_m: {clearance_m:g}  # from keep-outs: more than a vehicle strays from its route
 
 # link:  # an acoustic modem
 #   frame_bytes: 64
@@ -86,6 +90,8 @@ def starter_text(
         endurance_s=vehicle.budget.endurance_s,
         hours=(vehicle.budget.endurance_s or 0) / 3600,
         mission=mission,
+        depth_separation_m=SAFE_DEPTH_SEPARATION_M,
+        clearance_m=SAFE_CLEARANCE_M,
     )
 
 

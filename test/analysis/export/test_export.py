@@ -17,9 +17,9 @@ from pymavlink import mavwp
 from pymavlink.dialects.v20 import common as mav
 
 from amcts_ros.analysis.export import export_routes
-from amcts_ros.analysis.export.moos import utm_zone
 from amcts_ros.analysis.routes import route_points
 from amcts_ros.core.geodesy import Origin
+from amcts_ros.drivers.autopilots.moos.grid import utm_zone
 from amcts_ros.mission import InputError
 from amcts_ros.mission.io.load import load_mission
 from amcts_ros.mission.schema import validate_mission
@@ -57,7 +57,7 @@ def site(request):
 @pytest.fixture(scope="module")
 def folder(result, site, tmp_path_factory):
     path = tmp_path_factory.mktemp("export")
-    export_routes(result, path, origin=site)
+    export_routes(result, path, origin=site, turn_step_deg=15)
     return path
 
 
@@ -98,14 +98,16 @@ def test_points_follow_the_turns_closely_and_are_not_crowded(result, radius):
 def test_pymavlink_reads_the_wpl_with_depth_below_home(folder, assert_is_the_route):
     loader = mavwp.MAVWPLoader()
     loader.load(str(folder / "hugin.waypoints"))
-    home, speed, *points = (loader.wp(n) for n in range(loader.count()))
+    home, *items = (loader.wp(n) for n in range(loader.count()))
+    speeds, points = items[::2], items[1::2]
     assert (home.frame, home.x, home.y, home.z) == (
         mav.MAV_FRAME_GLOBAL,
         points[0].x,
         points[0].y,
         0,
     )
-    assert (speed.command, speed.param2) == (mav.MAV_CMD_DO_CHANGE_SPEED, 1.5)
+    assert {(item.command, item.param2) for item in speeds} == {(mav.MAV_CMD_DO_CHANGE_SPEED, 1.5)}
+    assert "\tWPNAV_SPEED\t150\t" in (folder / "hugin.params").read_text()
     assert {(point.command, point.frame, point.z) for point in points} == {
         (mav.MAV_CMD_NAV_WAYPOINT, mav.MAV_FRAME_GLOBAL_RELATIVE_ALT, -20)
     }
@@ -120,7 +122,7 @@ def test_the_plan_has_the_route_and_the_fence(folder, assert_is_the_route):
     assert mission["firmwareType"] == mav.MAV_AUTOPILOT_ARDUPILOTMEGA
     assert mission["vehicleType"] == mav.MAV_TYPE_SUBMARINE
     assert [item["doJumpId"] for item in mission["items"]][:3] == [1, 2, 3]
-    points = mission["items"][1:]
+    points = mission["items"][1::2]
     assert {(item["frame"], item["Altitude"], item["params"][6]) for item in points} == {
         (3, -20, -20)
     }
@@ -201,8 +203,8 @@ def test_moos_points_are_utm_offsets_from_the_datum(folder, site, assert_is_the_
     grid = moos_points(folder / "hugin.bhv") + utm(*site[::-1])
     assert_is_the_route([utm(x, y, inverse=True)[::-1] for x, y in grid])
     kinds = re.findall(r"Behavior = BHV_(\w+)", text)
-    assert kinds == ["Waypoint", "StationKeep", "Waypoint", "ConstantDepth"]
-    assert "depth = 20\n  duration = no-time-limit" in text
+    assert kinds[:4] == ["Waypoint", "StationKeep", "Waypoint", "ConstantDepth"]
+    assert "depth = 20\n  condition = AMCTS_STAGE < 3\n  duration = no-time-limit" in text
     assert "duration = 90\n" in text
 
 
@@ -223,7 +225,7 @@ def test_utm_zones_have_their_exceptions(north, east, zone):
 
 def test_a_lakes_surface_raises_absolute_altitudes_only(result, tmp_path):
     export_routes(result, tmp_path, origin=LAKE, surface_m=176, formats=["gpx", "plan"])
-    assert "<ele>156.000</ele>" in (tmp_path / "routes.gpx").read_text(encoding="utf-8")
+    assert "<ele>156.0</ele>" in (tmp_path / "routes.gpx").read_text(encoding="utf-8")
     mission = json.loads((tmp_path / "hugin.plan").read_text())["mission"]
     assert (mission["plannedHomePosition"][2], mission["items"][1]["Altitude"]) == (176, -20)
 
