@@ -35,9 +35,22 @@ _log = logging.getLogger(__name__)
     metavar="S",
     help="The mission time at which the current is drawn.  [default: 0]",
 )
+@click.option(
+    "--roadmap",
+    "roadmap_path",
+    type=click.Path(dir_okay=False, path_type=Path),
+    metavar="FILE",
+    help="Save the first vehicle's roadmap as GraphML.",
+)
 @json_option
 def command(
-    *, options: MissionOptions, map_path: Path | None, no_map: bool, map_time: float, as_json: bool
+    *,
+    options: MissionOptions,
+    map_path: Path | None,
+    no_map: bool,
+    map_time: float,
+    roadmap_path: Path | None,
+    as_json: bool,
 ) -> None:
     """Check a mission, summarise it and draw its map. Exit status 2 if it cannot be flown."""
     from amcts_ros.analysis.preflight import check_mission
@@ -47,6 +60,10 @@ def command(
     click.echo(json.dumps(report.summary()) if as_json else report.text())
     for warning in report.warnings():
         _log.warning("%s", warning)
+    if roadmap_path and report.problem:
+        from amcts_ros.roadmap.network import roadmap_graph, save_graphml
+
+        save_graphml(roadmap_graph(report.mission, 0, report.problem.roadmap), roadmap_path)
     if map_path and not no_map:
         _draw(report, map_path, map_time)
     elif not (no_map or as_json):

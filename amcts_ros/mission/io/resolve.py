@@ -13,6 +13,7 @@ from amcts_ros.core.geodesy import Origin
 from amcts_ros.mission.io import readers
 from amcts_ros.mission.io.document import Document
 from amcts_ros.mission.io.forms import FleetKeys, SensorSource, SensorTraits, SiteKeys
+from amcts_ros.mission.io.graphml import read_graphml
 from amcts_ros.mission.io.places import ListedSensor, Shape, origin_among
 from amcts_ros.mission.io.readers.content import open_content
 from amcts_ros.mission.io.readers.stations import name_unnamed, refuse_strays
@@ -49,7 +50,19 @@ def resolve_mission(document: Document) -> Mission:
         keys["sensors"] = [shared | sensor for sensor in site.projector.sensors(listed)]
     keys["vehicles"] = _vehicles(document.validate(FleetKeys, site))
     keys.pop("vehicle_defaults", None)
+    if isinstance(keys.get("roadmap"), dict) and "file" in keys["roadmap"]:
+        keys["roadmap"] = _with_graph(keys["roadmap"], site, file)
     return document.validate(Mission, site, keys)
+
+
+def _with_graph(roadmap: dict[str, Any], site: Site, file: Path) -> dict[str, Any]:
+    try:
+        if roadmap.keys() & {"points", "legs"}:
+            raise ValueError("give a file, or points and legs, not both")
+        path = site.file(roadmap["file"])
+    except ValueError as error:
+        raise InputError(f"{file}: roadmap: {error}") from None
+    return {key: roadmap[key] for key in roadmap if key != "file"} | read_graphml(path, site)
 
 
 def _origin(

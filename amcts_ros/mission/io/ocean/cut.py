@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import TypeVar
 
 from amcts_ros.core.errors import InputError
-from amcts_ros.mission.io.ocean.footprint import TIME_TOLERANCE_S, Footprint, duration_s
+from amcts_ros.mission.duration import duration_s
+from amcts_ros.mission.io.ocean.footprint import TIME_TOLERANCE_S, Footprint
 from amcts_ros.mission.schema import Mission
 from amcts_ros.mission.sea import Currents, Sea, Seabed, Shoreline
 

@@ -7,7 +7,8 @@ import numpy as np
 from scipy.ndimage import distance_transform_edt
 
 from amcts_ros.core.errors import InputError
-from amcts_ros.mission.io.ocean.footprint import TIME_TOLERANCE_S, Footprint, duration_s, round_step
+from amcts_ros.mission.duration import duration_s
+from amcts_ros.mission.io.ocean.footprint import TIME_TOLERANCE_S, Footprint, round_step
 from amcts_ros.mission.io.ocean.formats.currents import CurrentsReader, iso_time
 from amcts_ros.mission.io.ocean.formats.layout import require_cover
 from amcts_ros.mission.io.ocean.formats.netcdf import Array, open_netcdf

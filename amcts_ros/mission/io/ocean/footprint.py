@@ -8,7 +8,7 @@ import numpy as np
 
 from amcts_ros.core.errors import InputError
 from amcts_ros.core.geodesy import Origin
-from amcts_ros.mission.schema import Mission, Point, Vehicle
+from amcts_ros.mission.schema import Mission, Point
 
 Array = np.ndarray
 Bounds = tuple[float, float, float, float]
@@ -100,17 +100,3 @@ class Footprint:
 def round_step(step_m: float) -> float:
     """The next of a fixed series of lengths, so that rounding errors cannot change a grid."""
     return float(f"{2 ** (math.ceil(8 * math.log2(step_m) + 0.4142) / 8):.3g}")
-
-
-def duration_s(mission: Mission) -> float:
-    """When the last budget runs out, or for one in legs, about when."""
-    points = np.array([(s.x, s.y) for s in mission.sensors] + [v.start for v in mission.vehicles])
-    across_m = float(np.hypot(*np.ptp(points, axis=0)))
-    dwell_s = max(sensor.dwell_s for sensor in mission.sensors)
-
-    def lasts_s(vehicle: Vehicle) -> float:
-        budget, speed = vehicle.budget, vehicle.speed_m_s
-        by_legs = (budget.legs or math.inf) * (across_m / speed / 2 + dwell_s)
-        return vehicle.endurance_s or min(by_legs, (budget.distance_m or math.inf) / speed)
-
-    return max(vehicle.launch_s + lasts_s(vehicle) for vehicle in mission.vehicles)

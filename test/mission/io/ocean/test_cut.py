@@ -154,7 +154,7 @@ def test_a_shoreline_gives_the_land(tmp_path, form):
         ("mars2d.nc", 48.28, -4.95, "2008-08-15T02:00Z"),
         ("norkyst800-depths.nc", 61.15, 4.55, "2016-01-14T00:30Z"),
         ("roms-norfjords.nc", 59.0319, 5.6682, "2015-09-07T13:00Z"),
-        ("fvcom-sfbofs.nc", 37.87, -122.465, "2024-05-23T03:00Z"),
+        ("fvcom-sfbofs.nc", 37.8555, -122.469, "2024-05-23T03:00Z"),
     ],
 )
 def test_a_real_model_s_cut_agrees_with_its_probe(
@@ -162,7 +162,7 @@ def test_a_real_model_s_cut_agrees_with_its_probe(
 ):
     path = str(reference_data / "ocean" / file)
     keys = {"origin": {"lat": latitude, "lon": longitude}, "start_time": start}
-    keys |= {"sensors": [[50, 50]], "vehicle": {"start": [0, 0], "budget": {"endurance_s": 3600}}}
+    keys |= {"sensors": [[-50, 50]], "vehicle": {"start": [0, 0], "budget": {"endurance_s": 3600}}}
     with open_ocean_file(Currents(file=path), Seabed(file=path)) as ocean:
         sea = {"currents": path, **({"seabed": path} if ocean.seabed else {})}
         mission = sea_mission(tmp_path, sea, **keys)

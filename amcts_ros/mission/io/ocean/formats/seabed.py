@@ -66,8 +66,9 @@ class SeabedReader(ABC):
             depths = self.depths(stencil.window)
             least = stencil.interpolate(depths)
             place, node = grid.nodes_by_place(latitudes, longitudes, stencil, step_m)
-            np.minimum.at(least, place, depths[node])
-            return least
+            is_land = np.isnan(least)
+            np.fmin.at(least, place, depths[node])
+            return np.where(is_land, np.nan, least)
         index = np.array(grid.indices(latitudes, longitudes))
         some = slice(None, None, max(len(latitudes) // 50, 1))
         cells = step_m / grid.spacing_m(latitudes[some], longitudes[some])
