@@ -95,9 +95,12 @@ class SiteKeys(_optional(Mission, **dict.fromkeys(Mission.model_fields, Any))): 
     vehicle_defaults: Any = None
 
 
+_Start = Annotated[Literal["start"], BeforeValidator(lambda word: word.strip().lower())]
+
+
 def _form_of_recovery(value: Any) -> Any:
     is_word = isinstance(value, str) and value.strip().lower() == "start"
-    return Annotated[Literal["start"], BeforeValidator(lambda _: "start")] if is_word else Point
+    return _Start if is_word else Point
 
 
 _VehicleKeys = _optional(

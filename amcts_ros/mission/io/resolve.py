@@ -93,7 +93,7 @@ def _long_form(sensors: Any) -> SensorSource:
 
 def _listed_sensors(source: SensorSource, where: str) -> list[ListedSensor]:
     if source.file:
-        return readers.read_stations(open_content(source.file), _selection(source))
+        return readers.read_sensors(open_content(source.file), _selection(source))
     sensors = [
         ListedSensor(f"{where}[{n}]", item.id or "", item.position(), _traits(item))
         for n, item in enumerate(source.list or ())
@@ -121,9 +121,7 @@ def _on_the_fleets_grid(
         if all(math.hypot(*(v.get("start") or ())) < MAX_DISTANCE_FROM_ORIGIN_M for v in fleet):
             return listed
         assert source.file
-        metres = readers.read_stations(
-            open_content(source.file), _selection(source, zone=NO_COLUMN)
-        )
+        metres = readers.read_sensors(open_content(source.file), _selection(source, zone=NO_COLUMN))
     except InputError:  # Starts in degrees, or a fault that the caller will meet again.
         return listed
     spans = ([each[0].position.distance_m(s.position) for s in each] for each in (listed, metres))

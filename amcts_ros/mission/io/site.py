@@ -6,6 +6,7 @@ A `Site` is pydantic's validation context. With it, any field typed `Point`, `Ri
 
 import os
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -30,11 +31,16 @@ _SAME_SITE_M = 50_000.0
 _POSITION_KEYS = {"x", "y", "latitude", "longitude", "lat", "lon"}
 
 
+@cache
+def _adapter(kind: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(kind)
+
+
 def by_form(choose: Callable[[Any], Any]) -> PlainValidator:
     """Validate a union as the one member that `choose` picks, so that faults name only that one."""
 
     def validate(value: Any, info: ValidationInfo) -> Any:
-        return TypeAdapter(choose(value)).validate_python(value, context=info.context)
+        return _adapter(choose(value)).validate_python(value, context=info.context)
 
     return PlainValidator(validate)
 
@@ -193,7 +199,7 @@ class Site:
         return lines[0]
 
     def _shapes(self, value: Any, read: Callable[[Path], list[Shape]]) -> list[Shape]:
-        return shapes_of(TypeAdapter(WrittenShapes).validate_python(value, context=self), "", read)
+        return shapes_of(_adapter(WrittenShapes).validate_python(value, context=self), "", read)
 
 
 def _refuse_degrees_as_metres(position: Position, origin: Origin) -> None:

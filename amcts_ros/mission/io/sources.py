@@ -53,7 +53,7 @@ def _read_file(path: Path, vehicles: int | None) -> Mission:
         return resolve_mission(Document.of(path, content.text, keys))
     from amcts_ros.mission.defaults import default_mission, state_defaults
 
-    sensors = readers.read_stations(content)
+    sensors = readers.read_sensors(content)
     mission = default_mission(sensors, path.stem, str(path), vehicles)
     state_defaults(mission, sensors, str(path))
     return mission

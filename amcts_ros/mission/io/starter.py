@@ -9,7 +9,7 @@ from pathlib import Path
 from amcts_ros.core.errors import InputError
 from amcts_ros.core.geodesy import LocalFrame
 from amcts_ros.mission.defaults import default_mission
-from amcts_ros.mission.io.readers import Selection, read_stations
+from amcts_ros.mission.io.readers import Selection, read_sensors
 from amcts_ros.mission.io.readers.content import open_content
 from amcts_ros.mission.margins import SAFE_CLEARANCE_M, SAFE_DEPTH_SEPARATION_M
 from amcts_ros.mission.schema import MISSION_FORMAT, Mission, Sensor
@@ -69,14 +69,14 @@ def starter_text(
     selection: Selection,
 ) -> str:
     """The mission that `sensors` alone would get, as YAML that is to be saved at `destination`."""
-    stations = read_stations(open_content(sensors), selection)
-    mission = default_mission(stations, sensors.stem, str(sensors), vehicles)
+    sensors = read_sensors(open_content(sensors), selection)
+    mission = default_mission(sensors, sensors.stem, str(sensors), vehicles)
     vehicle = mission.vehicles[0]
     origin, start = _origin_and_start(mission)
     reading = asdict(selection)
     return _TEMPLATE.format(
         format=MISSION_FORMAT,
-        count=len(stations),
+        count=len(sensors),
         name=_quoted(mission.name),
         origin=origin,
         file=_quoted(_relative(sensors, destination)),

@@ -86,7 +86,7 @@ class RecorderNode(Node):
         )
         if self._idle_checks < (1 if is_whole or self._has_failed else _MOST_IDLE_CHECKS):
             return
-        if not is_whole:
+        if not (is_whole or self._has_failed):
             _LOG.warning("some messages never reached the recorder, and the bag lacks them")
         self._recording.close()
         self._state = Presence.DONE

@@ -8,17 +8,17 @@ from amcts_ros.mission.io.readers.content import Content, decode, open_content
 from amcts_ros.mission.io.readers.maps.geojson import geojson_layer
 from amcts_ros.mission.io.readers.maps.layer import Layer
 from amcts_ros.mission.io.readers.maps.markup import markup_layer
-from amcts_ros.mission.io.readers.stations import tidy_stations
+from amcts_ros.mission.io.readers.stations import tidy_sensors
 from amcts_ros.mission.io.readers.tables.columns import COLUMN_ROLES
 from amcts_ros.mission.io.readers.tables.delimited import delimited_table, has_table
 from amcts_ros.mission.io.readers.tables.selection import Selection
 from amcts_ros.mission.io.readers.tables.sensors import table_sensors
 from amcts_ros.mission.io.readers.xml_tree import parse_xml
 
-__all__ = ["COLUMN_ROLES", "Selection", "has_table", "read_lines", "read_shapes", "read_stations"]
+__all__ = ["COLUMN_ROLES", "Selection", "has_table", "read_lines", "read_sensors", "read_shapes"]
 
 
-def read_stations(content: Content, selection: Selection | None = None) -> list[ListedSensor]:
+def read_sensors(content: Content, selection: Selection | None = None) -> list[ListedSensor]:
     """The sensors in a file, or in the selected part of it."""
     selection = selection or Selection()
     columns, sheet, source = selection.columns, selection.sheet, str(content.path)
@@ -27,14 +27,14 @@ def read_stations(content: Content, selection: Selection | None = None) -> list[
 
         listed = table_sensors(workbook_table(content, columns, sheet), selection)
     elif _is_gis(content):
-        listed = _layer(content, sheet).stations(selection)
+        listed = _layer(content, sheet).sensors(selection)
     elif sheet is not None:
         raise InputError(f"{source}: not an xlsx workbook, so it has no sheet {sheet!r}")
     elif content.kind == "text":
         listed = table_sensors(delimited_table(content, columns), selection)
     else:
-        listed = _layer(content).stations(selection)
-    return tidy_stations(listed, source)
+        listed = _layer(content).sensors(selection)
+    return tidy_sensors(listed, source)
 
 
 def read_shapes(path: Path) -> list[Shape]:

@@ -22,7 +22,7 @@ _MOST_NAMED = 5
 _RECENT_NAMESAKES = 20
 
 
-def tidy_stations(listed: list[ListedSensor], source: str) -> list[ListedSensor]:
+def tidy_sensors(listed: list[ListedSensor], source: str) -> list[ListedSensor]:
     """One station for each sensor, each with a name of its own, in the file's order."""
     _refuse_too_many(len({entry.name or entry.position for entry in listed}), source)
     stations = _merge_repeats(listed, source)

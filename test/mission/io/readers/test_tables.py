@@ -7,7 +7,7 @@ import pytest
 
 from amcts_ros.mission import InputError
 from amcts_ros.mission.io.load import load_mission
-from amcts_ros.mission.io.readers import Selection, read_stations
+from amcts_ros.mission.io.readers import Selection, read_sensors
 from amcts_ros.mission.io.readers.content import open_content
 
 CLEAN = "id,latitude,longitude\nØy 1,50.25,-4.125\nB,50.26,-4.15\nC,50.27,-4.1\n"
@@ -21,7 +21,7 @@ def read(tmp_path, caplog):
     def read_data(data, **options):
         caplog.set_level(logging.INFO)
         (tmp_path / "s.dat").write_bytes(data.encode() if isinstance(data, str) else data)
-        return read_stations(open_content(tmp_path / "s.dat"), Selection(**options))
+        return read_sensors(open_content(tmp_path / "s.dat"), Selection(**options))
 
     return read_data
 

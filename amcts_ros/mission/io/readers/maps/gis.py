@@ -24,7 +24,7 @@ def gis_layer(content: Content, wanted: str | None) -> Layer:
     except (RuntimeError, shapely.errors.ShapelyError, UnicodeError) as error:
         raise InputError(
             f"{content.path}: cannot be read ({error}). A shapefile needs its .shx, .dbf and .prj "
-            "beside it, and a GeoPackage a name that ends in .gpkg."
+            "beside it, and GDAL takes no path with a ! in it."
         ) from None
     return layer
 
@@ -52,8 +52,11 @@ def _read(path: str, name: str, layer: Layer) -> None:
     )
     if len(geometries) > MAX_ROWS:
         raise layer.fault(name, f"over the limit of {MAX_ROWS:,} features. Clip it to the site.")
+    shapes = shapely.from_wkb(geometries)
+    if not about["crs"] and (abs(shapely.bounds(shapes)) > 360).any():
+        raise layer.fault(name, "it is not in degrees, and names no system. Is its .prj missing?")
     reader = FeatureReader(layer, about["crs"])
-    rows = zip(shapely.from_wkb(geometries), *(column.tolist() for column in columns), strict=True)
+    rows = zip(shapes, *(column.tolist() for column in columns), strict=True)
     for number, (geometry, *cells) in enumerate(rows, 1):
         feature: dict[str, Any] = {
             "type": "Feature",

@@ -60,7 +60,7 @@ class Layer:
             points = [self._position(place, numbers) for numbers in line]
             self.open_lines.append(Shape(f"{self.source}, {place}", name, [points]))
 
-    def stations(self, selection: Selection) -> list[ListedSensor]:
+    def sensors(self, selection: Selection) -> list[ListedSensor]:
         self._account_for("points")
         if self.shapes:
             _log.warning(
@@ -78,17 +78,17 @@ class Layer:
         table, marks = table.with_rows(kept), [self.marks[index] for index in kept]
         positions = [mark.position for mark in marks]
         _refuse_contradictions(table, positions)
-        stations = sensors_at(table, positions)
+        sensors = sensors_at(table, positions)
         sunk = [
-            (station, -mark.altitude_m)
-            for station, mark in zip(stations, marks, strict=True)
-            if mark.altitude_m < 0 and "depth_m" not in station.traits
+            (sensor, -mark.altitude_m)
+            for sensor, mark in zip(sensors, marks, strict=True)
+            if mark.altitude_m < 0 and "depth_m" not in sensor.traits
         ]
-        for station, depth in sunk:
-            station.traits["depth_m"] = depth
+        for sensor, depth in sunk:
+            sensor.traits["depth_m"] = depth
         if sunk:
             _log.info("%s: %d negative altitude(s) are read as depths", self.source, len(sunk))
-        return stations
+        return sensors
 
     def polygons(self) -> list[Shape]:
         self._account_for("polygons")
