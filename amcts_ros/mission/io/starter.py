@@ -69,14 +69,14 @@ def starter_text(
     selection: Selection,
 ) -> str:
     """The mission that `sensors` alone would get, as YAML that is to be saved at `destination`."""
-    sensors = read_sensors(open_content(sensors), selection)
-    mission = default_mission(sensors, sensors.stem, str(sensors), vehicles)
+    listed = read_sensors(open_content(sensors), selection)
+    mission = default_mission(listed, sensors.stem, str(sensors), vehicles)
     vehicle = mission.vehicles[0]
     origin, start = _origin_and_start(mission)
     reading = asdict(selection)
     return _TEMPLATE.format(
         format=MISSION_FORMAT,
-        count=len(sensors),
+        count=len(listed),
         name=_quoted(mission.name),
         origin=origin,
         file=_quoted(_relative(sensors, destination)),
