@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>amcts_ros</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>
     A decentralized planner for fleets of underwater vehicles that finish their job when some are lost.
   </description>

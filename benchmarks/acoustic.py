@@ -19,7 +19,7 @@ from amcts_ros.agent.agent import Agent
 from amcts_ros.mission.io.load import load_mission
 from amcts_ros.model.problem import Problem
 from amcts_ros.sim.failures import plan_failures
-from amcts_ros.sim.world import World
+from amcts_ros.sim.run import run_mission
 
 SIZES = (32, 64)
 SIZE_LOSSES = (0.0, 0.3)
@@ -31,16 +31,13 @@ CASES = tuple(
 
 def fly(problem, seed, attrition):
     """One mission, and what its fleet would have got by flying the plans made on deck."""
-    world, deck_plans = World(problem, plan_failures(problem, "", attrition, seed), seed), {}
-    agents = [Agent(problem, vehicle, seed) for vehicle in range(len(problem.fleet))]
-    # `simulate` goes on for k cycles more, which cost time and cannot change the score.
-    while not all(track.finished or track.lost for track in world.tracks):
-        for vehicle, tick, inputs in world.advance():
-            step = agents[vehicle].step(world.now_s, inputs, tick=tick)
-            world.apply(vehicle, step)
-            if world.now_s < 0:
-                deck_plans[vehicle] = step.plan
-    result = world.result(cpu_s=0)
+    deck_plans = {}
+
+    def note(world, vehicle, step):
+        if world.now_s < 0:
+            deck_plans[vehicle] = step.plan
+
+    result = run_mission(problem, plan_failures(problem, "", attrition, seed), seed, note)
     roadmap, read = problem.roadmap, set()
     for vehicle, plan in deck_plans.items():
         if not result.vehicles[vehicle].lost:

@@ -20,6 +20,7 @@ from amcts_ros.model.problem import Problem
 from amcts_ros.model.risk import RiskModel
 from amcts_ros.model.view import FleetView
 from amcts_ros.planning.search.layered import layered_search
+from amcts_ros.sim.central import fly_centrally
 from amcts_ros.sim.failures import Failure
 from amcts_ros.sim.result import Result
 from amcts_ros.sim.world import World
@@ -33,28 +34,37 @@ def fly(
 ) -> Result:
     """Fly a mission under the central planner. `watch` sees the world at each event."""
     started = time.process_time()
-    world, view = World(problem, failures, seed), FleetView(problem, 0)
-    orders, legs = np.random.default_rng(seed), 0
-    while not world.is_over:
-        waiting = [turn.vehicle for turn in world.advance() if turn.inputs]
-        watch(world)
-        if not waiting:
-            continue
-        if legs < problem.path_width - 1:
+    world = World(problem, failures, seed)
+    fly_centrally(world, _Centre(world, seed), watch)
+    return world.result(time.process_time() - started)
+
+
+class _Centre:
+    """Plans again whenever the fleet is ready for its next leg."""
+
+    def __init__(self, world: World, seed: int) -> None:
+        self._world, self._view = world, FleetView(world.problem, 0)
+        self._orders, self._planned = np.random.default_rng(seed), -1
+
+    def search(self, iterations: int) -> None:
+        """It searches only at departures."""
+
+    def lose(self, vehicle: int, relayed: list[int]) -> None:
+        """It looks at the world itself."""
+
+    def depart(self, vehicle: int) -> tuple[int, int] | None:
+        world, view = self._world, self._view
+        legs = len(world.tracks[vehicle].legs) + (world.tracks[vehicle].heading_for is not None)
+        if self._planned < legs < world.problem.path_width - 1:
             # A vehicle lost at this very instant is lost after the leg was planned.
             view.fleet.alive[:] = [
                 track.lost_at_s is None or track.lost_at_s >= world.now_s for track in world.tracks
             ]
-            view.fleet.members["legs_fixed"] = legs
-            view.fleet.plans[:] = max(
-                (_greedy(view, legs, orders) for _ in range(ORDERS)), key=lambda found: found[0]
-            )[1]
-        for vehicle in waiting:
-            ends = view.fleet.plans[vehicle, legs : legs + 2].tolist()
-            if len(ends) < 2 or not world.begin_leg(vehicle, *ends):
-                world.finish(vehicle)
-        legs += 1
-    return world.result(time.process_time() - started)
+            view.fleet.members["legs_fixed"] = self._planned = legs
+            found = (_greedy(view, legs, self._orders) for _ in range(ORDERS))
+            view.fleet.plans[:] = max(found, key=lambda each: each[0])[1]
+        ends = view.fleet.plans[vehicle, legs : legs + 2].tolist()
+        return (ends[0], ends[1]) if len(ends) == 2 and ends[1] >= 0 else None
 
 
 def _greedy(view: FleetView, legs: int, orders: np.random.Generator) -> tuple[float, np.ndarray]:

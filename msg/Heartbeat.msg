@@ -19,10 +19,3 @@ uint16 legs_flown   # how many are finished
 float64 allowance   # the most that a whole path of its own may cost, in metres or seconds
 uint64[] collected  # the sensors that it has read: sensor n is bit n % 64 of word n / 64
 Order[] orders      # every standing order that it knows, so that orders reach the whole fleet
-
-# Since bag format 2. New fields go last, so that older recordings and subscribers still decode.
-float64 free_in_s     # how long until the sender is done with its fixed legs
-uint64[] delivered    # the sensors that it knows to be safe at a station, coded as collected is
-PeerReport[] relayed  # what it knows of others, where the link's range is limited
-uint16 revision       # how many of the operator's amendments to the mission it has applied
-string[] amendments   # JSON: those that a peer may lack, each with its number

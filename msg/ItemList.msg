@@ -10,7 +10,7 @@ uint8 ARRIVAL=4      # arrivals
 uint8 COMMAND=5      # commands
 uint8 INSTRUCTION=6  # instructions
 uint8 RECKONING=7    # reckonings
-uint8 NOTE=8         # the notes of the message that holds this list
+uint8 BULLETIN=8     # as a heartbeat
 
 uint8 COMMAND_START=0
 uint8 COMMAND_PAUSE=1     # begin no further leg

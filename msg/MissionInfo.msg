@@ -17,7 +17,3 @@ uint16 missed_heartbeats        # k: a peer silent for this many ticks is declar
 float64[] vertex_poses    # x, y and yaw of each; yaw is NaN if any will do
 int32[] vertex_waypoints  # the number by which results name each
 int32[] start_vertices    # where each vehicle starts
-
-# Since bag format 2. New fields go last, so that older recordings and subscribers still decode.
-string restarts       # the planners that the simulator will restart, as `--restart` takes them
-string scenario_json  # the orders that it will give; empty if there are none

@@ -28,10 +28,3 @@ uint16[] silent_ticks      # how many of each one's heartbeats it has missed in 
 
 InboxCounts received
 float64 cpu_s  # the CPU time of the agent's steps since this boot
-
-# Since bag format 2. New fields go last, so that older recordings and subscribers still decode.
-string[] notes         # JSON: an entry for each NOTE in inputs, then for each in sent
-float32[] loss_chance  # for each vehicle: how likely it is to be lost
-uint8[] contact        # for each vehicle: 0 heard, 1 out of range, 2 overdue, 3 lost
-uint64[] delivered     # the sensors known to be safe at a station, as in Heartbeat
-uint16 revision        # how many of the operator's amendments to the mission are applied

@@ -69,7 +69,8 @@ class Agent:
         self.monitor.recovered.update(peer.vehicle for peer in progress.peers if peer.recovered)
         self.lost: set[int] = set()
         self._dropped: set[int] = set()
-        self.last_speaker: int | None = None  # who sent the newest frame that the last step took
+        self.problem = problem
+        self.leading_frame: tuple[float, int] | None = None
         self._transceiver = None
         if problem.mission.link.frame_bytes:
             self._transceiver = AcousticLink(
@@ -99,6 +100,12 @@ class Agent:
             peers=remember_peers(self.view, self.monitor.recovered),
             heard=self._transceiver.counts_to_keep if self._transceiver else (),
         )
+
+    @property
+    def own_progress(self) -> Progress:
+        """The same without what is known of peers."""
+        plan = tuple(self._account.plan.tolist())
+        return replace(self._tracker.progress, plan=plan, orders=self._orders.orders)
 
     @property
     def joint_plan(self) -> Ints:
@@ -176,7 +183,7 @@ class Agent:
     def _receive(self, inputs: Sequence[Input]) -> dict[int, Ints]:
         """Act on the sound messages, and return each sender's newest proposal."""
         proposals: dict[int, Ints] = {}
-        transceiver, self.last_speaker = self._transceiver, None
+        transceiver, self.leading_frame = self._transceiver, None
         for item in inputs:
             if not transceiver and isinstance(item, _PLAIN_MESSAGES):
                 self._hear_message(item, proposals)
@@ -207,11 +214,13 @@ class Agent:
         self, transceiver: AcousticLink, frame: Frame, proposals: dict[int, Ints]
     ) -> None:
         if content := transceiver.accept(frame):
-            self.last_speaker = content.header.sender
+            sender = content.header.sender
+            if frame.heard_s is not None and sender <= (self.leading_frame or (0, sender))[1]:
+                self.leading_frame = frame.heard_s, sender
             orders, proposal = transceiver.believe(content)
             self._orders.merge(orders)
             if proposal is not None:
-                proposals[self.last_speaker] = proposal
+                proposals[sender] = proposal
 
     def _instruct(self, instruction: Instruction) -> None:
         order = self._orders.draft(instruction)

@@ -47,6 +47,11 @@ class Progress:
     heard: tuple[tuple[int, int, int, int], ...] = ()
 
     @property
+    def present_leg(self) -> tuple[object, ...]:
+        """What tells the last leg begun from any other."""
+        return self.legs_fixed, self.plan[self.legs_fixed : self.legs_fixed + 1]
+
+    @property
     def status(self) -> Status:
         """What the vehicle tells its peers."""
         if self.finished:

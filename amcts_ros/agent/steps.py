@@ -49,7 +49,22 @@ class Instruction:
     value: float
 
 
-Input = Message | Arrival | Reckoning | Command | Instruction
+@dataclass(frozen=True, slots=True)
+class Fix:
+    """Where a member is, and when."""
+
+    mission_s: float | None  # None until mission time has begun
+    pose: tuple[float, float, float] | None  # x, y and yaw; None if no position has come
+    free_in_s: float = 0.0  # how long until the present leg is over
+    is_surfaced: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Offload:
+    """The vehicle has stayed at a station for long enough: all that it has read is safe."""
+
+
+Input = Message | Arrival | Reckoning | Command | Instruction | Fix | Offload
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,6 +11,7 @@ import numpy as np
 
 from amcts_ros.core.arrays import Floats, Ints
 from amcts_ros.core.errors import InputError
+from amcts_ros.interfaces.convert import decode_items
 from amcts_ros.interfaces.topics import BAG_FORMAT
 from amcts_ros.mission.schema import Mission, validate_mission
 
@@ -95,8 +96,19 @@ def is_sound_step(step: Any, description: Description) -> bool:
         and len(step.joint_plan) % vehicles == 0
         and len(step.fleet_legs_flown) == len(step.silent_ticks) == vehicles
         and len(step.fleet_collected) == vehicles * description.words
+        and is_sound_list(step.inputs)
+        and is_sound_list(step.sent)
         and all(event.peer < vehicles for event in step.events)
     )
+
+
+def is_sound_list(items: Any) -> bool:
+    """Whether an ItemList decodes."""
+    try:
+        decode_items(items)
+    except ValueError:
+        return False
+    return True
 
 
 def _within(numbers: Ints, least: int, limit: int) -> bool:

@@ -26,12 +26,12 @@ _LOG = logging.getLogger(__name__)
 _SPOKEN = {t.type for t in (topics.OUT_HEARTBEAT, topics.OUT_PATH_SET, topics.OUT_PROPOSAL)}
 _RECORDS = {
     t.type
-    for t in (topics.MISSION, topics.PLANNER_INFO, topics.STEP, topics.WORLD_EVENTS, topics.RESULT)
+    for t in (topics.MISSION, topics.PLANNER_INFO, topics.STEP, topics.STEP_DETAILS, topics.WORLD_EVENTS, topics.RESULT)
 }
 # What rosbags' generated decoders raise for bytes that are not the message they should be.
 _UNDECODABLE = (SerdeError, ValueError, LookupError, struct.error, AssertionError, MemoryError)
 _OUR_TOPICS = (*topics.RECORDED_FOR_VEHICLE, *topics.RECORDED_FOR_FLEET, *topics.INCOMING)
-_ONBOARD_TOPICS = ("route", "payload/read", "modem/transmit", "modem/receive", "diagnostics")
+_ONBOARD_TOPICS = ("route", "guidance", "payload/read", "modem/transmit", "modem/receive", "diagnostics")
 _OUR_ENDINGS = tuple(
     "/" + name.lstrip("/") for name in (*(topic.name for topic in _OUR_TOPICS), *_ONBOARD_TOPICS)
 )
@@ -49,6 +49,7 @@ class Recording:
     warnings: list[str]
     planners: dict[Boot, Any] = field(default_factory=dict)
     steps: dict[Boot, list[Any]] = field(default_factory=dict)  # in order, but perhaps with gaps
+    details: dict[tuple[int, int, int], Any] = field(default_factory=dict)  # by boot and step
     messages: dict[Reference, Message] = field(default_factory=dict)
     world_events: list[Any] = field(default_factory=list)
     mission_result: Any = None
@@ -142,6 +143,9 @@ class _Harvest:
         for record in self._records[topics.PLANNER_INFO.type]:
             recording.planners[record.message.vehicle, record.message.boot] = record.message
         recording.steps = self._steps(description)
+        for record in self._records[topics.STEP_DETAILS.type]:
+            found = record.message
+            recording.details[found.vehicle, found.boot, found.number] = found
         events = (record.message for record in self._records[topics.WORLD_EVENTS.type])
         unique = {(e.time_s, e.kind, e.vehicle, e.subject): e for e in events}
         recording.world_events = sorted(unique.values(), key=lambda event: event.time_s)

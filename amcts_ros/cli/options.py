@@ -74,7 +74,13 @@ def mission_options(function: Command) -> Command:
 
 
 def failure_options(function: Command) -> Command:
-    """Add `seed`, `fail` and `attrition`."""
+    """Add `seed`, `fail`, `attrition` and `restart`."""
+    function = click.option(
+        "--restart",
+        default="",
+        metavar="LIST",
+        help="Restart planners from their journals: auv_2@600s, or auv_2@600s+90s to be down 90 s.",
+    )(function)
     function = click.option(
         "--attrition",
         type=_SHARE,

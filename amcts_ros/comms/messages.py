@@ -102,6 +102,7 @@ class Frame:
     """The opaque bytes of one acoustic transmission."""
 
     data: bytes
+    heard_s: float | None = None  # when it began to arrive, by the receiver's clock
 
     @property
     def size_bytes(self) -> int:

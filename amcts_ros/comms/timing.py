@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from amcts_ros.mission.settings import LinkSettings
 from amcts_ros.model.problem import Problem
+from amcts_ros.model.reception import repeated_loss
 
 _USUAL_TICK_S = 60.0
 _TICKS_IN_A_SHORT_MISSION = 100
@@ -23,6 +24,7 @@ class Timing:
     deck_ticks: int
     missed_heartbeats: int
     searches: int = 1  # batches of `exchange_every` iterations in a tick
+    travel_s: float = 0.0  # the longest that a frame takes to reach a peer
 
     @property
     def deck_s(self) -> float:
@@ -43,7 +45,7 @@ def fleet_timing(problem: Problem) -> Timing:
         # As much search as plain ticks would do in the same time, and a whole phase on deck.
         searches = max(cycle_s / _default_tick(problem), planner.exchanges / link.deck_cycles)
         searches = min(math.ceil(searches), planner.exchanges)
-        return Timing(cycle_s, link.slot_s, link.deck_cycles, missed, searches)
+        return Timing(cycle_s, link.slot_s, link.deck_cycles, missed, searches, _travel_s(problem))
     return Timing(link.tick_s or _default_tick(problem), 0.0, planner.exchanges, missed)
 
 
@@ -60,9 +62,10 @@ def silence_chance(link: LinkSettings, ticks: int) -> float:
     return link.drop * repeated_loss(link) ** (messages - 1)
 
 
-def repeated_loss(link: LinkSettings) -> float:
-    """The chance of missing a message after missing the one before from the same sender."""
-    return max(link.drop, 1 - 1 / link.burst_length)
+def _travel_s(problem: Problem) -> float:
+    link, places = problem.mission.link, problem.roadmap.poses[:, :2]
+    across_m = math.dist(places.min(axis=0), places.max(axis=0))
+    return min(across_m, link.range_m or math.inf) / link.sound_speed_m_s
 
 
 def _default_tick(problem: Problem) -> float:

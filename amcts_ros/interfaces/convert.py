@@ -4,11 +4,12 @@ The classes of rclpy and of rosbags both serve: `Encoder` is given a way to look
 decoders only read attributes.
 """
 
+import functools
 import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from importlib.metadata import PackageNotFoundError, version
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from pydantic import TypeAdapter
@@ -35,11 +36,13 @@ from amcts_ros.comms.messages import (
     Status,
 )
 from amcts_ros.comms.timing import fleet_timing
+from amcts_ros.interfaces.notes import decode_note, encode_notes
 from amcts_ros.interfaces.topics import BAG_FORMAT
 from amcts_ros.mission.schema import Mission
 from amcts_ros.model.problem import Problem
-from amcts_ros.sim.failures import Failure
-from amcts_ros.sim.result import Result
+
+if TYPE_CHECKING:  # a vehicle imports no simulator
+    from amcts_ros.sim.result import Result
 
 # In the order of ItemList's constants, and of topics.OUTGOING and topics.INCOMING.
 KINDS = (Heartbeat, PathSet, Proposal, Frame, Arrival, Command, Instruction, Reckoning)
@@ -57,8 +60,8 @@ class Reference(NamedTuple):
 
 
 def kind_of(item: Input) -> int:
-    """An item's place in `KINDS`."""
-    return KINDS.index(type(item))
+    """An item's place in `KINDS`; -1 for one that travels as a note."""
+    return KINDS.index(type(item)) if type(item) in KINDS else -1
 
 
 def reference_to(message: Heartbeat | PathSet | Proposal) -> Reference:
@@ -110,7 +113,7 @@ class Encoder:
         named = [item for item in items if isinstance(item, Heartbeat | PathSet | Proposal)]
         return self.make(
             "ItemList",
-            kinds=np.array([kind_of(item) for item in items], np.uint8),
+            kinds=np.array([kind for kind in map(kind_of, items) if kind >= 0], np.uint8),
             senders=np.array([message.sender for message in named], np.uint16),
             boots=np.array([message.boot for message in named], np.uint64),
             sequences=np.array([message.sequence for message in named], np.uint64),
@@ -160,6 +163,24 @@ class Encoder:
             cpu_s=cpu_s,
         )
 
+    def details(self, agent: Agent, step: Step, stamp: Any) -> Any:
+        """The StepDetails of the step that `agent` has just taken."""
+        return self.make(
+            "StepDetails",
+            stamp=stamp,
+            vehicle=agent.vehicle,
+            boot=agent.boot,
+            number=step.number,
+            inputs=encode_notes(step.inputs),
+            sent=encode_notes(step.messages),
+            loss_chance=np.zeros(0, np.float32),
+            contact=np.zeros(0, np.uint8),
+            delivered=np.zeros(0, np.uint64),
+            revision=0,
+            refused=np.zeros(0, np.uint16),
+            reasons=np.zeros(0, np.uint8),
+        )
+
     def mission_info(
         self,
         problem: Problem,
@@ -167,11 +188,10 @@ class Encoder:
         clock_offset_s: float,
         simulator: str,
         stamp: Any,
-        failures: Sequence[Failure] = (),
+        failures: str = "",
     ) -> Any:
         """A MissionInfo. `simulator` is empty at sea."""
         roadmap, timing = problem.roadmap, fleet_timing(problem)
-        whens = {f.vehicle: f"{f.time_s:.9f}s" if f.leg is None else f.leg for f in failures}
         return self.make(
             "MissionInfo",
             stamp=stamp,
@@ -182,7 +202,7 @@ class Encoder:
             seed=seed,
             clock_offset_s=float(clock_offset_s),
             simulator=simulator,
-            failures=",".join(f"{self._vehicles[v]}@{when}" for v, when in whens.items()),
+            failures=failures,
             vehicles=list(self._vehicles),
             period_s=float(timing.period_s),
             missed_heartbeats=timing.missed_heartbeats,
@@ -191,7 +211,7 @@ class Encoder:
             start_vertices=roadmap.start_of[: len(problem.fleet)].astype(np.int32),
         )
 
-    def mission_result(self, result: Result, steps: int, stamp: Any) -> Any:
+    def mission_result(self, result: "Result", steps: int, stamp: Any) -> Any:
         """The MissionResult of a mission in which the planners took `steps` in all."""
         return self.make(
             "MissionResult",
@@ -252,26 +272,26 @@ def decode_message(ros: Any) -> Message:
     return Proposal(*envelope, paths, ros.utility)
 
 
-def decode_items(ros: Any) -> list[Input | Reference]:
-    """An ItemList, with a `Reference` in place of each heartbeat, path set and proposal."""
+def decode_items(ros: Any, notes: Iterable[str] = ()) -> list[Input | Reference]:
+    """An ItemList, and then its `notes`. A heartbeat, path set or proposal is a `Reference`."""
     columns = (ros.senders, ros.boots, ros.sequences, ros.missions)
     envelopes = zip(*(column.tolist() for column in columns), strict=True)
-    values: dict[type, Any] = {
-        Frame: map(decode_message, ros.frames),
-        Arrival: map(_decode_arrival, ros.arrivals),
-        Command: map(Command, ros.commands.tolist()),
-        Instruction: (Instruction(OrderKind(o.kind), o.subject, o.value) for o in ros.instructions),
-        Reckoning: (Reckoning(r.spent, r.to_go, tuple(r.read.tolist())) for r in ros.reckonings),
-    }
+    values: list[Iterator[Any]] = [
+        *(map(functools.partial(_reference, kind), envelopes) for kind in range(3)),
+        map(decode_message, ros.frames),
+        map(_decode_arrival, ros.arrivals),
+        map(Command, ros.commands.tolist()),
+        (Instruction(OrderKind(o.kind), o.subject, o.value) for o in ros.instructions),
+        (Reckoning(r.spent, r.to_go, tuple(r.read.tolist())) for r in ros.reckonings),
+    ]
     try:
-        return [
-            next(values[KINDS[kind]])
-            if KINDS[kind] in values
-            else Reference(kind, *next(envelopes))
-            for kind in ros.kinds.tolist()
-        ]
+        return [next(values[kind]) for kind in ros.kinds.tolist()] + list(map(decode_note, notes))
     except (IndexError, StopIteration):
         raise ValueError("an item list's kinds do not match its arrays") from None
+
+
+def _reference(kind: int, envelope: tuple[int, ...]) -> Reference:
+    return Reference(kind, *envelope)
 
 
 def decode_event(ros: Any) -> AttritionEvent:
@@ -279,16 +299,18 @@ def decode_event(ros: Any) -> AttritionEvent:
     return AttritionEvent(ros.observer, ros.peer, ros.time_s, bool(ros.lost))
 
 
-def decode_step(ros: Any, messages: Mapping[Reference, Message]) -> Step:
-    """A Step. An input that `messages` lacks raises KeyError; a sent one is left out."""
+def decode_step(ros: Any, details: Any, messages: Mapping[Reference, Message]) -> Step:
+    """A Step with its StepDetails, if any. An input that `messages` lacks raises KeyError; a sent one is left out."""
     step = decode_decision(ros, messages)
-    inputs = [messages[i] if isinstance(i, Reference) else i for i in decode_items(ros.inputs)]
+    items = decode_items(ros.inputs, details.inputs if details else ())
+    inputs = [messages[item] if isinstance(item, Reference) else item for item in items]
     return replace(step, inputs=inputs)
 
 
 def decode_decision(ros: Any, messages: Mapping[Reference, Message]) -> Step:
     """A Step without its inputs, and with those of its sent messages that are in `messages`."""
-    sent = (messages.get(i) if isinstance(i, Reference) else i for i in decode_items(ros.sent))
+    items = decode_items(ros.sent)
+    sent = (messages.get(item) if isinstance(item, Reference) else item for item in items)
     leg = ros.next_leg.tolist()
     return Step(
         number=ros.number,
@@ -344,6 +366,7 @@ def _decode_arrival(ros: Any) -> Arrival:
     return Arrival(ros.leg, ros.cost if ros.has_cost else None, read)
 
 
+@functools.cache
 def software_version() -> str:
     """This release of amcts_ros."""
     try:

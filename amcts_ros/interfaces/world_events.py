@@ -16,6 +16,8 @@ class EventKind(IntEnum):
     ARRIVAL = 1
     READING = 2
     FAILURE = 3
+    DELIVERY = 4
+    RESTART = 5
 
 
 class WorldEvents:
@@ -33,11 +35,13 @@ class WorldEvents:
     def _news_of(self, track: Track, stamp: Any) -> Iterator[Any]:
         """Each event is told once, known by its kind, its vehicle and a number."""
         events = [(EventKind.READING, sensor, at_s, sensor) for sensor, at_s in track.read.items()]
+        events += [(EventKind.DELIVERY, s, at_s, s) for s, at_s in track.delivered.items()]
+        events += [(EventKind.RESTART, n, at_s, -1) for n, at_s in enumerate(track.restarts_s)]
         flown = len(track.legs)
         if flown:
             events.append((EventKind.ARRIVAL, flown, track.legs[-1].end_s, track.vertices[-1]))
         if track.heading_for is not None:
-            events.append((EventKind.DEPARTURE, flown, self._world.now_s, track.heading_for))
+            events.append((EventKind.DEPARTURE, flown, track.departed_s, track.heading_for))
         if track.lost_at_s is not None:
             events.append((EventKind.FAILURE, 0, track.lost_at_s, -1))
         for kind, number, time_s, subject in events:

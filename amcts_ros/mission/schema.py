@@ -245,6 +245,8 @@ class Mission(Model):
         if not settings:
             return self
         document = self.model_dump()
+        if self.link.slot_s == LinkSettings().slot_s and not self.link.modem:
+            del document["link"]["slot_s"]  # so that a modem named now can set it
         for name, value in settings.items():
             _assign(document, name.split("."), value, name)
         return validate_mission(document, f"mission {self.name!r} as changed")

@@ -49,14 +49,6 @@ def odometry_at(name: str, pose: Pose, depth_m: float, speed_m_s: float, stamp: 
     return odometry
 
 
-def pose_of(odometry: Any) -> Pose | None:
-    """Where a nav_msgs/Odometry puts the vehicle; None if in another frame or not finite."""
-    position, q = odometry.pose.pose.position, odometry.pose.pose.orientation
-    yaw = math.atan2(2 * (q.w * q.z + q.x * q.y), 1 - 2 * (q.y * q.y + q.z * q.z))
-    pose = (position.x, position.y, yaw)
-    return pose if odometry.header.frame_id == MAP_FRAME and math.isfinite(sum(pose)) else None
-
-
 def _ahead_of(here: Pose, curve: Curve, samples: list[Any]) -> list[Any]:
     behind_m = closest_approach(curve, here[0], here[1])[1]
     chords = np.hypot(*np.diff(np.array(samples)[:, :2], axis=0).T)

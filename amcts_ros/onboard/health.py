@@ -10,7 +10,8 @@ from amcts_ros.comms.inbox import Verdict
 from amcts_ros.comms.messages import OrderKind, Status
 from amcts_ros.model.travel import UNLIMITED, home_cost
 from amcts_ros.onboard.journal import Journal
-from amcts_ros.onboard.pilot import Pilot
+from amcts_ros.onboard.runtime import Runtime
+from amcts_ros.onboard.vehicle import VehicleRuntime
 
 _OFF_ROUTE_RADII = 3
 
@@ -42,14 +43,14 @@ def _names(agent: Agent, vehicles: Iterable[int]) -> str:
     return ", ".join(agent.view.problem.fleet[vehicle].id for vehicle in sorted(vehicles))
 
 
-def _declared_lost(pilot: Pilot) -> set[int]:
-    orders = pilot.progress.orders
+def _declared_lost(agent: Agent) -> set[int]:
+    orders = agent.own_progress.orders
     return {o.subject for o in orders if o.kind == OrderKind.VEHICLE_LOST and o.value}
 
 
-def peer_health(agent: Agent, pilot: Pilot) -> Finding:
+def peer_health(agent: Agent) -> Finding:
     """Who is lost. When nobody is heard, the likelier fault is our own link."""
-    monitor, declared = agent.monitor, _declared_lost(pilot)
+    monitor, declared = agent.monitor, _declared_lost(agent)
     lost = agent.lost - (monitor.cut_off_from - declared)
     silent = monitor.lost - lost
     values: dict[str, object] = {
@@ -73,14 +74,15 @@ def peer_health(agent: Agent, pilot: Pilot) -> Finding:
     )
 
 
-def link_health(agent: Agent, pilot: Pilot, has_new_rejects: bool) -> Finding:
+def link_health(runtime: Runtime[Agent], has_new_rejects: bool) -> Finding:
     """What became of the messages received."""
+    agent = runtime.agent
     counts, monitor = agent.inbox.counts, agent.monitor
     values: dict[str, object] = {verdict.value: counts[verdict] for verdict in Verdict}
     values |= {"period_s": agent.timing.period_s, "lost_after_missed": monitor.limit}
     values |= {f"missed {_names(agent, [peer])}": n for peer, n in monitor.missed.items()}
     if agent.timing.slot_s:
-        values["slot_shift_s"] = pilot.schedule.shift_s
+        values["slot_shift_s"] = runtime.schedule.shift_s
     rejected = "rejecting messages: are the mission, its options and the key the same everywhere?"
     return _worst(
         "link",
@@ -98,27 +100,31 @@ def count_rejects(agent: Agent) -> int:
     return sum(n for verdict, n in agent.inbox.counts.items() if verdict not in harmless)
 
 
-def planning_health(pilot: Pilot, last_s: float, longest_s: float, busy_s: float) -> Finding:
+def planning_health(
+    runtime: Runtime[Agent], last_s: float, longest_s: float, busy_s: float
+) -> Finding:
     """How long ticks take. `busy_s` is the age of the step under way."""
-    period_s = pilot.timing.period_s
+    period_s = runtime.timing.period_s
     return _worst(
         "planning",
-        {"ticks": pilot.ticks, "last_tick_s": last_s, "longest_tick_s": longest_s},
+        {"ticks": runtime.ticks, "last_tick_s": last_s, "longest_tick_s": longest_s},
         (busy_s > 3 * period_s, Level.ERROR, f"one step has taken {busy_s:.0f} s so far"),
         (max(last_s, busy_s) > period_s, Level.WARN, "planning takes longer than a tick"),
         (True, Level.OK, "keeping up"),
     )
 
 
-def odometry_health(pilot: Pilot, now_s: float, fault: str | None) -> Finding:
-    """Whether positions come. `fault` is why the newest was unusable, if it was."""
-    odometer, progress = pilot.navigator.odometer, pilot.progress
+def odometry_health(runtime: VehicleRuntime[Agent], now_s: float) -> Finding:
+    """Whether positions come, and are where the mission expects them."""
+    fault = runtime.telemetry.fault or runtime.navigator.odometer.fault
+    odometer, progress = runtime.navigator.odometer, runtime.progress
     age_s, is_needed = odometer.age_s(now_s), progress.started and not progress.finished
     level = Level.ERROR if is_needed else Level.WARN
     x, y = odometer.position or (math.nan, math.nan)
     return _worst(
         "odometry",
         {"age_s": age_s, "x_m": x, "y_m": y, "rejected": odometer.rejected},
+        (mismatch := runtime.why_not_start(), Level.WARN, f"cannot start: {mismatch}"),
         (odometer.is_fresh(now_s), Level.OK, "fresh"),
         (fault, level, f"unusable: {fault}"),
         (age_s == math.inf, level, "no position yet"),
@@ -126,9 +132,17 @@ def odometry_health(pilot: Pilot, now_s: float, fault: str | None) -> Finding:
     )
 
 
-def mission_health(pilot: Pilot) -> Finding:
+def mission_health(runtime: VehicleRuntime[Agent]) -> Finding:
     """Where the vehicle is in its mission, and what holds it up."""
-    progress, navigator, sensors = pilot.progress, pilot.navigator, pilot.problem.mission.sensors
+    progress, navigator, sensors = (
+        runtime.progress,
+        runtime.navigator,
+        runtime.problem.mission.sensors,
+    )
+    off_route_m, override = (
+        navigator.leg.line.off_m if navigator.leg else 0.0,
+        runtime.telemetry.override,
+    )
     unconfirmed = navigator.readings.unconfirmed
     orders = [order for order in progress.orders if order.kind == OrderKind.SENSOR_VALUE]
     closed = {order.subject for order in orders if not order.value}
@@ -142,23 +156,26 @@ def mission_health(pilot: Pilot) -> Finding:
         "unconfirmed": ", ".join(sensors[sensor].id for sensor in unconfirmed),
         "changed_values": ", ".join(f"{sensors[o.subject].id}={o.value:g}" for o in orders),
         "missed_waypoints": navigator.missed_waypoints,
-        "off_route_m": navigator.off_route_m,
+        "off_route_m": off_route_m,
     }
-    is_off = navigator.off_route_m > _OFF_ROUTE_RADII * pilot.settings.arrival_radius_m
+    is_off = off_route_m > _OFF_ROUTE_RADII * runtime.settings.arrival_radius_m
     return _worst(
         "mission",
         values,
+        (override, Level.WARN, f"{override} has control"),
         (navigator.is_stalled, Level.ERROR, "making no way along the route"),
-        (is_off, Level.WARN, f"{navigator.off_route_m:.0f} m off the route"),
+        (is_off, Level.WARN, f"{off_route_m:.0f} m off the route"),
         (retried, Level.WARN, f"visited more than once with no word from the payload: {retried}"),
-        (True, Level.OK, describe_state(pilot)),
+        (True, Level.OK, describe_state(runtime)),
     )
 
 
-def describe_state(pilot: Pilot) -> str:
+def describe_state(runtime: VehicleRuntime[Agent]) -> str:
     """The vehicle's status in words."""
-    progress = pilot.progress
-    doing = "reading at the end of" if pilot.navigator.is_waiting else "flying"
+    progress = runtime.progress
+    if runtime.is_surfaced:
+        return "at the surface"
+    doing = "reading at the end of" if runtime.navigator.is_waiting else "flying"
     return {
         Status.ON_DECK: "on deck, waiting for start",
         Status.UNDER_WAY: f"{'recalled, ' * progress.recalled}{doing} leg {progress.legs_fixed}",
@@ -168,12 +185,12 @@ def describe_state(pilot: Pilot) -> str:
     }[progress.status]
 
 
-def budget_health(pilot: Pilot) -> Finding:
+def budget_health(runtime: VehicleRuntime[Agent]) -> Finding:
     """What is left, against the shortest way home in still water."""
-    problem, vehicle, progress = pilot.problem, pilot.vehicle, pilot.progress
-    budget, navigator = problem.fleet[vehicle].budget, pilot.navigator
+    problem, vehicle, progress = runtime.problem, runtime.vehicle, runtime.progress
+    budget, navigator = problem.fleet[vehicle].budget, runtime.navigator
     values: dict[str, object] = {"unit": "s" if problem.timed[vehicle] else "m"}
-    values["spent"] = navigator.spent
+    values["spent"] = navigator.meter.spent
     if budget.legs:
         values["legs_left"] = budget.legs - progress.legs_fixed
     if problem.allowance(vehicle) == UNLIMITED or not progress.plan:
@@ -182,14 +199,18 @@ def budget_health(pilot: Pilot) -> Finding:
     if not progress.finished:
         way_home = home_cost(problem.graph(vehicle), progress.plan[fixed], fixed)
         way_home += navigator.reckoning().to_go
-    left = (budget.distance_m or budget.endurance_s or 0.0) - navigator.spent
+    left = (budget.distance_m or budget.endurance_s or 0.0) - navigator.meter.spent
     # A plan may use its budget to the last metre, which is finer than arrival is judged.
-    need = way_home - 2 * pilot.settings.arrival_radius_m * problem.per_metre[vehicle]
+    need = way_home - 2 * runtime.settings.arrival_radius_m * problem.per_metre[vehicle]
     return _worst(
         "budget",
         values | {"left": left, "way_home": way_home},
         (need > left, Level.ERROR, "the budget does not cover the way home"),
-        (navigator.spent + need > problem.allowance(vehicle), Level.WARN, "using the reserve"),
+        (
+            navigator.meter.spent + need > problem.allowance(vehicle),
+            Level.WARN,
+            "using the reserve",
+        ),
         (True, Level.OK, "within budget"),
     )
 

@@ -19,7 +19,7 @@ from amcts_ros.onboard.journal_format import (
     decode_journal,
     encode_journal,
 )
-from amcts_ros.onboard.navigator import Logbook
+from amcts_ros.onboard.logbook import Logbook
 
 _LOG = logging.getLogger(__name__)
 _LARGEST_BYTES = 2**28
@@ -48,6 +48,12 @@ class Journal:
             self.close()
             raise
         self.boot = self._count_boot()
+
+    def load(self) -> tuple[Progress, Logbook, float] | None:
+        """What an earlier boot left, and how many seconds ago."""
+        if not (entry := self.found):
+            return None
+        return entry.progress, entry.logbook, this_instant().seconds_since(entry.saved)
 
     def save(self, progress: Progress, logbook: Logbook) -> None:
         """Write an entry through to the disk. If that fails, set `fault` and carry on."""

@@ -14,7 +14,7 @@ from amcts_ros.core.validation import Model
 from amcts_ros.model.problem import Problem
 from amcts_ros.model.travel import UNLIMITED, home_cost
 from amcts_ros.model.view import FleetView
-from amcts_ros.onboard.navigator import Logbook
+from amcts_ros.onboard.logbook import Logbook
 
 JOURNAL_FORMAT = 1
 LAST_BOOT = 2**32 - 1
@@ -113,7 +113,7 @@ def _unsound_part(entry: JournalEntry, problem: Problem, vehicle: int) -> str | 
     progress, logbook = entry.progress, entry.logbook
     sensors, peers = range(len(problem.values)), set(range(len(problem.fleet))) - {vehicle}
     costs = (*progress.costs, progress.spent, progress.to_go, logbook.along_m)
-    measures = (*costs, logbook.leg_cost, *(logbook.position or ()))
+    measures = (*costs, logbook.leg_cost, logbook.mission_s or 0.0, *(logbook.position or ()))
     is_sound_order = Inbox(FleetView(problem, vehicle)).is_sound_order
     checks = {
         "route": _is_route(problem, vehicle, progress) and _can_end(problem, vehicle, progress),

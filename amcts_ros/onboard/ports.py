@@ -12,7 +12,7 @@ import numpy as np
 from amcts_ros.agent.progress import Progress
 from amcts_ros.comms.messages import Message
 from amcts_ros.core.arrays import Floats
-from amcts_ros.onboard.navigator import Logbook
+from amcts_ros.onboard.logbook import Logbook
 
 
 class Clock(Protocol):
@@ -53,6 +53,7 @@ class Telemetry:
     battery_share: float | None = None  # what is left of the battery, from 0 to 1
     override: str = ""  # who has taken control, such as a pilot or a failsafe; empty if nobody
     fault: str = ""  # why no usable position comes, or what else is wrong
+    is_contradicted: bool = False  # two sources of position disagree, so it must not start
 
 
 class Autopilot(Protocol):

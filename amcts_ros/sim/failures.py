@@ -1,4 +1,4 @@
-"""Which vehicles the simulator will fail, and when. No planner ever sees this."""
+"""Which vehicles the simulator will fail or restart, and when. No planner ever sees this."""
 
 import math
 import random
@@ -8,8 +8,11 @@ from dataclasses import dataclass
 
 from amcts_ros.core.errors import InputError, suggestion
 from amcts_ros.model.problem import Problem
+from amcts_ros.planning.algorithms import CENTRAL
 
-_FAILURE = re.compile(r"(?P<name>[^@\s]+)@(?:(?P<leg>\d+)|(?P<time>\d+\.?\d*(?:e\d\d?)?)s)")
+_SECONDS = r"\d+\.?\d*(?:e\d\d?)?"
+_FAILURE = re.compile(rf"(?P<name>[^@\s]+)@(?:(?P<leg>\d+)|(?P<time>{_SECONDS})s)")
+_RESTART = re.compile(rf"(?P<name>[^@\s]+)@(?P<time>{_SECONDS})s(?:\+(?P<down>{_SECONDS})s)?")
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,32 @@ class Failure:
     vehicle: int
     leg: int | None = None
     time_s: float = math.inf
+
+
+@dataclass(frozen=True)
+class Restart:
+    """A planner is killed at `time_s`, and starts again from its journal `down_s` later."""
+
+    vehicle: int
+    time_s: float
+    down_s: float = 0.0
+
+
+def plan_restarts(problem: Problem, text: str) -> list[Restart]:
+    """The restarts that `text` lists, as in `auv_2@600s,auv_3@900s+120s`."""
+    names, restarts = [vehicle.id for vehicle in problem.fleet], []
+    for entry in filter(None, map(str.strip, text.split(","))):
+        if not (match := _RESTART.fullmatch(entry)):
+            raise InputError(
+                f"cannot read the restart {entry!r}. Write {names[0]}@600s, or {names[0]}@600s+90s "
+                "for a planner that is down for 90 s."
+            )
+        if (name := match["name"]) not in names:
+            raise InputError(f"cannot restart {name!r}. {suggestion(name, names)}")
+        restarts.append(Restart(names.index(name), float(match["time"]), float(match["down"] or 0)))
+    if restarts and problem.mission.planner.algorithm == CENTRAL:
+        raise InputError(f"{CENTRAL} has no planners on the vehicles, so none can be restarted")
+    return restarts
 
 
 def plan_failures(
@@ -43,6 +72,12 @@ def plan_failures(
         else:
             failures.append(Failure(vehicle, time_s=when * problem.endurance_s(vehicle)))
     return failures
+
+
+def describe_failures(problem: Problem, failures: Sequence[Failure]) -> str:
+    """`failures` as `--fail` takes them."""
+    whens = {f.vehicle: f"{f.time_s:.9f}s" if f.leg is None else f.leg for f in failures}
+    return ",".join(f"{problem.fleet[vehicle].id}@{when}" for vehicle, when in whens.items())
 
 
 def _parse(problem: Problem, text: str) -> list[Failure]:

@@ -1,114 +1,142 @@
-"""How vehicles move and what they read. The world is the same whatever moves them."""
+"""How vehicles move. A simulator follows guidance and gives positions, and judges nothing."""
 
-from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+import bisect
+import math
+from typing import Protocol
 
+import numpy as np
+
+from amcts_ros.core.arrays import Floats
 from amcts_ros.model.problem import Problem
-from amcts_ros.roadmap.dubins import Curve, Pose, curve_length, pose_at
-from amcts_ros.roadmap.geometry import closest_approach
+from amcts_ros.onboard.navigation.leg_line import distance_marks
+from amcts_ros.onboard.ports import Guidance
+from amcts_ros.roadmap.dubins import Pose
 
 SAME_INSTANT_S = 1e-7
-
-
-class Reading(NamedTuple):
-    """A vehicle came within range of a sensor."""
-
-    at_s: float
-    vehicle: int
-    sensor: int
-
-
-class LegEnd(NamedTuple):
-    """A vehicle finished its leg, dwell included, after really travelling `length_m`."""
-
-    vehicle: int
-    length_m: float
-
-
-class Moved(NamedTuple):
-    """What happened up to `now_s`. Any legs ended at that instant."""
-
-    now_s: float
-    readings: list[Reading]
-    ends: list[LegEnd]
+STUB_ACCURACY_M = 1e-3
 
 
 class Motion(Protocol):
-    """Flies legs. A vehicle with no leg waits where it is."""
+    """The vehicles' hulls and autopilots. One with no guidance holds where it is."""
 
-    def fly(self, vehicle: int, source: int, target: int, now_s: float) -> None:
-        """Begin the roadmap's leg between two vertices."""
+    accuracy_m: float  # how near to a waypoint a vehicle is sure to come
+
+    def follow(self, vehicle: int, guidance: Guidance, now_s: float) -> None:
+        """Give a vehicle's autopilot new guidance."""
 
     def stop(self, vehicle: int) -> None:
-        """Fail a vehicle: it moves and reads no more."""
+        """Fail a vehicle: it moves no more."""
 
-    def advance(self, until_s: float) -> Moved:
-        """Move on to `until_s`, or to the first end of a leg before it."""
+    def advance(self, until_s: float) -> tuple[float, list[int]]:
+        """Move on to `until_s`, or until vehicles reach their last pose. Returns when, and who."""
+
+    def take_positions(self, vehicle: int) -> Floats:
+        """Rows of (time, x, y) since the last call, ending now, to be joined by lines."""
 
     def pose(self, vehicle: int) -> Pose:
         """Where a vehicle is now."""
 
+    def depth(self, vehicle: int) -> float:
+        """How far below the surface a vehicle is now."""
 
-@dataclass
-class _Flight:
-    curve: Curve
-    start_s: float
-    under_way_s: float
-    end_s: float
-    readings: list[Reading]  # still to come, latest first
+    def flown_m(self, vehicle: int) -> float:
+        """How far a vehicle has come over the ground."""
+
+
+class _Trajectory:
+    """Rows of (time, x, y, yaw, distance flown) still to come. The vehicle rests at the last."""
+
+    def __init__(self, rows: list[list[float]]) -> None:
+        self.rows = rows
+        self.times = [row[0] for row in rows]
+        self.taken = 1
+
+    def at(self, time_s: float) -> list[float]:
+        index = bisect.bisect_right(self.times, time_s + SAME_INSTANT_S)
+        if not 0 < index < len(self.rows):
+            return [time_s, *self.rows[max(index - 1, 0)][1:]]
+        (t0, x0, y0, yaw0, s0), (t1, x1, y1, yaw1, s1) = self.rows[index - 1 : index + 1]
+        share = (time_s - t0) / (t1 - t0)
+        yaw = math.remainder(yaw0 + share * math.remainder(yaw1 - yaw0, math.tau), math.tau)
+        return [time_s, x0 + share * (x1 - x0), y0 + share * (y1 - y0), yaw, s0 + share * (s1 - s0)]
+
+    def take_corners(self, time_s: float) -> list[list[float]]:
+        first = self.taken
+        self.taken = max(bisect.bisect_left(self.times, time_s - SAME_INSTANT_S), first)
+        return [row[:3] for row in self.rows[first : self.taken]]
 
 
 class Kinematics:
-    """The stub: each vehicle flies its curve exactly, at constant speed."""
+    """The stub: each vehicle flies its guidance exactly."""
+
+    accuracy_m = STUB_ACCURACY_M
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._now_s = 0.0
-        self._flights: dict[int, _Flight] = {}
-        self._resting = [start_pose(problem, vehicle) for vehicle in range(len(problem.fleet))]
+        self._now_s = -math.inf
+        self._trajectories: dict[int, _Trajectory] = {}
+        self._passed: dict[int, list[list[float]]] = {}  # corners of earlier guidance, not taken
+        self._ends_s: dict[int, float] = {}
+        self._depths_m: dict[int, float] = {}
 
-    def fly(self, vehicle: int, source: int, target: int, now_s: float) -> None:
-        """Begin a leg, and work out when each of its sensors is nearest."""
-        problem, roadmap = self._problem, self._problem.roadmap
-        leg, curve = roadmap.leg(vehicle, source, target), roadmap.curve(vehicle, source, target)
-        end_s = now_s + problem.leg_seconds(vehicle, leg)
-        under_way_s = problem.leg_seconds(vehicle, leg) - float(roadmap.legs.dwell[target])
-        pace = under_way_s / (curve_length(curve) or 1.0)
-        readings = []
-        for index in roadmap.reads(vehicle, leg).tolist():
-            sensor = problem.mission.sensors[index]
-            passing_s = now_s + pace * closest_approach(curve, sensor.x, sensor.y)[1]
-            readings.append(Reading(end_s if sensor.dwell_s else passing_s, vehicle, index))
-        readings.sort(reverse=True)
-        self._flights[vehicle] = _Flight(curve, now_s, under_way_s, end_s, readings)
+    def follow(self, vehicle: int, guidance: Guidance, now_s: float) -> None:
+        """See `Motion`."""
+        self.stop(vehicle)
+        self._depths_m[vehicle] = guidance.depth_m
+        if len(guidance.poses):
+            _, x, y, _, flown_m = self._state(vehicle)
+            poses = np.vstack([(x, y, guidance.poses[0, 2]), guidance.poses])
+            marks = distance_marks(poses)
+            seconds = marks / guidance.speed_m_s
+            if guidance.duration_s and marks[-1]:
+                seconds = marks / marks[-1] * guidance.duration_s
+            rows = np.column_stack([now_s + seconds, poses, flown_m + marks])
+            self._trajectories[vehicle] = _Trajectory(rows.tolist())
+            self._ends_s[vehicle] = float(rows[-1, 0])
 
     def stop(self, vehicle: int) -> None:
-        """Leave a vehicle where it is."""
-        self._resting[vehicle] = self.pose(vehicle)
-        self._flights.pop(vehicle, None)
+        """See `Motion`."""
+        if vehicle in self._trajectories:
+            corners = self._trajectories[vehicle].take_corners(self._now_s)
+            self._passed.setdefault(vehicle, []).extend(corners)
+        self._trajectories[vehicle] = _Trajectory([self._state(vehicle)])
+        self._ends_s.pop(vehicle, None)
 
-    def advance(self, until_s: float) -> Moved:
-        """Move on to `until_s`, or to the first end of a leg before it."""
-        first_end_s = min((flight.end_s for flight in self._flights.values()), default=until_s)
+    def advance(self, until_s: float) -> tuple[float, list[int]]:
+        """See `Motion`."""
+        first_end_s = min(self._ends_s.values(), default=math.inf)
         self._now_s = first_end_s if first_end_s < until_s - SAME_INSTANT_S else until_s
-        moved, reached_s = Moved(self._now_s, [], []), self._now_s + SAME_INSTANT_S
-        for vehicle, flight in list(self._flights.items()):
-            ended = flight.end_s <= reached_s
-            while flight.readings and (ended or flight.readings[-1].at_s <= reached_s):
-                moved.readings.append(flight.readings.pop())
-            if ended:
-                moved.ends.append(LegEnd(vehicle, curve_length(flight.curve)))
-                self.stop(vehicle)
-        return moved
+        if first_end_s > self._now_s + SAME_INSTANT_S:
+            return self._now_s, []
+        ended = [v for v, end_s in self._ends_s.items() if end_s <= self._now_s + SAME_INSTANT_S]
+        for vehicle in ended:
+            del self._ends_s[vehicle]
+        return self._now_s, ended
+
+    def take_positions(self, vehicle: int) -> Floats:
+        """See `Motion`."""
+        rows = self._passed.pop(vehicle, [])
+        if vehicle in self._trajectories:
+            rows += self._trajectories[vehicle].take_corners(self._now_s)
+        return np.array([*rows, self._state(vehicle)[:3]])
 
     def pose(self, vehicle: int) -> Pose:
-        """Where a vehicle is now."""
-        flight = self._flights.get(vehicle)
-        if flight is None:
-            return self._resting[vehicle]
-        elapsed_s = self._now_s - flight.start_s
-        share = elapsed_s / flight.under_way_s if elapsed_s < flight.under_way_s else 1.0
-        return pose_at(flight.curve, max(share, 0.0) * curve_length(flight.curve))
+        """See `Motion`."""
+        _, x, y, yaw, _ = self._state(vehicle)
+        return x, y, yaw
+
+    def depth(self, vehicle: int) -> float:
+        """See `Motion`."""
+        return self._depths_m.get(vehicle, 0.0)
+
+    def flown_m(self, vehicle: int) -> float:
+        """See `Motion`."""
+        return self._state(vehicle)[4]
+
+    def _state(self, vehicle: int) -> list[float]:
+        if vehicle in self._trajectories:
+            return self._trajectories[vehicle].at(self._now_s)
+        return [self._now_s, *start_pose(self._problem, vehicle), 0.0]
 
 
 def start_pose(problem: Problem, vehicle: int) -> Pose:

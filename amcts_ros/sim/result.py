@@ -1,12 +1,15 @@
 """What the world saw a fleet do, and the versioned file that keeps it."""
 
 import json
+import math
 import os
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import ValidationError
+from pydantic import Field, ValidationError
 
+from amcts_ros.agent.steps import AttritionEvent
 from amcts_ros.core.errors import InputError, explain
 from amcts_ros.core.validation import Model
 from amcts_ros.mission.schema import Mission
@@ -14,6 +17,7 @@ from amcts_ros.roadmap.dubins import Curve, Pose
 
 RESULT_FORMAT = 1
 RESULT_FILE = "result.json"
+_SAVED_ONLY = {"poses", "last_pose", "legs", "read", "offloaded", "restarts_s", "track"}
 
 
 class FlownLeg(Model):
@@ -25,6 +29,14 @@ class FlownLeg(Model):
     lengths_m: tuple[float, float, float]
     start_s: float
     end_s: float
+
+    @classmethod
+    def along(cls, curve: Curve, start_s: float, end_s: float) -> "FlownLeg":
+        """The leg that follows `curve`."""
+        shape = {"turn_radius_m": curve.radius, "turns": curve.turns, "lengths_m": curve.lengths}
+        return cls.model_validate(
+            {"start": curve.start, "start_s": start_s, "end_s": end_s} | shape
+        )
 
     @property
     def curve(self) -> Curve:
@@ -44,6 +56,12 @@ class VehicleResult(Model):
     last_pose: Pose  # differs from the last of `poses` if it was lost during a leg
     legs: tuple[FlownLeg, ...]
     read: dict[str, float]  # when it first read each sensor, by sensor id
+    offloaded: dict[str, float] = Field(
+        default_factory=dict
+    )  # when it left each one's data at a station
+    restarts_s: tuple[float, ...] = ()  # when its planner started again
+    # Rows of (time, x, y) over the ground, at most 10 s apart, from its launch to its end.
+    track: tuple[tuple[float, float, float], ...] = ()
 
 
 class Declaration(Model):
@@ -85,10 +103,16 @@ class Result(Model):
             mode="json",
             exclude={
                 "mission": True,
-                "vehicles": {"__all__": {"poses", "last_pose", "legs", "read"}},
+                "vehicles": {"__all__": _SAVED_ONLY},
             },
         )
-        return summary | {"score": int(self.score) if self.score.is_integer() else self.score}
+        total = value_of(self.mission)
+        return summary | {
+            "score": int(self.score) if self.score.is_integer() else self.score,
+            "read": value_of(self.mission, {s for v in self.vehicles for s in v.read}) / total,
+            "offloaded": value_of(self.mission, {s for v in self.vehicles for s in v.offloaded})
+            / total,
+        }
 
     def collected(self, at_s: float = float("inf")) -> set[str]:
         """The ids of the sensors whose data was ashore, or on a vehicle not yet lost, at `at_s`."""
@@ -134,17 +158,49 @@ def load_result(path: str | os.PathLike[str]) -> Result:
         raise explain(error, Result, str(file)) from None
 
 
+def scored_result(mission: Mission, vehicles: Sequence[VehicleResult], **rest: Any) -> Result:
+    """The result of what `vehicles` did. `rest` gives the fields that do not follow from that."""
+    score = value_of(mission, collected_sensors(mission, vehicles))
+    return Result(
+        algorithm=mission.planner.algorithm,
+        coverage=score / value_of(mission),
+        score=score,
+        vehicles=tuple(vehicles),
+        mission=mission,
+        **rest,
+    )
+
+
 def collected_sensors(
-    mission: Mission, vehicles: tuple[VehicleResult, ...], at_s: float = float("inf")
+    mission: Mission, vehicles: Sequence[VehicleResult], at_s: float = math.inf
 ) -> set[str]:
-    """The ids of the sensors that count at `at_s`."""
-    return {
-        sensor
-        for vehicle in vehicles
-        if mission.data == "relayed" or vehicle.lost_at_s is None or vehicle.lost_at_s > at_s
-        for sensor, read_s in vehicle.read.items()
-        if read_s <= at_s
-    }
+    """The ids of the sensors that count at `at_s`: read in time, and not lost with a vehicle."""
+    deadlines = {s.id: s.deadline_s for s in mission.sensors if s.deadline_s is not None}
+    collected = set()
+    for vehicle in vehicles:
+        is_kept = mission.data == "relayed" or vehicle.lost_at_s is None or vehicle.lost_at_s > at_s
+        for sensor, read_s in vehicle.read.items():
+            is_safe = is_kept or vehicle.offloaded.get(sensor, math.nan) <= at_s
+            if is_safe and read_s <= min(at_s, deadlines.get(sensor, math.inf)):
+                collected.add(sensor)
+    return collected
+
+
+def judged(
+    events: Iterable[AttritionEvent], vehicles: Sequence[VehicleResult]
+) -> tuple[Declaration, ...]:
+    """Each declaration of a loss, in order of time. It is wrong if its subject was not yet lost."""
+    made: list[Declaration] = []
+    standing: dict[tuple[int, int], int] = {}
+    for event in sorted(events, key=lambda event: (event.at_s, event.by)):
+        by, of = vehicles[event.by], vehicles[event.of]
+        if event.lost:
+            wrong = of.lost_at_s is None or of.lost_at_s > event.at_s
+            standing[event.by, event.of] = len(made)
+            made.append(Declaration(by=by.id, of=of.id, at_s=event.at_s, wrong=wrong))
+        elif (index := standing.pop((event.by, event.of), None)) is not None:
+            made[index] = made[index].model_copy(update={"taken_back_s": event.at_s})
+    return tuple(made)
 
 
 def value_of(mission: Mission, ids: set[str] | None = None) -> float:

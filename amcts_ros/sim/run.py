@@ -1,17 +1,19 @@
 """Fly a whole fleet in one process, as fast as it can."""
 
-import functools
 import time
 from collections.abc import Callable, Sequence
 
-from amcts_ros.agent.agent import Agent
+import numpy as np
+
 from amcts_ros.agent.steps import Step
-from amcts_ros.mission.schema import Budget, Mission, Sensor, Vehicle
+from amcts_ros.mission.schema import Mission
 from amcts_ros.model.problem import Problem
+from amcts_ros.onboard import precompile
 from amcts_ros.planning.algorithms import CENTRAL
-from amcts_ros.roadmap.waypoints import is_metered
+from amcts_ros.planning.baselines.central import CentralMcts
 from amcts_ros.sim.central import fly_centrally
-from amcts_ros.sim.failures import Failure, plan_failures
+from amcts_ros.sim.failures import Failure, Restart, plan_failures, plan_restarts
+from amcts_ros.sim.member import SimulatedMember, agent_maker, simulated_settings
 from amcts_ros.sim.motion import Motion
 from amcts_ros.sim.result import Result
 from amcts_ros.sim.world import World
@@ -19,10 +21,13 @@ from amcts_ros.sim.world import World
 Observer = Callable[[World, int, Step], None]
 
 
-def simulate(mission: Mission, *, seed: int = 0, fail: str = "", attrition: float = 0.0) -> Result:
+def simulate(
+    mission: Mission, *, seed: int = 0, fail: str = "", attrition: float = 0.0, restart: str = ""
+) -> Result:
     """Fly `mission`. The arguments are those of `amcts simulate`; the same give the same result."""
     problem = Problem(mission)
-    return run_mission(problem, plan_failures(problem, fail, attrition, seed), seed)
+    failures = plan_failures(problem, fail, attrition, seed)
+    return run_mission(problem, failures, seed, restarts=plan_restarts(problem, restart))
 
 
 def run_mission(
@@ -31,65 +36,47 @@ def run_mission(
     seed: int = 0,
     observer: Observer | None = None,
     motion: Motion | None = None,
+    restarts: Sequence[Restart] = (),
 ) -> Result:
-    """Fly a mission whose roadmap is built. `observer` sees each vehicle's steps, if it plans."""
+    """Fly a mission whose roadmap is built. `observer` sees each member's steps, if it plans."""
     problem.require_feasible()
     compile_for(problem.mission)
-    return _fly(problem, failures, seed, observer, motion)
+    started = time.thread_time()
+    world = World(problem, failures, seed, motion, restarts)
+    if problem.mission.planner.algorithm == CENTRAL:
+        _fly_under_central_mcts(world)
+    else:
+        _fly_members(world, {restart.vehicle for restart in restarts}, observer)
+    return world.result(cpu_s=round(time.thread_time() - started, 3))
 
 
 def compile_for(mission: Mission) -> None:
     """Compile all that `mission`'s planners need, or load it from the cache."""
-    compile_kernels(mission.planner.algorithm, is_metered(mission))
-
-
-@functools.cache
-def compile_kernels(algorithm: str, metered: bool = True) -> None:
-    """Fly a tiny mission. Budgets of distance or time, if `metered`, need kernels of their own."""
-    sensors = tuple(Sensor(id=str(n), x=100 * n, y=50 * (n % 2), radius_m=10) for n in range(1, 4))
-    budgets = (Budget(legs=2), Budget(distance_m=900) if metered else Budget(legs=3))
-    vehicles = tuple(
-        Vehicle(id=f"auv_{n}", start=(0, 0), recovery=(0, 50), budget=budget)
-        for n, budget in enumerate(budgets)
-    )
-    settings = {"planner.algorithm": algorithm, "planner.iterations": 100, "link.tick_s": 300}
-    _fly(Problem(Mission(sensors=sensors, vehicles=vehicles).with_settings(settings)))
-
-
-def search_for(
-    seconds: float | None, clock: Callable[[], float] = time.thread_time
-) -> Callable[[int], bool] | None:
-    """The `keep_searching` of a step that starts now and may search for `seconds`."""
-    if seconds is None:
-        return None
-    deadline = clock() + seconds
-    return lambda _: clock() < deadline
-
-
-def _fly(
-    problem: Problem,
-    failures: Sequence[Failure] = (),
-    seed: int = 0,
-    observer: Observer | None = None,
-    motion: Motion | None = None,
-) -> Result:
-    started = time.thread_time()
-    world = World(problem, failures, seed, motion)
-    if problem.mission.planner.algorithm == CENTRAL:
-        fly_centrally(world, functools.partial(search_for, problem.mission.planner.seconds))
+    if mission.planner.algorithm == CENTRAL:
+        _fly_under_central_mcts(World(precompile.tiny_problem(CENTRAL, metered=True)))
     else:
-        _fly_agents(world, observer)
-    return world.result(cpu_s=round(time.thread_time() - started, 3))
+        precompile.compile_for(mission)
 
 
-def _fly_agents(world: World, observer: Observer | None) -> None:
-    problem, seconds = world.problem, world.problem.mission.planner.seconds
-    agents = [Agent(problem, vehicle, world.seed) for vehicle in range(len(problem.fleet))]
+def _fly_under_central_mcts(world: World) -> None:
+    stream = np.random.SeedSequence(world.seed).generate_state(1, np.uint64)
+    fly_centrally(world, CentralMcts(world.problem, np.asarray(stream, np.uint64)))
+
+
+def _fly_members(world: World, restarted: set[int], observer: Observer | None) -> None:
+    problem, settings = world.problem, simulated_settings(world.motion.accuracy_m)
+    members = {
+        member: SimulatedMember(
+            agent_maker(problem, member, world.seed),
+            member,
+            settings,
+            journaled=member in restarted,
+        )
+        for member in range(len(problem.fleet))
+    }
     while not world.is_over:
-        for vehicle, tick, inputs in world.advance():
-            step = agents[vehicle].step(
-                world.now_s, inputs, tick=tick, keep_searching=search_for(seconds)
-            )
-            world.apply(vehicle, step)
-            if observer:
-                observer(world, vehicle, step)
+        for turn in world.advance():
+            reply = members[turn.member].take(turn)
+            world.apply(turn.member, reply)
+            for step in reply.steps if observer else ():
+                observer(world, turn.member, step)  # type: ignore[misc]

@@ -1,72 +1,81 @@
 """The world's record of one vehicle."""
 
-from dataclasses import dataclass, field
+import numpy as np
 
-from amcts_ros.agent.steps import Arrival
+from amcts_ros.agent.steps import Step
+from amcts_ros.core.arrays import Floats
 from amcts_ros.model.problem import Problem
+from amcts_ros.model.reading import ROUNDING, TrackReader
 from amcts_ros.roadmap.dubins import Pose, curve_length, pose_at
-from amcts_ros.sim.motion import Reading, start_pose
+from amcts_ros.sim.motion import start_pose
 from amcts_ros.sim.result import FlownLeg, VehicleResult
 
+TRACK_STEP_S = 10.0
 
-@dataclass
+
 class Track:
-    """Where a vehicle has been and what it has read, whatever its planner believes."""
+    """Where a vehicle has really been, and so what it has read and delivered.
 
-    problem: Problem
-    vehicle: int
-    heading_for: int | None = None  # the vertex at the end of the leg being flown
-    finished: bool = False
-    lost_at_s: float | None = None
-    length_m: float = 0.0
-    vertices: list[int] = field(init=False)
-    legs: list[FlownLeg] = field(default_factory=list)
-    read: dict[int, float] = field(default_factory=dict)
-    _read_on_leg: list[int] = field(default_factory=list)
-    _departed_s: float = 0.0
+    Only which legs it flew is taken from its planner.
+    """
 
-    def __post_init__(self) -> None:
-        self.vertices = [int(self.problem.roadmap.start_of[self.vehicle])]
+    def __init__(self, problem: Problem, vehicle: int, accuracy_m: float) -> None:
+        self.problem, self.vehicle = problem, vehicle
+        self.heading_for: int | None = None  # the vertex at the end of the leg being flown
+        self.launched_s: float | None = None
+        self.finished_s: float | None = None
+        self.lost_at_s: float | None = None
+        self.restarts_s: list[float] = []
+        self.length_m = 0.0
+        self.vertices = [int(problem.roadmap.start_of[vehicle])]
+        self.legs: list[FlownLeg] = []
+        self._reader = TrackReader(problem, vehicle, accuracy_m)
+        self._read: dict[int, float] = {}
+        self._delivered: dict[int, float] = {}
+        self._rows: list[Floats] = []
+        self._scored = 0
+        self.departed_s = 0.0
 
     @property
     def lost(self) -> bool:
         """Whether the vehicle has failed."""
         return self.lost_at_s is not None
 
-    def depart(self, target: int, now_s: float) -> None:
-        """Note that a leg begins."""
-        self.heading_for, self._departed_s = target, now_s
+    @property
+    def finished(self) -> bool:
+        """Whether the vehicle will fly no more legs."""
+        return self.finished_s is not None
 
-    def note(self, reading: Reading) -> None:
-        """Note a sensor read."""
-        self.read.setdefault(reading.sensor, reading.at_s)
-        self._read_on_leg.append(reading.sensor)
+    @property
+    def read(self) -> dict[int, float]:
+        """When it first read each sensor."""
+        self._score()
+        return self._read
 
-    def arrive(self, length_m: float, now_s: float) -> Arrival:
-        """Close the leg, and return what the vehicle's own instruments would tell its planner."""
-        assert self.heading_for is not None
-        curve = self.problem.roadmap.curve(self.vehicle, self.vertices[-1], self.heading_for)
-        since_s = self.legs[-1].end_s if self.legs else self._departed_s
-        self.legs.append(
-            FlownLeg(
-                start=curve.start,
-                turn_radius_m=curve.radius,
-                turns=curve.turns,
-                lengths_m=curve.lengths,
-                start_s=self._departed_s,
-                end_s=now_s,
-            )
-        )
-        self.vertices.append(self.heading_for)
-        self.length_m += length_m
-        read, self._read_on_leg, self.heading_for = tuple(self._read_on_leg), [], None
-        cost = now_s - since_s if self.problem.timed[self.vehicle] else length_m
-        return Arrival(len(self.legs), cost, read)
+    @property
+    def delivered(self) -> dict[int, float]:
+        """When it first left each sensor's data at a station."""
+        self._score()
+        return self._delivered
 
-    def result(self, last_pose: Pose) -> VehicleResult:
+    def extend(self, rows: Floats) -> None:
+        """Add rows of (time, x, y), unless the vehicle is still on deck."""
+        if self.launched_s is not None:
+            self._rows.append(rows)
+
+    def note(self, step: Step, now_s: float, flown_m: float) -> None:
+        """Note the leg that a step of the vehicle's planner ends, and the one that it begins."""
+        if self.heading_for is not None and step.legs_flown > len(self.legs):
+            self._arrive(self.heading_for, now_s)
+            self.length_m = flown_m
+        if step.next_leg:
+            self.heading_for, self.departed_s = step.next_leg[1], now_s
+
+    def result(self, last_pose: Pose, now_s: float) -> VehicleResult:
         """The record as it is saved."""
         sensors = self.problem.mission.sensors
         first = self.legs[0].start if self.legs else start_pose(self.problem, self.vehicle)
+        ends = (self.lost_at_s, self.finished_s, now_s)
         return VehicleResult(
             id=self.problem.fleet[self.vehicle].id,
             lost=self.lost,
@@ -77,4 +86,44 @@ class Track:
             last_pose=last_pose,
             legs=tuple(self.legs),
             read={sensors[sensor].id: at_s for sensor, at_s in self.read.items()},
+            offloaded={sensors[sensor].id: at_s for sensor, at_s in self.delivered.items()},
+            restarts_s=tuple(self.restarts_s),
+            track=self._sampled(next(end_s for end_s in ends if end_s is not None)),
         )
+
+    def _arrive(self, target: int, now_s: float) -> None:
+        curve = self.problem.roadmap.curve(self.vehicle, self.vertices[-1], target)
+        self.legs.append(FlownLeg.along(curve, self.departed_s, now_s))
+        self.vertices.append(target)
+        self.heading_for = None
+        self._score()
+        for sensor in self._reader.read_by_stopping():
+            self._read.setdefault(sensor, now_s)
+
+    def _score(self) -> None:
+        if self._scored == len(self._rows):
+            return
+        passage = self._reader.follow(np.concatenate(self._rows[self._scored :]))
+        self._scored = len(self._rows)
+        for visit in sorted(passage.read, key=lambda visit: visit.entered_s):
+            self._read.setdefault(visit.target, visit.entered_s)
+        for visit in sorted(passage.offloads, key=lambda visit: visit.entered_s):
+            offload_s = self.problem.mission.stations[visit.target].offload_s or 0.0
+            for sensor, read_s in self._read.items():
+                done_s = max(visit.entered_s + offload_s, read_s)
+                if done_s <= visit.until_s + ROUNDING:
+                    self._delivered.setdefault(sensor, done_s)
+
+    def _sampled(self, end_s: float) -> tuple[tuple[float, float, float], ...]:
+        """The track up to `end_s`: each corner, and a row at least every `TRACK_STEP_S`."""
+        if self.launched_s is None or not self._rows or end_s < self.launched_s:
+            return ()
+        times, x, y = np.concatenate(self._rows).T
+        # A vehicle that is lost long after it stopped would otherwise leave rows without end.
+        stopped_s = end_s if self.finished_s is None else self.finished_s
+        end_s = min(end_s, stopped_s + self.problem.endurance_s(self.vehicle))
+        grid = np.arange(self.launched_s, end_s, TRACK_STEP_S)
+        wanted = np.unique(np.concatenate([grid, times[times < end_s], [end_s]]))
+        wanted = wanted[np.append(np.diff(wanted) > ROUNDING, True)]
+        rows = np.column_stack([wanted, np.interp(wanted, times, x), np.interp(wanted, times, y)])
+        return tuple(map(tuple, rows.round(6).tolist()))

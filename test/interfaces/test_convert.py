@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from amcts_ros.agent.agent import Agent
-from amcts_ros.agent.steps import Arrival, Command, Instruction, Reckoning
+from amcts_ros.agent.steps import Arrival, Command, Fix, Offload, Instruction, Reckoning
 from amcts_ros.comms.inbox import Verdict
 from amcts_ros.comms.messages import Frame, OrderKind, Status
 from amcts_ros.interfaces import convert
 from amcts_ros.interfaces.cdr import serialize, typestore
 from amcts_ros.interfaces.world_events import EventKind
 from amcts_ros.model.problem import Problem
-from amcts_ros.sim.failures import plan_failures
+from amcts_ros.sim.failures import describe_failures, plan_failures
 
 TYPES = typestore().types
 
@@ -43,10 +43,12 @@ def test_a_step_keeps_its_inputs_in_order(problem, encoder):
     heard = Agent(problem, 1).step(-60.0).messages
     inputs = [Command.START, heard[1], Arrival(1), Arrival(2, 0.0, ()), heard[0]]
     inputs += [Reckoning(1.0, 2.0, (3,)), Instruction(OrderKind.VEHICLE_LOST, 2, 1.0)]
+    inputs += [Fix(12.5, (1.0, 2.0, 0.5), 30.0), Offload()]
     agent = Agent(problem, 0)
     step = agent.step(0.0, inputs)
     known = {convert.reference_to(message): message for message in (*heard, *step.messages)}
-    back = convert.decode_step(through_cdr(encoder.step(agent, step, encoder.stamp(0))), known)
+    parts = (part(agent, step, encoder.stamp(0)) for part in (encoder.step, encoder.details))
+    back = convert.decode_step(*map(through_cdr, parts), known)
     assert step.next_leg
     assert step.events
     for field in dataclasses.fields(step):
@@ -81,7 +83,8 @@ def test_an_item_list_that_contradicts_itself_is_refused(encoder):
 
 def test_the_recorded_failures_can_be_injected_again(problem, encoder):
     failures = plan_failures(problem, "auv_2@612.25s", attrition=0.5)
-    info = through_cdr(encoder.mission_info(problem, 0, 600, "stub", encoder.stamp(0), failures))
+    text = describe_failures(problem, failures)
+    info = through_cdr(encoder.mission_info(problem, 0, 600, "stub", encoder.stamp(0), text))
     assert plan_failures(problem, info.failures) == failures
 
 

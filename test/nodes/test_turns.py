@@ -6,7 +6,9 @@ from amcts_ros.agent.steps import Arrival
 from amcts_ros.comms.messages import Frame, PathSet
 from amcts_ros.interfaces.cdr import typestore
 from amcts_ros.interfaces.convert import Encoder
+from amcts_ros.interfaces.lockstep import encode_turn
 from amcts_ros.nodes.sim.turns import TurnAssembler
+from amcts_ros.sim.member import Turn
 
 ENCODER = Encoder(typestore().types.__getitem__, ["auv_0", "auv_1"])
 
@@ -16,9 +18,7 @@ def path_set(sequence):
 
 
 def turn(step, inputs):
-    stamp = ENCODER.stamp(0)
-    items = ENCODER.items(inputs, stamp)
-    return ENCODER.make("Turn", stamp=stamp, step=step, time_s=0.0, tick=True, inputs=items)
+    return encode_turn(ENCODER, Turn(0, 0.0, inputs, np.empty((0, 3))), step, ENCODER.stamp(0))
 
 
 def test_a_turn_is_due_only_when_whole_and_keeps_the_worlds_order():

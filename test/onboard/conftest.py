@@ -1,16 +1,20 @@
 import functools
 import json
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from amcts_ros.agent.agent import Agent
 from amcts_ros.agent.steps import Command
 from amcts_ros.mission.schema import validate_mission
 from amcts_ros.model.problem import Problem
+from amcts_ros.onboard import names
 from amcts_ros.onboard.journal import Journal
-from amcts_ros.onboard.pilot import Pilot, PilotSettings
+from amcts_ros.onboard.ports import Telemetry
+from amcts_ros.onboard.settings import VehicleSettings
+from amcts_ros.onboard.vehicle import VehicleRuntime
+from amcts_ros.sim.member import agent_maker
 
 
 @pytest.fixture(scope="session")
@@ -40,22 +44,43 @@ def survey():
     return lambda settings=None: build(json.dumps(settings or {}))
 
 
+class BoatJournal(Journal):
+    """A real journal that ages by the boat's clock."""
+
+    def __init__(self, boat):
+        super().__init__(boat.path, boat.problem, boat.vehicle)
+        self.boat = boat
+
+    def load(self):
+        found = super().load()
+        return found and (*found[:2], self.boat.now_s - getattr(self.boat, "saved_s", 0.0))
+
+    def save(self, progress, logbook):
+        super().save(progress, logbook)
+        self.boat.saved_s = self.boat.now_s
+
+
 class Boat:
-    """A pilot and its agent in a vehicle that keeps to its route over the ground."""
+    """A runtime in a vehicle that keeps to its route over the ground. It is all of its ports."""
 
     def __init__(self, problem, vehicle=0, *, seed=0, current=(0, 0), journal=None, **settings):
         self.problem, self.vehicle, self.seed = problem, vehicle, seed
         self.current, self.path = np.array(current, float), journal
-        self.settings = PilotSettings(**settings)
+        self.settings = VehicleSettings(**settings)
         self.position = np.array(problem.fleet[vehicle].start, float)
         self.now_s, self.launched_s, self.flown_m = 0.0, 0.0, 0.0
-        self.ahead, self.said, self.track = [], [], []
+        self.ahead, self.said, self.heard, self.track, self.guidance = [], [], [], [], []
+        self.telemetry = {}
         self.journal, self.is_on = None, True
         self.boot()
 
     @property
     def progress(self):
-        return self.pilot.progress
+        return self.runtime.progress
+
+    @property
+    def agent(self):
+        return self.runtime.agent
 
     @property
     def used(self):
@@ -69,28 +94,43 @@ class Boat:
     def boot(self):
         if self.journal:
             self.journal.close()
-        self.journal = self.path and Journal(self.path, self.problem, self.vehicle)
-        entry = self.journal.found if self.journal else None
-        past = (entry, self.now_s - self.saved_s) if entry else ()
-        self.pilot = Pilot(self.problem, self.vehicle, self.settings, self.now_s, self.now_s, *past)
-        boot, progress = (self.journal.boot, entry and entry.progress) if self.path else (0, None)
-        self.agent = Agent(self.problem, self.vehicle, self.seed, boot=boot, progress=progress)
-        self.is_on = True
+        self.journal = self.path and BoatJournal(self)
+        self.runtime = VehicleRuntime(
+            agent_maker(self.problem, self.vehicle, self.seed),
+            self.vehicle,
+            self.settings,
+            clock=SimpleNamespace(now_s=lambda: self.now_s, calendar_s=lambda: self.now_s),
+            autopilot=SimpleNamespace(poll=self.report, follow=self.follow),
+            modem=SimpleNamespace(poll=self.listen, send=lambda sent: self.said.append(sent)),
+            journal=self.journal,
+        )
+        self.is_on, self.fixes = True, []
         self.think()
+
+    def report(self):
+        fixes, self.fixes = self.fixes, []
+        return Telemetry(np.array(fixes).reshape(-1, 3), **self.telemetry)
+
+    def follow(self, guidance):
+        self.guidance.append(guidance)
+        self.ahead = list(guidance.poses[:, :2])
+
+    def listen(self):
+        heard, self.heard = self.heard, []
+        return heard
 
     def think(self):
-        while request := self.pilot.next_request(self.now_s):
-            self.said += self.agent.step(self.now_s, request.inputs, tick=request.tick).messages
-            if self.journal:
-                self.journal.save(self.agent.progress, request.logbook)
-                self.saved_s = self.now_s
-            self.pilot.follow(self.now_s, self.agent.progress)
-        if (route := self.pilot.navigator.take_route()) is not None:
-            self.ahead = list(route[:, :2])
+        self.runtime.wake()
 
     def order(self, command):
-        self.pilot.command(command)
+        self.runtime.command(command)
         self.think()
+
+    def declare_lost(self, vehicle, lost):
+        self.runtime.tell(names.declare_lost(self.problem, vehicle, lost=lost))
+
+    def set_value(self, sensor, value):
+        self.runtime.tell(names.set_value(self.problem, sensor, value))
 
     def launch(self):
         self.run(120)
@@ -104,7 +144,7 @@ class Boat:
                 break
             self.move(2.0)
             if self.is_on:
-                self.pilot.navigator.locate(self.now_s, tuple(self.position.tolist()))
+                self.fixes.append((self.now_s, *self.position))
                 self.think()
         return self
 

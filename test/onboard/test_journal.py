@@ -10,6 +10,7 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from amcts_ros.agent.agent import Agent
@@ -19,8 +20,9 @@ from amcts_ros.mission.schema import validate_mission
 from amcts_ros.model.problem import Problem
 from amcts_ros.onboard.journal import Journal
 from amcts_ros.onboard.journal_format import Instant, decode_journal
-from amcts_ros.onboard.navigator import Logbook
-from amcts_ros.onboard.pilot import Pilot, PilotSettings
+from amcts_ros.onboard.logbook import Logbook
+from amcts_ros.onboard.settings import VehicleSettings
+from amcts_ros.sim.member import SimulatedMember, Turn, agent_maker
 
 FLEET = {"fleet_size": 3}
 TIMED = {"vehicles.budget": {"endurance_s": 1700, "reserve": 0.1}}
@@ -37,7 +39,7 @@ def sample(survey, boat, tmp_path_factory):
     """The bytes of a journal from the middle of a mission."""
     path = tmp_path_factory.mktemp("sample") / "auv.journal"
     auv = boat(survey(FLEET), journal=path).launch()
-    auv.pilot.set_value("s2", 3)
+    auv.set_value("s2", 3)
     auv.run(1500, until=lambda: auv.progress.legs_flown).journal.close()
     return path.read_bytes()
 
@@ -48,10 +50,9 @@ def sealed(body):
 
 def carry_on(problem, entry):
     """Do what a restarted planner does with an entry."""
-    pilot = Pilot(problem, 0, PilotSettings(), 0.0, 0.0, entry, 5.0)
-    agent = Agent(problem, 0, boot=entry.boot + 1, progress=entry.progress)
-    pilot.navigator.locate(0.0, (50.0, 400.0))
-    return agent.step(0.0, pilot.next_request(0.0).inputs)
+    member = SimulatedMember(agent_maker(problem, 0, 0), 0, VehicleSettings(), journaled=True)
+    member.journal.save(entry.progress, entry.logbook)
+    return member.take(Turn(0, 5.0, [], np.array([[5.0, 50.0, 400.0]]))).steps[0]
 
 
 def test_a_restart_in_mid_leg_keeps_the_route_the_budget_and_the_data(survey, boat, path):

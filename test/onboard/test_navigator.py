@@ -7,10 +7,11 @@ import shapely
 from amcts_ros.agent.progress import Progress
 from amcts_ros.mission.schema import validate_mission
 from amcts_ros.model.problem import Problem
-from amcts_ros.onboard.leg_line import LegLine
-from amcts_ros.onboard.navigator import Navigator, NavigatorSettings
-from amcts_ros.onboard.odometer import Odometer
-from amcts_ros.roadmap.dubins import shortest_curve
+from amcts_ros.onboard.navigation.leg_line import LegLine
+from amcts_ros.onboard.navigation.navigator import Navigator
+from amcts_ros.onboard.navigation.odometer import Odometer
+from amcts_ros.onboard.settings import VehicleSettings
+from amcts_ros.roadmap.dubins import sample_curve, shortest_curve
 
 AT_END, ON_THE_WAY = 0, 1
 
@@ -32,7 +33,7 @@ class Trial:
         problem = Problem(validate_mission(document, "one leg"))
         roadmap = problem.roadmap
         end = max(roadmap.goal_of[0], int(np.argmax(roadmap.waypoint == 1)))
-        self.navigator = Navigator(problem, 0, NavigatorSettings(**settings), 0.0)
+        self.navigator = Navigator(problem, 0, VehicleSettings(**settings), 0.0)
         self.now_s, self.position, self.arrival = 0.0, np.zeros(2), None
         self.navigator.locate(0.0, (0.0, 0.0))
         plan = (int(roadmap.start_of[0]), int(end))
@@ -98,7 +99,7 @@ def test_a_waypoint_passed_a_little_wide_is_not_turned_back_for():
 def test_a_waypoint_passed_far_wide_is_tried_for_and_then_given_up():
     trial = Trial().visit((0, 60), (310, 60)).wait(60)
     assert trial.arrival is None
-    assert trial.navigator.take_route()[:, :2].tolist() == [[300, 0]]
+    assert trial.navigator.leg.line.rest()[:, :2].tolist() == [[300, 0]]
     assert trial.wait(100).arrival
     assert trial.navigator.missed_waypoints == 1
 
@@ -147,7 +148,7 @@ def test_with_a_payload_being_in_range_is_not_enough():
 def test_a_confirmation_counts_however_late_it_comes(survey, boat):
     auv = boat(survey(), payload=True).launch().finish()
     assert not auv.progress.collected
-    auv.pilot.confirm("s7")
+    auv.telemetry = {"read": ["s7", "no such sensor"]}
     auv.think()
     assert auv.progress.collected == {7}
     assert auv.agent.heartbeat().collected.tolist() == [1 << 7]
@@ -158,7 +159,7 @@ def test_no_sensor_is_claimed_for_a_stretch_without_positions():
     trial.now_s += 60
     trial.report([(130, 0), (131, 0)])
     assert not trial.read
-    assert trial.navigator.spent == pytest.approx(131, abs=5)
+    assert trial.navigator.meter.spent == pytest.approx(131, abs=5)
 
 
 def test_positions_that_are_always_stale_still_see_a_dwell_out():
@@ -173,7 +174,7 @@ def test_positions_that_are_always_stale_still_see_a_dwell_out():
 def test_a_wild_fix_is_no_arrival_and_costs_nothing():
     trial = Trial().visit((50, 0)).report([(300, 0), (51, 0), (math.nan, 0), (52, 0)])
     assert (trial.arrival, trial.read) == (None, set())
-    assert trial.navigator.spent == pytest.approx(50)
+    assert trial.navigator.meter.spent == pytest.approx(50)
     assert trial.navigator.odometer.rejected == 2
 
 
@@ -184,8 +185,8 @@ def test_jitter_adds_almost_nothing_to_the_distance():
 
 
 def test_a_leg_that_ends_beside_its_start_is_flown_in_full():
-    line = LegLine(shortest_curve((0.0, 0.0, 0.0), (2.0, 3.0, math.pi), 20.0))
+    line = LegLine(sample_curve(shortest_curve((0.0, 0.0, 0.0), (2.0, 3.0, math.pi), 20.0)))
     track = shapely.LineString(line.rest()[:, :2])
     for along_m in np.arange(0, track.length, 2):
         line.follow(track.interpolate(along_m).coords[0], 10)
-        assert line.along_m == pytest.approx(along_m, abs=0.01)
+        assert line.along_m - line.arc_excess_m == pytest.approx(along_m, abs=0.01)

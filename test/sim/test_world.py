@@ -1,11 +1,14 @@
+from dataclasses import replace
+
+import numpy as np
 import pytest
+import shapely
 
 from amcts_ros.mission import InputError, load_mission
 from amcts_ros.model.problem import Problem
 from amcts_ros.sim import simulate
 from amcts_ros.sim.failures import plan_failures
 from amcts_ros.sim.run import run_mission
-from amcts_ros.sim.world import World
 
 
 @pytest.mark.parametrize(
@@ -56,18 +59,51 @@ def test_wrong_declarations_are_marked_and_taken_back(small_mission):
     assert any(made.taken_back_s for made in result.losses_declared)
 
 
-def test_the_world_flies_only_legs_of_the_roadmap_from_where_the_vehicle_is(small_mission):
-    world = World(Problem(small_mission()))
-    roadmap = world.problem.roadmap
-    start, other = roadmap.start_of[:2].tolist()
-    ahead = {v: int(roadmap.legs.target[roadmap.legs.first[v]]) for v in (start, other)}
-    assert not world.begin_leg(0, start, ahead[start])  # still on deck
-    while world.now_s < 0:
-        world.advance()
-    assert not world.begin_leg(0, start, other)
-    assert not world.begin_leg(0, other, ahead[other])
-    assert world.begin_leg(0, start, ahead[start])
-    assert not world.begin_leg(0, start, ahead[start])
+@pytest.mark.parametrize("link", [{}, {"link.frame_bytes": 32}])
+@pytest.mark.parametrize(
+    "restart", ["auv_2@700s", "auv_2@700s+90s,auv_2@1500s", "auv_2@1100s+200s"]
+)
+def test_a_restarted_planner_carries_on_from_its_journal(small_mission, link, restart):
+    result = simulate(small_mission(link), restart=restart)
+    vehicle = result.vehicles[2]
+    assert (len(vehicle.legs), len(vehicle.restarts_s)) == (4, restart.count("@"))
+    assert all(made.taken_back_s for made in result.losses_declared)
+    speeds = np.hypot(*np.diff(np.array(vehicle.track)[:, 1:], axis=0).T)
+    assert speeds.sum() == pytest.approx(sum(sum(leg.lengths_m) for leg in vehicle.legs), rel=0.005)
+
+
+def test_a_track_runs_from_launch_to_the_end_and_passes_all_that_was_read(small_mission):
+    settings = {"leg_duration_s": None, "sensors.dwell_s": 45, "vehicles.launch_s": 100}
+    result = simulate(small_mission(settings), fail="auv_1@400s")
+    places = {sensor.id: (sensor.x, sensor.y) for sensor in result.mission.sensors}
+    for vehicle in result.vehicles:
+        track = np.array(vehicle.track)
+        end_s = vehicle.lost_at_s or vehicle.legs[-1].end_s
+        assert track[[0, -1], 0] == pytest.approx([100, end_s])
+        assert np.diff(track[:, 0]).min() > 0 and np.diff(track[:, 0]).max() <= 10 + 1e-5
+        assert vehicle.read
+        for sensor, read_s in vehicle.read.items():
+            dwell = track[(read_s - 45 <= track[:, 0]) & (track[:, 0] <= read_s), 1:]
+            assert np.hypot(*(dwell - places[sensor]).T).max() <= 40
+
+
+def test_the_world_scores_from_tracks_and_not_from_the_planners_table(small_mission):
+    problem = Problem(small_mission())
+    legs = problem.roadmap.legs
+    wrong = legs._replace(read_sensor=(legs.read_sensor + 20) % 40)
+    result = run_mission(Problem(problem.mission, replace(problem.roadmap, legs=wrong)))
+    for vehicle in result.vehicles:
+        line = shapely.LineString(np.array(vehicle.track)[:, 1:])
+        near = {
+            s.id for s in problem.mission.sensors if line.distance(shapely.Point(s.x, s.y)) <= 40
+        }
+        assert vehicle.read.keys() == near
+
+
+@pytest.mark.parametrize("restart", ["auv_9@1s", "auv_1@2", "auv_1@5s+"])
+def test_a_bad_restart_is_refused(small_mission, restart):
+    with pytest.raises(InputError, match="restart"):
+        simulate(small_mission(), restart=restart)
 
 
 def test_attrition_fails_its_share_at_uniform_legs(small_mission):

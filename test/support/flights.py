@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
 
-from amcts_ros.agent.agent import Agent
 from amcts_ros.analysis.debrief.debrief import Debrief
 from amcts_ros.bags.recording import load_recording
 from amcts_ros.bags.writer import BagWriter, Qos
@@ -15,7 +14,8 @@ from amcts_ros.interfaces.cdr import serialize, typestore
 from amcts_ros.interfaces.convert import Encoder, kind_of
 from amcts_ros.interfaces.world_events import WorldEvents
 from amcts_ros.model.problem import Problem
-from amcts_ros.sim.failures import plan_failures
+from amcts_ros.sim.failures import Restart, plan_failures
+from amcts_ros.sim.member import SimulatedClock, SimulatedMember, agent_maker, simulated_settings
 from amcts_ros.sim.result import Result
 from amcts_ros.sim.world import World
 
@@ -56,17 +56,15 @@ def fly(mission, fail="", seed=1, *, clocks=None, restart=None):
     `restart` is a vehicle and the time at which its planner boots again.
     """
     problem = Problem(mission)
-    world = World(problem, plan_failures(problem, fail), seed)
+    restarts = [Restart(*restart)] if restart else []
+    world = World(problem, plan_failures(problem, fail), seed, restarts=restarts)
     nodes = _Nodes(world, clocks)
-    agents = [nodes.boot(vehicle) for vehicle in range(len(problem.fleet))]
+    members = {member: nodes.start(member) for member in range(len(problem.fleet))}
     while not world.is_over:
-        for vehicle, tick, inputs in world.advance():
-            if restart and restart[0] == vehicle and world.now_s >= restart[1]:
-                agents[vehicle], restart = nodes.boot(vehicle, 1, agents[vehicle].progress), None
-            step = agents[vehicle].step(nodes.time_s(vehicle), inputs, tick=tick)
-            nodes.publish_step(agents[vehicle], step)
-            true_events = [replace(event, at_s=world.now_s) for event in step.events]
-            world.apply(vehicle, replace(step, events=true_events))
+        for turn in world.advance():
+            reply = members[turn.member].take(turn)
+            nodes.publish_messages(topics.OUTGOING, turn.member, reply.sent)
+            world.apply(turn.member, reply)
         nodes.publish_truth()
     return nodes.finish()
 
@@ -94,18 +92,32 @@ class _Nodes:
         time_ns = round((self.time_s(vehicle) + CLOCK_OFFSET_S) * 1e9)
         self.flight.published.append(Published(name, topic, time_ns, serialize(message), vehicle))
 
-    def boot(self, vehicle, boot=0, progress=None):
-        agent = Agent(self.world.problem, vehicle, self.world.seed, boot=boot, progress=progress)
-        info = self.encoder.planner_info(agent, progress, self.stamp(vehicle))
-        self.publish(topics.PLANNER_INFO, info, vehicle)
-        return agent
+    def start(self, member):
+        problem, seed = self.world.problem, self.world.seed
+        clock = SimulatedClock(self.clocks[member] if self.clocks else 0.0)
+        settings = simulated_settings(self.world.motion.accuracy_m)
+        started = SimulatedMember(
+            agent_maker(problem, member, seed), member, settings, journaled=True, clock=clock
+        )
+        started.on_boot, started.on_step = self.announce, self.publish_step
+        return started
 
-    def publish_step(self, agent, step):
+    def announce(self, runtime):
+        vehicle = runtime.agent.vehicle
+        info = self.encoder.planner_info(runtime.agent, runtime.resumed, self.stamp(vehicle))
+        self.publish(topics.PLANNER_INFO, info, vehicle)
+
+    def publish_messages(self, link, vehicle, messages):
+        for message in messages:
+            ros = self.encoder.message(message, self.stamp(vehicle))
+            self.publish(link[kind_of(message)], ros, vehicle)
+
+    def publish_step(self, runtime, step):
+        agent = runtime.agent
         vehicle, stamp = agent.vehicle, self.stamp(agent.vehicle)
         heard = [item for item in step.inputs if isinstance(item, Message)] if self.clocks else []
-        for link, messages in ((topics.INCOMING, heard), (topics.OUTGOING, step.messages)):
-            for message in messages:
-                self.publish(link[kind_of(message)], self.encoder.message(message, stamp), vehicle)
+        self.publish_messages(topics.INCOMING, vehicle, heard)
+        self.publish(topics.STEP_DETAILS, self.encoder.details(agent, step, stamp), vehicle)
         self.publish(topics.STEP, self.encoder.step(agent, step, stamp), vehicle)
         pose = self.world.motion.pose(vehicle)
         self.publish(topics.ODOMETRY, odometry(stamp, *pose[:2]), vehicle)

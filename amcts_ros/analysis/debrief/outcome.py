@@ -1,7 +1,5 @@
 """A mission's result: the simulator's own if the bag has it, and otherwise worked out."""
 
-from collections.abc import Iterable, Sequence
-
 from amcts_ros.agent.steps import AttritionEvent
 from amcts_ros.analysis.debrief.journeys import Journey
 from amcts_ros.analysis.debrief.logs import Log
@@ -9,13 +7,12 @@ from amcts_ros.analysis.debrief.shapes import Shapes
 from amcts_ros.bags.recording import Recording
 from amcts_ros.roadmap.dubins import curve_length, pose_at
 from amcts_ros.sim.result import (
-    Declaration,
     FlownLeg,
     LinkTraffic,
     Result,
     VehicleResult,
-    collected_sensors,
-    value_of,
+    judged,
+    scored_result,
 )
 
 
@@ -44,43 +41,22 @@ def derived_result(
         _vehicle_result(recording, vehicle, journey, shapes, end_s)
         for vehicle, journey in enumerate(journeys)
     )
-    score = value_of(mission, collected_sensors(mission, vehicles))
     events = (
         AttritionEvent(log.vehicle, event.peer, time_s, event.lost)
         for log in logs.values()
         for step, time_s in zip(log.steps, log.times.tolist(), strict=True)
         for event in step.events
     )
-    return Result(
-        algorithm=mission.planner.algorithm,
+    return scored_result(
+        mission,
+        vehicles,
         seed=description.seed,
-        coverage=score / value_of(mission),
-        score=score,
         cpu_s=0.0,
-        vehicles=vehicles,
         losses_declared=judged(events, vehicles),
         link=_traffic(recording, logs),
         duration_s=end_s,
         mission_hash=f"{description.hash:016x}",
-        mission=mission,
     )
-
-
-def judged(
-    events: Iterable[AttritionEvent], vehicles: Sequence[VehicleResult]
-) -> tuple[Declaration, ...]:
-    """Each declaration of a loss, in order of time. It is wrong if its subject was not yet lost."""
-    made: list[Declaration] = []
-    standing: dict[tuple[int, int], int] = {}
-    for event in sorted(events, key=lambda event: (event.at_s, event.by)):
-        by, of = vehicles[event.by], vehicles[event.of]
-        if event.lost:
-            wrong = of.lost_at_s is None or of.lost_at_s > event.at_s
-            standing[event.by, event.of] = len(made)
-            made.append(Declaration(by=by.id, of=of.id, at_s=event.at_s, wrong=wrong))
-        elif (index := standing.pop((event.by, event.of), None)) is not None:
-            made[index] = made[index].model_copy(update={"taken_back_s": event.at_s})
-    return tuple(made)
 
 
 def _vehicle_result(
@@ -95,9 +71,7 @@ def _vehicle_result(
             stopped_s = end_s if journey.lost_at_s is None else journey.lost_at_s
             last_pose = shapes.pose_after(vehicle, curve, stopped_s - leg.start_s)
             break
-        shape = {"turn_radius_m": curve.radius, "turns": curve.turns, "lengths_m": curve.lengths}
-        times = {"start_s": leg.start_s, "end_s": leg.end_s}
-        legs.append(FlownLeg.model_validate({"start": curve.start, **shape, **times}))
+        legs.append(FlownLeg.along(curve, leg.start_s, leg.end_s))
         vertices.append(leg.target)
         poses.append(last_pose := pose_at(curve, curve_length(curve)))
     sensors = description.mission.sensors
@@ -118,6 +92,9 @@ def _traffic(recording: Recording, logs: dict[int, Log]) -> LinkTraffic:
     steps = [step for log in logs.values() for step in log.steps]
     sent = [frame.data.tobytes() for step in steps for frame in step.sent.frames]
     heard = {frame.data.tobytes() for step in steps for frame in step.inputs.frames}
+    # The frame of a boot's first step is seldom sent: that of its first slot takes its place.
+    unsent = {f.data.tobytes() for step in steps if not step.number for f in step.sent.frames}
+    sent = [data for data in sent if data in heard or data not in unsent]
     sizes = [len(data) for data in (*sent, *heard.difference(sent)) if data]
     sizes += [
         message.size_bytes

@@ -10,14 +10,13 @@ import numpy as np
 from amcts_ros.agent.agent import Agent
 from amcts_ros.agent.steps import AttritionEvent, Step
 from amcts_ros.analysis.debrief.debrief import Debrief
-from amcts_ros.analysis.debrief.outcome import judged
 from amcts_ros.bags.recording import Boot
 from amcts_ros.comms.messages import Frame, Message
 from amcts_ros.core.errors import InputError, suggestion
 from amcts_ros.interfaces.convert import decode_planner_info, decode_step, software_version
 from amcts_ros.model.problem import Problem
 from amcts_ros.sim.failures import Failure
-from amcts_ros.sim.result import Result
+from amcts_ros.sim.result import Result, judged
 from amcts_ros.sim.run import run_mission
 
 _LOG = logging.getLogger(__name__)
@@ -86,13 +85,18 @@ def refly(debrief: Debrief, changes: Mapping[str, Any]) -> tuple[Result, Result]
     return run_mission(Problem(missions[0]), failures, debrief.result.seed), changed
 
 
+def other_release(debrief: Debrief) -> str:
+    """A sentence that says so if another release made the bag; empty if this one did."""
+    theirs, ours = debrief.description.release, software_version()
+    if theirs == ours and (debrief.recording.details or not debrief.recording.steps):
+        return ""
+    which = f"release {theirs}" if theirs != ours else "an older release, or lacks step_details"
+    return f"the bag was made by {which}, and this is {ours}, which decides otherwise"
+
+
 def _note_release(debrief: Debrief) -> None:
-    if debrief.description.release != software_version():
-        _LOG.warning(
-            "the bag was made by release %s and this is %s, which may decide otherwise",
-            debrief.description.release,
-            software_version(),
-        )
+    if note := other_release(debrief):
+        _LOG.warning("%s", note)
 
 
 def _chosen_boots(debrief: Debrief, vehicles: tuple[str, ...]) -> list[Boot]:
@@ -123,7 +127,8 @@ def _rerun(debrief: Debrief, problem: Problem, boot: Boot, changes: Mapping[str,
             rerun.stopped = f"step {rerun.replayed} was not recorded"
             break
         try:
-            recorded = decode_step(stored, recording.messages)
+            details = recording.details[(*boot, stored.number)] if recording.details else None
+            recorded = decode_step(stored, details, recording.messages)
         except (KeyError, ValueError):
             rerun.stopped = f"an input of step {stored.number} was not recorded"
             break
@@ -131,7 +136,8 @@ def _rerun(debrief: Debrief, problem: Problem, boot: Boot, changes: Mapping[str,
         rerun.replayed += 1
         for events, taken in ((rerun.recorded_events, recorded), (rerun.replayed_events, step)):
             events += [AttritionEvent(e.by, e.of, e.at_s + shift_s, e.lost) for e in taken.events]
-        if not rerun.difference and (unlike := _unlike(debrief, recorded, step, not changes)):
+        is_comparable = not (rerun.difference or other_release(debrief))
+        if is_comparable and (unlike := _unlike(debrief, recorded, step, not changes)):
             rerun.difference = Difference(step.number, step.time_s + shift_s, *unlike)
         if rerun.difference and not changes:
             break

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from amcts_ros.analysis.debrief.debrief import Debrief
 from amcts_ros.analysis.debrief.losses import trace_losses
-from amcts_ros.analysis.replay.rerun import Rerun, as_declared, refly, replay
+from amcts_ros.analysis.replay.rerun import Rerun, as_declared, other_release, refly, replay
 from amcts_ros.analysis.report.text import count
 from amcts_ros.core.errors import InputError
 from amcts_ros.sim.result import Result
@@ -28,6 +28,10 @@ class ReplayOutcome(NamedTuple):
 
 def same_decisions(debrief: Debrief, vehicles: tuple[str, ...]) -> ReplayOutcome:
     """Do the recorded inputs lead to the recorded decisions?"""
+    if note := other_release(debrief):
+        text = f"Not replayed: {note}. Replay it with its own release; -k and --algorithm work here."
+        summary = {"identical": None, "not_replayed": note, "vehicles": []}
+        return ReplayOutcome(text, _summary(debrief, summary))
     reruns = _checked(replay(debrief, vehicles))
     differing = sum(rerun.difference is not None for rerun in reruns)
     steps = sum(rerun.replayed for rerun in reruns)

@@ -30,21 +30,23 @@ def command(
     seed: int,
     fail: str,
     attrition: float,
+    restart: str,
     out: Path | None,
     as_json: bool,
 ) -> None:
     """Fly the fleet in one process, as fast as it can."""
     from amcts_ros.model.problem import checked_problem
     from amcts_ros.sim.display import terminal_progress
-    from amcts_ros.sim.failures import plan_failures
+    from amcts_ros.sim.failures import plan_failures, plan_restarts
     from amcts_ros.sim.run import run_mission
 
     problem = checked_problem(options.load())
     failures = plan_failures(problem, fail, attrition, seed)
+    restarts = plan_restarts(problem, restart)
     if out:
         out.mkdir(parents=True, exist_ok=True)
     with terminal_progress() as observer:
-        result = run_mission(problem, failures, seed, observer)
+        result = run_mission(problem, failures, seed, observer, restarts=restarts)
     print_result(result, as_json=as_json)
     if out:
         save_result(result, out)

@@ -5,9 +5,10 @@ from collections.abc import Collection
 import numpy as np
 
 from amcts_ros.comms.acoustic.content import Heard
-from amcts_ros.comms.timing import Timing, repeated_loss
+from amcts_ros.comms.timing import Timing
 from amcts_ros.core.arrays import Floats
 from amcts_ros.model.problem import Problem
+from amcts_ros.model.reception import repeated_loss
 
 # A live vehicle's frame can fail for every listener at once, so one slot never proves a loss.
 _SHARED_FADE = 0.002

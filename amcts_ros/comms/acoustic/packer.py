@@ -19,7 +19,7 @@ from amcts_ros.comms.acoustic.content import (
 )
 from amcts_ros.comms.acoustic.peer_table import News, PeerTable, route_of
 from amcts_ros.comms.messages import Order
-from amcts_ros.comms.timing import repeated_loss
+from amcts_ros.model.reception import repeated_loss
 from amcts_ros.model.view import FleetView
 from amcts_ros.planning.planner import Offer
 

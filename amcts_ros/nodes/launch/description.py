@@ -23,7 +23,7 @@ from amcts_ros.nodes.launch.network import Domain
 from amcts_ros.nodes.launch.parameter_files import checked_parameters
 from amcts_ros.nodes.sim.simulators import Simulator
 from amcts_ros.planning.algorithms import planner_class
-from amcts_ros.sim.failures import plan_failures
+from amcts_ros.sim.failures import plan_failures, plan_restarts
 from amcts_ros.sim.result import RESULT_FILE
 from amcts_ros.sim.run import compile_for
 
@@ -40,6 +40,7 @@ class FleetOptions:
     seed: int = 0
     fail: str = ""
     attrition: float = 0.0
+    restart: str = ""
     out: Path | None = None
     simulator: Simulator = field(default_factory=Simulator)
     speed: float | None = None
@@ -139,6 +140,7 @@ def _checked_problem(options: FleetOptions) -> Problem:
     problem = Problem(options.simulator.prepare(problem.mission), problem.roadmap)
     planner_class(problem.mission.planner.algorithm)
     plan_failures(problem, options.fail, options.attrition, options.seed)
+    plan_restarts(problem, options.restart)
     if len(problem.fleet) > _MOST_VEHICLES:
         raise InputError(
             f"one ROS domain holds at most {_MOST_VEHICLES} planner processes, not "
@@ -155,6 +157,7 @@ def _write_inputs(folder: Path, problem: Problem, options: FleetOptions) -> Path
     world = common | {
         "fail": options.fail,
         "attrition": options.attrition,
+        "restart": options.restart,
         "simulator": simulator.name,
         "current": simulator.current,
         "gui": simulator.gui,
@@ -163,7 +166,8 @@ def _write_inputs(folder: Path, problem: Problem, options: FleetOptions) -> Path
     }
     if options.speed is not None:
         world["speed"] = options.speed
-    nodes = {"planner": common, "world": world, "recorder": {"bag": str(folder / "bag")}}
+    planner = common | {"arrival_radius_m": simulator.accuracy_m}
+    nodes = {"planner": planner, "world": world, "recorder": {"bag": str(folder / "bag")}}
     document = {f"/**/{name}": {"ros__parameters": values} for name, values in nodes.items()}
     file = folder / "parameters.resolved.yaml"
     write_whole(file, yaml.safe_dump(document, allow_unicode=True, width=10**6))

@@ -2,12 +2,12 @@
 
 import logging
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
-from amcts_ros.agent.steps import Step
+from amcts_ros.sim.member import Reply, Turn
 from amcts_ros.sim.result import Declaration, Result
-from amcts_ros.sim.world import Turn, World
+from amcts_ros.sim.world import World
 
 _LOG = logging.getLogger(__name__)
 _LONGEST_SPIN_S = 0.5
@@ -29,10 +29,10 @@ class PlannerProcess(Protocol):
     is_ready: bool
 
     @property
-    def owes_step(self) -> bool:
+    def owes_reply(self) -> bool:
         """Whether it has been given a turn and has not answered in full."""
 
-    def take_step(self) -> Step | None:
+    def take_reply(self) -> Reply | None:
         """Its answer, if that is complete."""
 
 
@@ -65,7 +65,7 @@ class Lockstep:
     def __init__(
         self,
         world: World,
-        planners: Sequence[PlannerProcess],
+        planners: Mapping[int, PlannerProcess],
         patience: Patience,
         clock: ListeningClock,
     ) -> None:
@@ -80,12 +80,12 @@ class Lockstep:
 
         def is_starting() -> bool:
             nonlocal progress_s
-            unready = [planner for planner in self._planners if not planner.is_ready]
+            unready = [planner for planner in self._planners.values() if not planner.is_ready]
             progress_s = max([progress_s, *(planner.heard_s or 0.0 for planner in unready)])
             return bool(unready) and self._clock.now_s - progress_s < self._patience.startup_s
 
         self._clock.wait_while(is_starting)
-        for vehicle, planner in enumerate(self._planners):
+        for vehicle, planner in self._planners.items():
             if not planner.is_ready:
                 self._pass_over(vehicle, "has not started")
 
@@ -96,14 +96,13 @@ class Lockstep:
         return not self._world.is_over or self._is_taking_back()
 
     def collect(self, turns: Sequence[Turn]) -> None:
-        """Wait for the steps that answer `turns`, and apply them in the fleet's order."""
+        """Wait for the replies that answer `turns`, and apply them in the fleet's order."""
         asked_s = self._clock.now_s
-        for vehicle in (turn.vehicle for turn in turns if turn.vehicle not in self._absent):
-            self._await_step(vehicle, asked_s)
-        for vehicle, planner in enumerate(self._planners):
-            step = planner.take_step()
-            if step and not self._world.tracks[vehicle].lost:
-                self._world.apply(vehicle, step)
+        for vehicle in (turn.member for turn in turns if turn.member not in self._absent):
+            self._await_reply(vehicle, asked_s)
+        for vehicle, planner in self._planners.items():
+            if reply := planner.take_reply():
+                self._world.apply(vehicle, reply)
 
     def result(self, cpu_s: float) -> Result:
         """The world's result. To declare a dead planner lost was right from when it fell silent."""
@@ -116,15 +115,15 @@ class Lockstep:
         declared = tuple(map(judged, result.losses_declared))
         return result.model_copy(update={"losses_declared": declared})
 
-    def _await_step(self, vehicle: int, asked_s: float) -> None:
+    def _await_reply(self, vehicle: int, asked_s: float) -> None:
         planner = self._planners[vehicle]
 
         def is_awaited() -> bool:
             silent_s = self._clock.now_s - max(planner.heard_s or 0.0, asked_s)
-            return planner.owes_step and silent_s < self._patience.grace_s
+            return planner.owes_reply and silent_s < self._patience.grace_s
 
         self._clock.wait_while(is_awaited)
-        if planner.owes_step:
+        if planner.owes_reply:
             self._pass_over(vehicle, f"has been silent for {self._patience.grace_s:g} s")
 
     def _pass_over(self, vehicle: int, reason: str) -> None:

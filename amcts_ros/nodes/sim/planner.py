@@ -1,63 +1,85 @@
-"""One vehicle's planner in a simulated fleet. It steps when the world gives it a turn."""
+"""One member's runtime in a simulated fleet. It wakes when the world gives it a turn."""
 
 from typing import Any
 
 from rclpy.node import Node
 
 from amcts_ros.comms.messages import Message
+from amcts_ros.comms.timing import fleet_timing
 from amcts_ros.interfaces import topics
+from amcts_ros.interfaces.lockstep import decode_turn, encode_reply
 from amcts_ros.msg import Presence
-from amcts_ros.nodes.core import PlannerCore
-from amcts_ros.nodes.parameters import declare_problem, declare_seed, declare_vehicle
+from amcts_ros.nodes.parameters import declare, declare_problem, declare_seed, declare_vehicle
 from amcts_ros.nodes.process import run_node
 from amcts_ros.nodes.sim.presence import Beacon
 from amcts_ros.nodes.sim.turns import TurnAssembler
-from amcts_ros.nodes.wire import subscribe
+from amcts_ros.nodes.steps import StepPublisher
+from amcts_ros.nodes.wire import publisher, subscribe
+from amcts_ros.onboard.precompile import compile_for
+from amcts_ros.sim.member import SimulatedMember, agent_maker, simulated_settings
+from amcts_ros.sim.motion import STUB_ACCURACY_M
 
 
 class PlannerNode(Node):
-    """Takes a step once a turn, and every message that the turn names, has come."""
+    """Takes a turn once it has come, with every message that it names."""
 
     def __init__(self, **node_options: Any) -> None:
         super().__init__("planner", **node_options)
-        self._core: PlannerCore | None = None
+        self._state, self._answered, self._mission = Presence.STARTING, 0, 0
         self._turns = TurnAssembler()
+        self._stamp = self.get_clock().now().to_msg()
         self._beacon = Beacon(self, topics.PRESENCE, self._presence)
         try:
-            problem = declare_problem(self)
-            vehicle, seed = declare_vehicle(self, problem), declare_seed(self)
-            core = PlannerCore(self, problem, vehicle, seed, on_message=self._on_message)
+            self._set_up()
         except BaseException:
             self._beacon.close()
             raise
-        subscribe(self, topics.TURN, self._on_turn)
-        self._core = core
+        self._state = Presence.WAITING
 
     def close(self) -> None:
         """Stop publishing."""
         self._beacon.close()
-        if self._core:
-            self._core.close()
+
+    def _set_up(self) -> None:
+        problem = declare_problem(self)
+        self._number, seed = declare_vehicle(self, problem), declare_seed(self)
+        radius_m = declare(self, "arrival_radius_m", STUB_ACCURACY_M, "The simulator's accuracy.")
+        compile_for(problem.mission)
+        self._mission = problem.hash
+        self._topics = StepPublisher(self, problem, lambda: self._stamp, self._on_message)
+        self._member = SimulatedMember(
+            agent_maker(problem, self._number, seed),
+            self._number,
+            simulated_settings(radius_m),
+            journaled=True,
+        )
+        self._member.on_boot, self._member.on_step = self._topics.announce, self._topics.publish
+        self._replies = publisher(self, topics.TURN_REPLY)
+        subscribe(self, topics.TURN, self._on_turn)
+        self._member.boot(-fleet_timing(problem).deck_s)
 
     def _on_message(self, message: Message) -> None:
         self._turns.add_message(message)
-        self._step_if_due()
+        self._wake_if_due()
 
     def _on_turn(self, turn: Any) -> None:
         self._turns.add_turn(turn)
-        self._step_if_due()
+        self._wake_if_due()
 
-    def _step_if_due(self) -> None:
-        if self._core and (due := self._turns.take()):
-            turn, inputs = due
-            self._core.submit(turn.time_s, inputs, tick=turn.tick, stamp=turn.stamp)
+    def _wake_if_due(self) -> None:
+        if not (due := self._turns.take()):
+            return
+        turn, inputs = due
+        self._state, self._stamp = Presence.BUSY, turn.stamp
+        reply = self._member.take(decode_turn(turn, self._number, inputs))
+        for message in reply.sent:
+            self._topics.send(message)
+        self._replies.publish(encode_reply(self._topics.encoder, reply, turn.step, turn.stamp))
+        self._answered += 1
+        self._state = Presence.WAITING
 
     def _presence(self) -> Any:
-        if not self._core:
-            return Presence(state=Presence.STARTING)
-        agent = self._core.agent
-        state = Presence.BUSY if self._core.busy else Presence.WAITING
-        return Presence(state=state, next_step=agent.steps, mission=agent.view.problem.hash)
+        return Presence(state=self._state, next_step=self._answered, mission=self._mission)
 
 
 def main() -> None:

@@ -81,7 +81,7 @@ class RecorderNode(Node):
         self._seen = counts.total()
         is_whole = (
             counts[topics.RESULT.type] > 0
-            and counts[topics.STEP.type] >= result.steps
+            and min(counts[topics.STEP.type], counts[topics.STEP_DETAILS.type]) >= result.steps
             and sum(counts[topic.type] for topic in topics.OUTGOING) >= result.messages
         )
         if self._idle_checks < (1 if is_whole or self._has_failed else _MOST_IDLE_CHECKS):

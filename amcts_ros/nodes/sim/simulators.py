@@ -8,6 +8,7 @@ from amcts_ros.mission.schema import Mission
 from amcts_ros.model.problem import Problem
 from amcts_ros.nodes.sim import gazebo
 from amcts_ros.sim.gazebo.limits import parse_current
+from amcts_ros.sim.gazebo.motion import GazeboMotion
 from amcts_ros.sim.motion import Kinematics, Motion
 
 _NAMES = ("stub", "gazebo")
@@ -20,6 +21,11 @@ class Simulator:
     name: str = "stub"
     current: str = ""
     gui: bool = False
+
+    @property
+    def accuracy_m(self) -> float:
+        """How near to a waypoint its vehicles are sure to come."""
+        return (GazeboMotion if self.name == "gazebo" else Kinematics).accuracy_m
 
     def prepare(self, mission: Mission) -> Mission:
         """The mission as this simulator will fly it, or `InputError` if it cannot here."""

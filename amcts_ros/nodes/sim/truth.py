@@ -58,7 +58,7 @@ class Truth:
             pose = world.motion.pose(vehicle)
             speed = math.dist(pose[:2], before[:2]) / elapsed_s if elapsed_s > 0 else 0.0
             self._last_fix[vehicle] = (world.now_s, pose)
-            odometry = odometry_at(spec.id, pose, self._depth_m(vehicle), speed, stamp)
+            odometry = odometry_at(spec.id, pose, world.motion.depth(vehicle), speed, stamp)
             self._odometry[vehicle].publish(odometry)
 
     def publish_events(self) -> None:
@@ -72,7 +72,3 @@ class Truth:
     def publish_result(self, result: Result, steps: int) -> None:
         """Latch the result."""
         self._result.publish(self._encoder.mission_result(result, steps, self.stamp()))
-
-    def _depth_m(self, vehicle: int) -> float:
-        measure = getattr(self._world.motion, "depth", None)
-        return measure(vehicle) if measure else self._world.problem.fleet[vehicle].depth_m or 0.0

@@ -47,7 +47,7 @@ class TurnAssembler:
         if turn.step != self._next_step:
             return
         try:
-            self._items = decode_items(turn.inputs)
+            self._items = decode_items(turn.inputs, turn.notes)
         except ValueError as error:
             _LOG.warning("ignored a malformed turn: %s", error)
             return
@@ -56,7 +56,7 @@ class TurnAssembler:
         self._missing = self._named - self._messages.keys()
 
     def take(self) -> tuple[Any, list[Input]] | None:
-        """The Turn and its inputs, if they are complete."""
+        """The Turn message and its inputs, if they are complete."""
         if self._turn is None or self._missing:
             return None
         turn, messages = self._turn, self._messages

@@ -1,4 +1,4 @@
-"""The simulator's node: it flies the legs, reads the sensors, fails vehicles and is the link."""
+"""The simulator's node: it moves and fails the vehicles, carries their messages and scores."""
 
 import functools
 import logging
@@ -25,7 +25,7 @@ from amcts_ros.nodes.sim.simulators import Simulator
 from amcts_ros.nodes.sim.truth import Truth
 from amcts_ros.nodes.wire import publisher, ros_type, subscribe
 from amcts_ros.sim.display import MissionProgress
-from amcts_ros.sim.failures import plan_failures
+from amcts_ros.sim.failures import describe_failures, plan_failures, plan_restarts
 from amcts_ros.sim.result import Result
 from amcts_ros.sim.world import World
 
@@ -52,6 +52,8 @@ class WorldNode(Node):
             self, "attrition", 0.0, "The share of the fleet to fail at random times."
         )
         self._failures = plan_failures(self._problem, fail, attrition, self._seed)
+        restart = declare(self, "restart", "", "Planners to restart, as in auv_2@600s.")
+        self._restarts = plan_restarts(self._problem, restart)
         self._result_file = declare(
             self, "result_file", "", "Where to save the result, if anywhere."
         )
@@ -68,16 +70,16 @@ class WorldNode(Node):
         """Fly the mission, calling `spin` whenever there is something to wait for."""
         self._listening = clock = ListeningClock(spin)
         vehicles = range(len(self._problem.fleet))
-        planners = [RemotePlanner(self, self._problem, v, lambda: clock.now_s) for v in vehicles]
+        planners = {v: RemotePlanner(self, self._problem, v, lambda: clock.now_s) for v in vehicles}
         subscribe(self, topics.RECORDER_PRESENCE, self._on_recorder)
         with self._simulator.open(self._problem) as motion:
-            world = World(self._problem, self._failures, self._seed, motion)
+            world = World(self._problem, self._failures, self._seed, motion, self._restarts)
             truth = self._introduce(world)
             lockstep = Lockstep(world, planners, self._patience, clock)
             lockstep.muster()
             self._await_recorder(Presence.WAITING, self._patience.startup_s)
             result = self._fly(world, lockstep, planners, truth)
-        truth.publish_result(result, sum(planner.steps for planner in planners))
+        truth.publish_result(result, sum(planner.steps for planner in planners.values()))
         if self._result_file:
             result.save(Path(self._result_file))
         _LOG.info("the mission is over: coverage %.3f", result.coverage)
@@ -111,13 +113,13 @@ class WorldNode(Node):
             truth.offset_s,
             self._simulator.name,
             truth.stamp(),
-            self._failures,
+            describe_failures(self._problem, self._failures),
         )
         publisher(self, topics.MISSION).publish(info)
         return truth
 
     def _fly(
-        self, world: World, lockstep: Lockstep, planners: list[RemotePlanner], truth: Truth
+        self, world: World, lockstep: Lockstep, planners: dict[int, RemotePlanner], truth: Truth
     ) -> Result:
         # Each message is relayed to many, so it is serialized once.
         @functools.lru_cache(maxsize=8 * len(planners))
@@ -129,10 +131,9 @@ class WorldNode(Node):
             while lockstep.goes_on():
                 before_s, wall_s = world.now_s, time.monotonic()
                 turns = world.advance()
-                truth.publish_state({turn.vehicle for turn in turns})
-                for vehicle, tick, inputs in turns:
-                    turn = (world.now_s, tick, inputs)
-                    planners[vehicle].ask(self._encoder, serialize, turn, truth.stamp())
+                truth.publish_state({turn.member for turn in turns})
+                for turn in turns:
+                    planners[turn.member].ask(self._encoder, serialize, turn, truth.stamp())
                 lockstep.collect(turns)
                 truth.publish_events()
                 progress.show()
@@ -141,8 +142,8 @@ class WorldNode(Node):
         truth.publish_events()
         return lockstep.result(cpu_s=round(self._cpu_s(planners) - started_s, 3))
 
-    def _cpu_s(self, planners: list[RemotePlanner]) -> float:
-        return time.process_time() + sum(planner.cpu_s for planner in planners)
+    def _cpu_s(self, planners: dict[int, RemotePlanner]) -> float:
+        return time.process_time() + sum(planner.cpu_s for planner in planners.values())
 
     def _wait_until(self, wall_s: float) -> None:
         self._listening.wait_while(lambda: time.monotonic() < wall_s)

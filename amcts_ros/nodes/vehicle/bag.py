@@ -17,6 +17,7 @@ _RECORDED = (
     onboard_topics.FIX,
     onboard_topics.PAYLOAD_READ,
     onboard_topics.ROUTE,
+    onboard_topics.GUIDANCE,
 )
 
 

@@ -1,8 +1,10 @@
-"""A real vehicle's /diagnostics, once a second as REP 107 asks, and a log of what changes."""
+"""A real member's /diagnostics, once a second as REP 107 asks, and a log of what changes."""
 
 import logging
 import math
 import re
+import time
+from collections.abc import Callable
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
@@ -10,13 +12,10 @@ from rclpy.node import Node
 from amcts_ros.agent.agent import Agent
 from amcts_ros.agent.steps import Step
 from amcts_ros.interfaces import onboard_topics
-from amcts_ros.nodes.vehicle.autopilot import Autopilot
-from amcts_ros.nodes.vehicle.bag import OnboardBag
 from amcts_ros.nodes.wire import publisher
 from amcts_ros.onboard import health
 from amcts_ros.onboard.health import Finding, Level
-from amcts_ros.onboard.journal import Journal
-from amcts_ros.onboard.pilot import Pilot
+from amcts_ros.onboard.runtime import Runtime
 
 _LOG = logging.getLogger(__name__)
 _PERIOD_S = 1.0
@@ -29,45 +28,38 @@ class Diagnostics:
     def __init__(
         self,
         node: Node,
-        pilot: Pilot,
-        journal: Journal,
-        autopilot: Autopilot,
-        bag: OnboardBag | None,
+        name: str,
+        runtime: Runtime[Agent],
+        others: Callable[[float], list[Finding]],
     ) -> None:
-        self._node, self._pilot, self._journal = node, pilot, journal
-        self._autopilot, self._bag = autopilot, bag
+        """`others` gives the findings on all but the peers, the link and the planning."""
+        self._node, self._name, self._runtime, self._others = node, name, runtime, others
         self._out = publisher(node, onboard_topics.DIAGNOSTICS)
         self._of_agent: list[Finding] = []
         self._logged: dict[str, str] = {}
-        self._begun_s: float | None = None
         self._published_s = self._rejected_s = -math.inf
         self._last_tick_s = self._longest_tick_s = 0.0
         self._rejects = 0
 
-    def note_begun(self, now_s: float) -> None:
-        """A step has begun."""
-        self._begun_s = now_s
-
-    def note_step(self, now_s: float, agent: Agent, step: Step) -> None:
+    def note_step(self, step: Step) -> None:
         """The step is over, and the agent idle."""
-        if step.tick and self._begun_s is not None:
-            self._last_tick_s = now_s - self._begun_s
+        runtime, now_s = self._runtime, self._runtime.clock.now_s()
+        if step.tick:
+            self._last_tick_s = self._busy_s(now_s)
             self._longest_tick_s = max(self._longest_tick_s, self._last_tick_s)
-        self._begun_s = None
-        if (rejects := health.count_rejects(agent)) > self._rejects:
+        if (rejects := health.count_rejects(runtime.agent)) > self._rejects:
             self._rejects, self._rejected_s = rejects, now_s
-        is_rejecting = now_s - self._rejected_s < 2 * agent.timing.period_s
-        pilot = self._pilot
+        is_rejecting = now_s - self._rejected_s < 2 * runtime.timing.period_s
         self._of_agent = [
-            health.peer_health(agent, pilot),
-            health.link_health(agent, pilot, is_rejecting),
+            health.peer_health(runtime.agent),
+            health.link_health(runtime, is_rejecting),
         ]
 
-    def publish_if_due(self, now_s: float) -> None:
+    def publish_if_due(self) -> None:
         """Publish, unless that was done within the last second."""
-        if now_s - self._published_s < _PERIOD_S:
+        if time.monotonic() - self._published_s < _PERIOD_S:
             return
-        self._published_s, findings = now_s, self._findings(now_s)
+        self._published_s, findings = time.monotonic(), self._findings(self._runtime.clock.now_s())
         array = DiagnosticArray(status=[self._status(finding) for finding in findings])
         array.header.stamp = self._node.get_clock().now().to_msg()
         self._out.publish(array)
@@ -75,23 +67,20 @@ class Diagnostics:
             self._log_if_changed(finding)
 
     def _findings(self, now_s: float) -> list[Finding]:
-        pilot, busy_s = self._pilot, 0.0 if self._begun_s is None else now_s - self._begun_s
-        return [
-            health.mission_health(pilot),
-            health.budget_health(pilot),
-            *self._of_agent,
-            health.planning_health(pilot, self._last_tick_s, self._longest_tick_s, busy_s),
-            health.odometry_health(pilot, now_s, self._autopilot.fault),
-            health.journal_health(self._journal),
-            *([self._bag.health] if self._bag else []),
-        ]
+        ticks_s = (self._last_tick_s, self._longest_tick_s, self._busy_s(now_s))
+        planning = health.planning_health(self._runtime, *ticks_s)
+        return [*self._others(now_s), *self._of_agent, planning]
+
+    def _busy_s(self, now_s: float) -> float:
+        since_s = self._runtime.busy_since_s
+        return 0.0 if since_s is None else now_s - since_s
 
     def _status(self, finding: Finding) -> DiagnosticStatus:
         return DiagnosticStatus(
             level=bytes([finding.level]),
             name=f"{self._node.get_fully_qualified_name().lstrip('/')}: {finding.subject}",
             message=finding.message,
-            hardware_id=self._pilot.problem.fleet[self._pilot.vehicle].id,
+            hardware_id=self._name,
             values=[KeyValue(key=key, value=_text(value)) for key, value in finding.values.items()],
         )
 

@@ -3,7 +3,11 @@
 import math
 from typing import NamedTuple
 
-from amcts_ros.roadmap.dubins import Curve, curve_length, pose_at
+import numpy as np
+
+from amcts_ros.core.arrays import Floats
+from amcts_ros.onboard.navigation.leg_line import distance_marks
+from amcts_ros.roadmap.dubins import Pose, advance
 from amcts_ros.sim.gazebo.torpedo import (
     MAX_FIN_RAD,
     MAX_SPEED_M_S,
@@ -45,19 +49,19 @@ class Follower:
     """Line-of-sight guidance with the leg's curvature fed forward, crabbing into the current."""
 
     def __init__(
-        self, curve: Curve, speed_m_s: float, depth_m: float, current: tuple[float, float]
+        self, poses: Floats, speed_m_s: float, depth_m: float, current: tuple[float, float]
     ) -> None:
-        self.curve = curve
-        self.length_m = curve_length(curve)
+        self._poses, self._marks = poses, distance_marks(poses)
+        self.length_m = float(self._marks[-1])
         self.along_m = 0.0
         self.left_m = 0.0  # the cross-track error
         self._speed_m_s, self._depth_m, self._current = speed_m_s, depth_m, current
-        self._tangent = curve.start[2]
+        self._tangent = float(poses[0, 2])
 
     def locate(self, state: State) -> None:
         """Move the mark along the leg to abeam of the vehicle. It cannot jump across a loop."""
         for _ in range(2):
-            x, y, self._tangent = pose_at(self.curve, self.along_m)
+            x, y, self._tangent = self._pose_at(self.along_m)
             cos, sin = math.cos(self._tangent), math.sin(self._tangent)
             ahead = (state.x - x) * cos + (state.y - y) * sin
             self.left_m = (state.y - y) * cos - (state.x - x) * sin
@@ -74,12 +78,27 @@ class Follower:
         turn = self._curvature(self.along_m + _PREVIEW_M) * stretch
         return _steer(state, self._current, heading, self._speed_m_s, -self._depth_m, turn)
 
+    def _pose_at(self, along_m: float) -> Pose:
+        piece, curvature = self._piece(along_m), self._curvature(min(along_m, self.length_m - 1e-9))
+        x, y, yaw = self._poses[piece].tolist()
+        if not curvature and piece + 1 < len(self._poses):
+            yaw = math.atan2(self._poses[piece + 1, 1] - y, self._poses[piece + 1, 0] - x)
+        radius, turn = abs(1 / curvature) if curvature else 0.0, int(np.sign(curvature))
+        return advance((x, y, yaw), radius, turn, along_m - float(self._marks[piece]))
+
     def _curvature(self, along_m: float) -> float:
-        for turn, length in zip(self.curve.turns, self.curve.lengths, strict=True):
-            if along_m < length:
-                return turn / self.curve.radius if turn else 0.0
-            along_m -= length
-        return 0.0
+        """That of the arc between two poses; 0 where they are joined by a straight line."""
+        if not 0 <= along_m < self.length_m:
+            return 0.0
+        piece = self._piece(along_m)
+        (*start, yaw), (*end, next_yaw) = self._poses[piece : piece + 2].tolist()
+        length_m = float(self._marks[piece + 1] - self._marks[piece])
+        is_arc = length_m > math.dist(start, end) + 1e-9
+        return math.remainder(next_yaw - yaw, math.tau) / length_m if is_arc else 0.0
+
+    def _piece(self, along_m: float) -> int:
+        after = int(np.searchsorted(self._marks, along_m, "right"))
+        return max(min(after, len(self._poses) - 1) - 1, 0)
 
 
 def crab(course: float, speed_m_s: float, current: tuple[float, float]) -> tuple[float, float]:

@@ -2,40 +2,37 @@
 
 import math
 from array import array
-from dataclasses import dataclass
+from collections import defaultdict
 
 import numpy as np
 
+from amcts_ros.core.arrays import Floats
 from amcts_ros.model.problem import Problem
+from amcts_ros.onboard.ports import Guidance
 from amcts_ros.roadmap.dubins import Pose
 from amcts_ros.sim.gazebo.follower import Controls, Follower, State, hold_station
 from amcts_ros.sim.gazebo.limits import STILL_WATER, Current, preflight
-from amcts_ros.sim.gazebo.reader import Reader
 from amcts_ros.sim.gazebo.scene import PHYSICS_STEP_S
 from amcts_ros.sim.gazebo.server import Server
-from amcts_ros.sim.motion import LegEnd, Moved, Reading, start_pose
+from amcts_ros.sim.motion import start_pose
 
+_POSITION_EVERY_S = 1.0
 _CONTROL_STEPS = 5  # physics steps between the autopilot's decisions
 _SETTLING_STEPS = 1200  # with no leg to fly for longer than this, the rest of the wait is skipped
-
-
-@dataclass
-class _Flight:
-    follower: Follower
-    reader: Reader
-    at_end: list[int]  # the sensors to be read by stopping, while they stay in range
-    dwell_steps: int  # still to spend at the end
-    length_m: float = 0.0
 
 
 class GazeboMotion:
     """Starts Gazebo, which then moves only inside `advance`. Close it, or use it in `with`."""
 
+    accuracy_m = 2.0
+
     def __init__(self, problem: Problem, current: Current = STILL_WATER, gui: bool = False) -> None:
         preflight(problem.mission, current, gui)
-        self._problem, self._current = problem, current
+        self._current = current
         self._now_s, self._steps = 0.0, 0
-        self._flights: dict[int, _Flight] = {}
+        self._followers: dict[int, Follower] = {}
+        self._positions: dict[int, list[tuple[float, float, float]]] = defaultdict(list)
+        self._flown_m: dict[int, float] = defaultdict(float)
         self._stations: dict[int, State] = {}  # where each was last under way, and so waits
         self._placements: dict[int, tuple[float, float, float, float]] = {}
         # Vehicles on deck, and failed ones, whose drift nobody can know.
@@ -53,48 +50,51 @@ class GazeboMotion:
         """End Gazebo. Poses can still be read."""
         self.server.close()
 
-    def fly(self, vehicle: int, source: int, target: int, now_s: float) -> None:
-        """Begin a leg. A vehicle's first leg puts it in the water, at rest, on that heading."""
-        roadmap, depth_m = self._problem.roadmap, self._depth_m(vehicle)
-        curve = roadmap.curve(vehicle, source, target)
+    def follow(self, vehicle: int, guidance: Guidance, now_s: float) -> None:
+        """See `Motion`. A vehicle's first leg puts it in the water, at rest, on that heading."""
+        self._followers.pop(vehicle, None)
+        if vehicle in self._stations:
+            self._stations[vehicle] = self._stations[vehicle]._replace(z=-guidance.depth_m)
+        if not len(guidance.poses):
+            return
         if self._out_of_play.pop(vehicle, None):
-            x, y, yaw = curve.start
-            self._placements[vehicle] = (x, y, -depth_m, yaw)
-            afloat = State(x, y, -depth_m, 0.0, yaw, *self._current)
+            x, y, yaw = guidance.poses[0].tolist()
+            self._placements[vehicle] = (x, y, -guidance.depth_m, yaw)
+            afloat = State(x, y, -guidance.depth_m, 0.0, yaw, *self._current)
             self.server.states[vehicle] = self._stations[vehicle] = afloat
-        field = roadmap.profiles[roadmap.profile_of[vehicle]].field
-        speed_m_s = self._problem.fleet[vehicle].speed_m_s
-        follower = Follower(curve, speed_m_s, depth_m, self._current)
+        follower = Follower(guidance.poses, guidance.speed_m_s, guidance.depth_m, self._current)
         follower.locate(self.server.states[vehicle])
-        self._flights[vehicle] = _Flight(
-            follower,
-            Reader(self._problem.mission),
-            field.stop_sensor[field.stop_start[target] : field.stop_start[target + 1]].tolist(),
-            math.ceil(roadmap.legs.dwell[target] / PHYSICS_STEP_S),
-        )
+        self._followers[vehicle] = follower
 
     def stop(self, vehicle: int) -> None:
         """Cut a vehicle's thrust and centre its fins, for good."""
         self._out_of_play[vehicle] = self.pose(vehicle)
-        self._flights.pop(vehicle, None)
+        self._followers.pop(vehicle, None)
 
-    def advance(self, until_s: float) -> Moved:
-        """Step Gazebo on to `until_s`, or to the first end of a leg before it."""
-        last = round(until_s / PHYSICS_STEP_S)
-        if not self._flights:
+    def advance(self, until_s: float) -> tuple[float, list[int]]:
+        """Step Gazebo on to `until_s`, or until vehicles reach their last pose."""
+        last, ended = round(until_s / PHYSICS_STEP_S), list[int]()
+        if not self._followers:
             self._steps = max(self._steps, last - _SETTLING_STEPS)
-        readings: list[Reading] = []
-        ends: list[LegEnd] = []
-        while self._steps < last and not ends:
+        while self._steps < last and not ended:
             steps, before = min(_CONTROL_STEPS, last - self._steps), self.server.states
             controls = [self._controls(vehicle, state) for vehicle, state in enumerate(before)]
             self.server.step(steps, controls, self._placements)
             self._placements = {}
             self._steps += steps
-            self._now_s = until_s if self._steps == last else self._steps * PHYSICS_STEP_S
-            for vehicle in list(self._flights):
-                self._observe(vehicle, before[vehicle], steps, readings, ends)
-        return Moved(self._now_s if ends else until_s, readings, ends)
+            self._now_s = self._steps * PHYSICS_STEP_S
+            ended = [v for v in self._stations if self._observe(v, before[v])]
+        self._now_s = self._now_s if ended and self._steps < last else until_s
+        return self._now_s, ended
+
+    def take_positions(self, vehicle: int) -> Floats:
+        """See `Motion`."""
+        rows = [row for row in self._positions.pop(vehicle, []) if row[0] < self._now_s]
+        return np.array([*rows, (self._now_s, *self.pose(vehicle)[:2])])
+
+    def flown_m(self, vehicle: int) -> float:
+        """See `Motion`."""
+        return self._flown_m[vehicle]
 
     def pose(self, vehicle: int) -> Pose:
         """Where a vehicle is now; for a failed one, where it failed."""
@@ -112,30 +112,23 @@ class GazeboMotion:
     def _controls(self, vehicle: int, state: State) -> Controls:
         if vehicle in self._out_of_play:
             return Controls()
-        flight = self._flights.get(vehicle)
-        if flight and not flight.follower.arrived:
-            return flight.follower.controls(state)
+        if follower := self._followers.get(vehicle):
+            return follower.controls(state)
         return hold_station(state, self._stations[vehicle], self._current)
 
-    def _observe(
-        self, vehicle: int, before: State, steps: int, readings: list[Reading], ends: list[LegEnd]
-    ) -> None:
-        flight, state = self._flights[vehicle], self.server.states[vehicle]
-        flight.length_m += math.hypot(state.x - before.x, state.y - before.y)
-        read = flight.reader.passing(state)
-        if flight.follower.arrived:
-            flight.dwell_steps -= steps
-        else:
-            flight.follower.locate(state)
-            self._cross_track_m.append(abs(flight.follower.left_m))
-            self._stations[vehicle] = state._replace(z=-self._depth_m(vehicle))
-        if flight.follower.arrived:
-            flight.at_end = flight.reader.in_range(state, flight.at_end)
-            if flight.dwell_steps <= 0:
-                read += flight.at_end
-                ends.append(LegEnd(vehicle, flight.length_m))
-                del self._flights[vehicle]
-        readings.extend(Reading(self._now_s, vehicle, sensor) for sensor in read)
-
-    def _depth_m(self, vehicle: int) -> float:
-        return self._problem.fleet[vehicle].depth_m or 0.0
+    def _observe(self, vehicle: int, before: State) -> bool:
+        """Note where a vehicle has got to, and say whether it has just reached its last pose."""
+        state, rows = self.server.states[vehicle], self._positions[vehicle]
+        if vehicle in self._out_of_play:
+            return False
+        self._flown_m[vehicle] += math.hypot(state.x - before.x, state.y - before.y)
+        if not rows or self._now_s - rows[-1][0] >= _POSITION_EVERY_S:
+            rows.append((self._now_s, state.x, state.y))
+        if not (follower := self._followers.get(vehicle)):
+            return False
+        follower.locate(state)
+        self._cross_track_m.append(abs(follower.left_m))
+        self._stations[vehicle] = state._replace(z=self._stations[vehicle].z)
+        if follower.arrived:
+            del self._followers[vehicle]
+        return follower.arrived

@@ -49,7 +49,7 @@ def test_without_the_result_the_events_give_the_same_figures(flight, tmp_path):
     assert told.losses_declared == true.losses_declared
     for ours, theirs in zip(told.vehicles, true.vehicles, strict=True):
         assert ours.last_pose == pytest.approx(theirs.last_pose)
-        assert ours.model_copy(update={"last_pose": theirs.last_pose}) == theirs
+        assert ours.model_copy(update={"last_pose": theirs.last_pose, "track": theirs.track}) == theirs
     assert debrief.summary()["cpu_s"] is None
     assert "result is missing" in debrief.recording.warnings[0]
 

@@ -10,7 +10,7 @@ import yaml
 
 from amcts_ros.core.share import share_path
 from amcts_ros.nodes.launch.network import Domain
-from amcts_ros.onboard.pilot import PilotSettings
+from amcts_ros.onboard.settings import VehicleSettings
 
 
 @pytest.fixture
@@ -97,7 +97,7 @@ def test_bad_input_is_explained_and_the_journal_left_alone(
 def test_the_parameter_file_lists_the_defaults():
     document = yaml.safe_load(share_path("config", "vehicle.yaml").read_text())
     listed = document["/**/planner"]["ros__parameters"]
-    assert PilotSettings().model_dump().items() <= listed.items()
+    assert VehicleSettings().model_dump().items() <= listed.items()
 
 
 def test_the_launch_file_starts_a_planner(mission_file, loopback, tmp_path):

@@ -12,7 +12,8 @@ import pytest
 
 from amcts_ros.mission import Mission
 from amcts_ros.model.problem import Problem
-from amcts_ros.roadmap.dubins import curve_length
+from amcts_ros.onboard.ports import Guidance
+from amcts_ros.roadmap.dubins import curve_length, sample_curve
 from amcts_ros.sim.gazebo.follower import Controls
 from amcts_ros.sim.gazebo.motion import GazeboMotion
 from amcts_ros.sim.gazebo.scene import PHYSICS_STEP_S
@@ -44,7 +45,8 @@ def launch(problem, motion, vehicle):
         and roadmap.reads(vehicle, leg).tolist() == [0]
     }
     target = min(lengths, key=lengths.get)
-    motion.fly(vehicle, start, target, 0.0)
+    poses, spec = sample_curve(roadmap.curve(vehicle, start, target)), problem.fleet[vehicle]
+    motion.follow(vehicle, Guidance(1, poses, spec.depth_m, spec.speed_m_s), 0.0)
     return lengths[target]
 
 
@@ -55,9 +57,10 @@ def test_the_tightest_turn_allowed_is_flown_at_every_speed_allowed():
     with GazeboMotion(problem) as motion:
         lengths = [launch(problem, motion, vehicle) for vehicle in range(3)]
         for vehicle in (2, 1, 0):
-            now_s, readings, ends = motion.advance(1000)
-            assert [(r.vehicle, r.sensor) for r in readings] == [(vehicle, 0)]
-            assert ends == [(vehicle, pytest.approx(lengths[vehicle], rel=0.02))]
+            now_s, ended = motion.advance(1000)
+            assert ended == [vehicle]
+            assert math.dist(motion.take_positions(vehicle)[-1, 1:], (80, 30)) < 16
+            assert motion.flown_m(vehicle) == pytest.approx(lengths[vehicle], rel=0.02)
             assert now_s == pytest.approx(lengths[vehicle] / speeds[vehicle], rel=0.05)
             assert motion.server.states[vehicle].z == pytest.approx(-10, abs=0.3)
         assert 0 < motion.cross_track_m(100) < 1
@@ -68,12 +71,13 @@ def test_in_a_current_one_vehicle_keeps_its_leg_and_station_while_a_failed_one_d
     with GazeboMotion(problem, current) as motion:
         launch(problem, motion, 0)
         launch(problem, motion, 1)
-        assert motion.advance(20.01) == (20.01, [], [])
+        assert motion.advance(20.01) == (20.01, [])
         motion.stop(1)
-        now_s, readings, ends = motion.advance(1000)
-        assert readings == [(now_s, 0, 0)]
-        assert [end.vehicle for end in ends] == [0]
-        assert now_s > 170
+        now_s, ended = motion.advance(1000)
+        assert ended == [0]
+        motion.take_positions(0)
+        assert motion.advance(now_s + 120)[1] == []
+        assert max(math.dist(row[1:], (80, 30)) for row in motion.take_positions(0)) < 15
         assert motion.cross_track_m(100) < 1
         assert motion.server.states[1][-2:] == pytest.approx(current, abs=0.02)
 

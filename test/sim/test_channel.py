@@ -5,7 +5,7 @@ import pytest
 
 from amcts_ros.comms.messages import Frame
 from amcts_ros.mission.settings import LinkSettings
-from amcts_ros.sim.link import Link
+from amcts_ros.sim.channel import Channel
 
 A, B, C = Frame(b"a"), Frame(b"b"), Frame(b"c")
 BOTH_LINKS = pytest.mark.parametrize("frame_bytes", [None, 32])
@@ -13,7 +13,11 @@ BOTH_LINKS = pytest.mark.parametrize("frame_bytes", [None, 32])
 
 def make_link(**settings):
     """Three vehicles in a row, 3 km apart."""
-    return Link(LinkSettings(**settings), 3, 7, lambda vehicle: (3000.0 * vehicle, 0.0, 0.0))
+    return Channel(LinkSettings(**settings), range(3), 7, lambda member: (3000.0 * member, 0.0))
+
+
+def got_by(link, member, now_s):
+    return b"".join(frame.data for frame in link.collect(member, now_s))
 
 
 def heard(link, cycles, others_speak=False):
@@ -23,7 +27,7 @@ def heard(link, cycles, others_speak=False):
         link.transmit(0, A, 30.0 * cycle)
         if others_speak:
             link.transmit(2, B, 30.0 * cycle + 20)
-        got.append(A in link.collect(1, 30.0 * cycle + 29))
+        got.append(b"a" in got_by(link, 1, 30.0 * cycle + 29))
     return got
 
 
@@ -33,28 +37,41 @@ def test_a_plain_link_delivers_at_once_to_all_but_the_sender():
     assert [link.collect(vehicle, 5) for vehicle in range(3)] == [[], [A], [A]]
 
 
-def test_a_frame_travels_at_the_speed_of_sound():
+def test_a_frame_takes_time_to_send_and_to_travel():
+    link = make_link(modem="micromodem")
+    link.transmit(0, A, 0)
+    assert [got_by(link, 1, 5.19), got_by(link, 1, 5.2), got_by(link, 2, 7.19)] == [b"", b"a", b""]
+    assert [frame.heard_s for frame in link.collect(2, 7.2)] == [4]
+
+
+def test_frames_that_overlap_at_a_receiver_are_both_lost_there():
+    link = make_link(modem="nm3")
+    link.transmit(0, A, 0)
+    link.transmit(2, C, 0.2)
+    assert [got_by(link, member, 9) for member in range(3)] == [b"c", b"", b"a"]
+    assert link.collisions == 2
+
+
+def test_a_modem_hears_nothing_while_it_sends():
+    link = make_link(modem="nm3")
+    link.transmit(0, A, 0)
+    link.transmit(1, B, 2.1)
+    assert [got_by(link, member, 9) for member in range(2)] == [b"b", b""]
+
+
+def test_loss_grows_with_range():
+    shares = [
+        np.mean(heard(make_link(frame_bytes=32, range_m=m), 2000)) for m in (9000, 3600, 3000)
+    ]
+    assert shares == pytest.approx([1, 0.83, 0.5], abs=0.03)
+    assert not any(heard(make_link(frame_bytes=32, range_m=2999), 100))
+
+
+def test_a_failed_vehicles_sound_goes_on():
     link = make_link(frame_bytes=32)
     link.transmit(0, A, 0)
-    assert [link.collect(1, 1.99), link.collect(1, 2), link.collect(2, 3.99)] == [[], [A], []]
-    assert link.collect(2, 4) == [A]
-
-
-def test_a_frame_waits_for_its_slot_and_the_newest_goes():
-    link = make_link(frame_bytes=32)
-    link.transmit(1, A, 3)
-    link.transmit(1, B, 10)
-    link.transmit(1, C, 11)
-    times = (11.9, 12, 41.9, 42)
-    assert [link.collect(0, time_s) for time_s in times] == [[], [B], [], [C]]
-
-
-def test_a_failed_vehicle_sends_nothing_more_but_its_sound_goes_on():
-    link = make_link(frame_bytes=32)
-    link.transmit(0, A, 0)
-    link.transmit(0, B, 1)
     link.disconnect(0)
-    assert link.collect(1, 100) == [A]
+    assert got_by(link, 1, 100) == b"a"
 
 
 def test_a_frame_that_is_too_long_is_counted_but_not_carried():
@@ -65,10 +82,10 @@ def test_a_frame_that_is_too_long_is_counted_but_not_carried():
 
 @BOTH_LINKS
 def test_range_counts_only_after_launch(frame_bytes):
-    link = make_link(frame_bytes=frame_bytes, range_m=3000)
+    link = make_link(frame_bytes=frame_bytes, range_m=5900)
     link.transmit(0, A, -30)
     link.transmit(0, B, 0)
-    assert [link.collect(1, 9), link.collect(2, 9)] == [[A, B], [A]]
+    assert [got_by(link, 1, 9), got_by(link, 2, 9)] == [b"ab", b"a"]
 
 
 @pytest.mark.parametrize("on_deck", [False, True])
@@ -76,7 +93,7 @@ def test_the_deck_is_lossless_unless_the_mission_says_otherwise(on_deck):
     link = make_link(frame_bytes=32, drop=1, drop_on_deck=on_deck)
     link.transmit(0, A, -30)
     link.transmit(0, B, 0)
-    assert link.collect(1, 9) == ([] if on_deck else [A])
+    assert got_by(link, 1, 9) == (b"" if on_deck else b"a")
 
 
 @BOTH_LINKS

@@ -29,11 +29,11 @@ def sail(boats, seconds, deaf=()):
             said, speaker.said = speaker.run(10).said, []
             for listener, message in itertools.product(boats, said):
                 if listener is not speaker and not {speaker, listener} & set(deaf):
-                    listener.pilot.hear(message)
+                    listener.heard.append(message)
 
 
 def peers_of(auv):
-    return health.peer_health(auv.agent, auv.pilot)
+    return health.peer_health(auv.agent)
 
 
 def planned_sensors(auv):
@@ -73,20 +73,20 @@ def test_a_vehicle_can_be_made_to_wait_for_its_sign_off(survey, boat):
 
 
 def test_a_declared_loss_reaches_the_fleet_outlives_a_restart_and_can_be_taken_back(fleet):
-    fleet[1].pilot.declare_lost("auv_2", True)
+    fleet[1].declare_lost("auv_2", True)
     sail(fleet, 180)
     assert [auv.agent.lost for auv in fleet] == [{2}, {2}, set()]
     assert "declared this vehicle lost" in peers_of(fleet[2]).message
     fleet[0].boot()
     assert fleet[0].agent.lost == {2}
-    fleet[0].pilot.declare_lost("auv_2", False)
+    fleet[0].declare_lost("auv_2", False)
     sail(fleet, 180)
     assert [auv.agent.lost for auv in fleet] == [set()] * 3
 
 
 def test_a_new_value_reaches_every_vehicle(fleet):
-    fleet[1].pilot.set_value("s3", 0)
-    fleet[2].pilot.set_value("s4", 25)
+    fleet[1].set_value("s3", 0)
+    fleet[2].set_value("s4", 25)
     sail(fleet, 300)
     assert [auv.agent.view.values[3:5].tolist() for auv in fleet] == [[0, 25]] * 3
 
@@ -95,9 +95,9 @@ def test_closing_and_raising_sensors_changes_the_plan(survey, boat):
     auv = boat(survey()).run(300)
     planned = planned_sensors(auv)
     wanted = min(set(range(20)) - planned)
-    auv.pilot.set_value(f"s{wanted}", 100)
+    auv.set_value(f"s{wanted}", 100)
     for sensor in planned:
-        auv.pilot.set_value(f"s{sensor}", 0)
+        auv.set_value(f"s{sensor}", 0)
     now_planned = planned_sensors(auv.run(600))
     assert wanted in now_planned
     assert len(now_planned - planned) > len(now_planned & planned)
@@ -120,12 +120,11 @@ def test_orders_give_the_same_in_whatever_sequence_they_come(survey):
         ("set_value", ("s1", -1), "from 0"),
         ("set_value", ("s1", math.nan), "not nan"),
         ("declare_lost", ("auv_9", True), "no vehicle is named 'auv_9'"),
-        ("confirm", ("",), "no sensor has the id"),
     ],
 )
 def test_a_wrong_order_is_refused_with_its_cause(survey, boat, call, arguments, cause):
     with pytest.raises(InputError, match=cause):
-        getattr(boat(survey()).pilot, call)(*arguments)
+        getattr(boat(survey()), call)(*arguments)
 
 
 def test_only_autostart_leaves_unasked_and_only_after_the_deck_ticks(survey, boat):
@@ -137,13 +136,13 @@ def test_only_autostart_leaves_unasked_and_only_after_the_deck_ticks(survey, boa
 
 def test_stale_odometry_is_an_error_once_under_way(survey, boat):
     auv = boat(survey()).launch().run(20)
-    assert health.odometry_health(auv.pilot, auv.now_s + 4, None).level is Level.OK
-    stale = health.odometry_health(auv.pilot, auv.now_s + 30, None)
+    assert health.odometry_health(auv.runtime, auv.now_s + 4).level is Level.OK
+    stale = health.odometry_health(auv.runtime, auv.now_s + 30)
     assert (stale.level, stale.message) == (Level.ERROR, "stale: no position for 30 s")
 
 
 def test_a_long_pause_is_reported_as_it_eats_the_reserve_and_then_the_way_home(survey, boat):
     auv = boat(survey({"vehicles.budget": {"endurance_s": 1700, "reserve": 0.1}})).launch().run(300)
     auv.order(Command.PAUSE)
-    levels = [health.budget_health(auv.run(50).pilot).level for _ in range(30)]
+    levels = [health.budget_health(auv.run(50).runtime).level for _ in range(30)]
     assert [level for level, _ in itertools.groupby(levels)] == [Level.OK, Level.WARN, Level.ERROR]

@@ -77,7 +77,7 @@ def test_a_pause_in_mid_leg_holds_at_once_and_costs_time_but_not_pace(survey, bo
     auv.run(600)
     assert auv.progress.status is Status.PAUSED
     assert (auv.position == held).all()
-    assert not auv.pilot.navigator.is_stalled
+    assert not auv.runtime.navigator.is_stalled
     assert auv.agent.view.graph.allowance == pytest.approx(1530 - 600, abs=15)
     auv.order(Command.RESUME)
     assert auv.ahead[0] == pytest.approx(held, abs=1)

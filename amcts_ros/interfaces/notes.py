@@ -1,0 +1,32 @@
+"""The items of a step that have no array of their own in an ItemList, as JSON."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from amcts_ros.agent.steps import Fix, Input, Offload
+
+# The names are stored in bags.
+_NAMES: dict[type, str] = {Fix: "fix", Offload: "offload"}
+_TYPES = {name: kind for kind, name in _NAMES.items()}
+_ADAPTERS: dict[type, TypeAdapter[Any]] = {kind: TypeAdapter(kind) for kind in _NAMES}
+
+
+def encode_notes(items: Iterable[Input]) -> list[str]:
+    """An object such as `{"fix": {...}}` for each of `items` that is a note."""
+    return [
+        json.dumps({_NAMES[type(item)]: _ADAPTERS[type(item)].dump_python(item, mode="json")})
+        for item in items
+        if type(item) in _NAMES
+    ]
+
+
+def decode_note(text: str) -> Any:
+    """The item that `encode_notes` wrote, or `ValueError`."""
+    match json.loads(text):
+        case dict(note) if len(note) == 1 and note.keys() <= _TYPES.keys():
+            ((name, fields),) = note.items()
+            return _ADAPTERS[_TYPES[name]].validate_json(json.dumps(fields))
+    raise ValueError(f"{text[:60]!r} is not a note of a step")

@@ -1,0 +1,88 @@
+"""Compile the kernels before a mission, so that no step of it waits for the compiler."""
+
+import functools
+import logging
+import subprocess
+import sys
+
+from numba.core import event
+
+from amcts_ros.agent.agent import Agent
+from amcts_ros.agent.steps import Command, Input
+from amcts_ros.comms.messages import Message
+from amcts_ros.mission.schema import Budget, Mission, Sensor, Vehicle
+from amcts_ros.model.problem import Problem
+from amcts_ros.onboard.navigation.navigator import Navigator
+from amcts_ros.onboard.settings import VehicleSettings
+from amcts_ros.roadmap.waypoints import is_metered
+
+_LOG = logging.getLogger(__name__)
+# The parent's import path, so that the child compiles the same sources.
+_CHILD = f"import sys; sys.path[:] = sys.argv[1:]; import {__name__} as own; own.compile_piped()"
+
+
+class _NotCachedError(Exception):
+    pass
+
+
+class _RefuseToCompile(event.Listener):
+    def on_start(self, _: event.Event) -> None:
+        raise _NotCachedError
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+def compile_for(mission: Mission) -> None:
+    """Compile all that `mission`'s vehicles need, or load it from the cache."""
+    _fly_tiny_mission(mission.planner.algorithm, is_metered(mission))
+
+
+def tiny_problem(algorithm: str, metered: bool) -> Problem:
+    """Two vehicles and three sensors. If `metered`, one has a budget of distance."""
+    sensors = tuple(Sensor(id=str(n), x=100 * n, y=50 * (n % 2), radius_m=10) for n in range(1, 4))
+    budgets = (Budget(legs=2), Budget(distance_m=900) if metered else Budget(legs=3))
+    vehicles = tuple(
+        Vehicle(id=f"auv_{n}", start=(0, 0), recovery=(0, 50), budget=budget)
+        for n, budget in enumerate(budgets)
+    )
+    settings = {"planner.algorithm": algorithm, "planner.iterations": 100, "link.tick_s": 300}
+    return Problem(Mission(sensors=sensors, vehicles=vehicles).with_settings(settings))
+
+
+@functools.cache
+def _fly_tiny_mission(algorithm: str, metered: bool) -> None:
+    problem, said = tiny_problem(algorithm, metered), list[Message]()
+    agents = [Agent(problem, vehicle) for vehicle in range(2)]
+    navigators = [Navigator(problem, vehicle, VehicleSettings(), 0.0) for vehicle in range(2)]
+    for tick in range(6):
+        heard, said = said, []
+        for agent, navigator in zip(agents, navigators, strict=True):
+            inputs: list[Input] = [*heard, Command.START] if tick == 2 else [*heard]
+            for x, y, _ in navigator.leg.line.rest().tolist() * 2 if navigator.leg else ():
+                navigator.locate(tick, (x, y))
+            inputs += filter(None, [navigator.take_arrival(), navigator.reckoning()])
+            said += agent.step(tick, inputs).messages
+            navigator.follow(tick, agent.own_progress)
+
+
+def load_kernels(mission: Mission) -> None:
+    """Do as `compile_for` does, but in a child: the compiler never gives back its 350 MB."""
+    try:
+        with event.install_listener("numba:compile", _RefuseToCompile()):
+            compile_for(mission)
+    except _NotCachedError:
+        _LOG.info("Compiling the planner, once. It takes a minute or so.")
+        # Should the child fail, the same work is done below, where its error can be reported.
+        subprocess.run(
+            [sys.executable, "-c", _CHILD, *sys.path],
+            input=mission.model_dump_json().encode(),
+            stderr=subprocess.DEVNULL,
+            check=False,
+        )
+        compile_for(mission)
+
+
+def compile_piped() -> None:
+    """Fill the cache for the mission on standard input."""
+    compile_for(Mission.model_validate_json(sys.stdin.buffer.read()))

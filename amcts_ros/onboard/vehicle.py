@@ -1,0 +1,199 @@
+"""The runtime of a vehicle. `simulate`, `fleet` and `vehicle` differ only in the ports given it."""
+
+import logging
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from amcts_ros.agent.steps import Command, Fix, Input, Offload, Step
+from amcts_ros.comms.messages import Status
+from amcts_ros.core.errors import InputError
+from amcts_ros.model.reading import ROUNDING
+from amcts_ros.onboard.logbook import Logbook
+from amcts_ros.onboard.names import sensor_number
+from amcts_ros.onboard.navigation.navigator import ActiveLeg, Navigator
+from amcts_ros.onboard.navigation.routes import way_home
+from amcts_ros.onboard.ports import Autopilot, Guidance, Telemetry
+from amcts_ros.onboard.runtime import AgentType, MakeAgent, Runtime
+from amcts_ros.onboard.settings import VehicleSettings
+
+_LOG = logging.getLogger(__name__)
+
+
+class VehicleRuntime(Runtime[AgentType]):
+    """Turns an autopilot's positions into the agent's inputs, and its legs into guidance."""
+
+    def __init__(
+        self,
+        make_agent: MakeAgent[AgentType],
+        vehicle: int,
+        settings: VehicleSettings,
+        *,
+        autopilot: Autopilot,
+        **ports: Any,
+    ) -> None:
+        """`ports` are the clock, modem, journal and worker of `Runtime`."""
+        super().__init__(make_agent, vehicle, **ports)
+        self.vehicle, self.settings = vehicle, settings
+        self.spec = self.problem.fleet[vehicle]
+        self.telemetry = Telemetry()
+        self.is_surfaced = False
+        self._autopilot = autopilot
+        _, logbook, age_s = self._found or (None, Logbook(), 0.0)
+        saved_s = self.clock.now_s() - age_s
+        self.navigator = Navigator(self.problem, vehicle, settings, saved_s, self.progress, logbook)
+        self._launched_s = logbook.launched_s
+        self._guided: object = None
+        self._offloaded = 0
+
+    @property
+    def wake_s(self) -> float:
+        """See `Runtime`."""
+        rested_s = self._stepped_s + self.settings.journal_every_s
+        due_s = min(super().wake_s, self.navigator.wake_s, self._next_surfacing_change_s())
+        return min(due_s, rested_s) if self._is_at_sea else due_s
+
+    def command(self, command: Command) -> None:
+        """Queue a command, or raise `InputError` that says why it makes no sense now."""
+        if command is Command.SIGN_OFF and not self.progress.finished:
+            raise InputError("the vehicle has not finished; recall it first")
+        if command is not Command.SIGN_OFF and self.progress.finished:
+            raise InputError("the vehicle has finished its mission")
+        if command is Command.START and (why := self.why_not_start()):
+            raise InputError(why)
+        self.tell(command)
+
+    def why_not_start(self) -> str:
+        """What is wrong with the vehicle's position for a launch; empty if nothing is."""
+        position, limit_m = self.navigator.odometer.position, self.settings.start_radius_m
+        if self.progress.started:
+            return ""
+        if self.telemetry.is_contradicted:
+            return self.telemetry.fault
+        if position is None or (gap_m := math.dist(position, self.spec.start)) <= limit_m:
+            return ""
+        return (
+            f"the vehicle's position is {gap_m:.0f} m from its start. Check the mission's origin "
+            f"and the frame of the odometry; if it is true, raise start_radius_m from {limit_m:g}"
+        )
+
+    @property
+    def _is_at_sea(self) -> bool:
+        return self.progress.started and not self.progress.finished
+
+    def _sense(self, now_s: float) -> None:
+        navigator, telemetry = self.navigator, self._autopilot.poll()
+        if telemetry.override != self.telemetry.override:
+            _LOG.warning("%s has control", telemetry.override or "the planner")
+        self.telemetry = telemetry
+        for time_s, x, y in telemetry.positions.tolist():
+            navigator.locate(time_s, (x, y))
+        navigator.advance(now_s)
+        for name in telemetry.read:
+            try:
+                navigator.readings.confirm(sensor_number(self.problem, name))
+            except InputError as error:
+                _LOG.warning("ignoring the payload's confirmation: %s", error)
+        if telemetry.battery_share is not None and self._is_at_sea:
+            navigator.meter.note_battery(telemetry.battery_share)
+        self.is_surfaced = self._surfacing_phase_s(now_s) < 0
+        navigator.is_interrupted = self.is_surfaced or bool(telemetry.override)
+        if self.ticks:
+            self._guide()
+
+    def _events(self, now_s: float) -> list[Input]:
+        readings, events = self.navigator.readings, list[Input]()
+        if arrival := self.navigator.take_arrival():
+            events.append(arrival)
+        if readings.is_offloaded and len(readings.read) > self._offloaded:
+            self._offloaded = len(readings.read)
+            events.append(Offload())
+        status, settings = self.progress.status, self.settings
+        if status is Status.FINISHED and settings.auto_sign_off:
+            events.append(Command.SIGN_OFF)
+        if status is Status.ON_DECK and settings.autostart and self._is_ready(now_s):
+            events.append(Command.START)
+        return events
+
+    def _is_ready(self, now_s: float) -> bool:
+        mission_s = self.mission_s(now_s)
+        is_time = mission_s is None or mission_s >= self.spec.launch_s
+        is_placed = self.navigator.odometer.position is not None and not self.why_not_start()
+        return self.ticks > self.timing.deck_ticks and is_time and is_placed
+
+    def _state(self, now_s: float) -> list[Input]:
+        navigator, leg = self.navigator, self.navigator.leg
+        position, (flying_m, holding_s) = navigator.odometer.position, navigator.left_of_leg()
+        pose = position and (*position, leg.line.yaw if leg else 0.0)
+        free_in_s = holding_s + (self._flying_s(leg, flying_m) if leg else 0.0)
+        fix = Fix(self.mission_s(now_s), pose, free_in_s, self.is_surfaced)
+        is_reckoned = self.progress.started or navigator.has_new_reads
+        return [fix, navigator.reckoning()] if is_reckoned else [fix]
+
+    def _is_step_due(self, now_s: float) -> bool:
+        has_rested = now_s - self._stepped_s >= self.settings.journal_every_s - ROUNDING
+        has_news = bool(self._heard) or self._is_at_sea
+        is_due = self.navigator.has_new_reads or (has_rested and has_news)
+        return is_due or super()._is_step_due(now_s)
+
+    def _logbook(self, now_s: float) -> Logbook:
+        logbook = self.navigator.logbook
+        return replace(logbook, mission_s=self.mission_s(now_s), launched_s=self._launched_s)
+
+    def _follow(self, now_s: float, step: Step) -> None:
+        if self.progress.started and self._launched_s is None:
+            if self._zero_s is None:
+                self._zero_s = now_s - self.spec.launch_s
+            self._launched_s = now_s - self._zero_s
+        self.navigator.follow(now_s, self.progress, self.mission_s(now_s) or 0.0)
+        self._guide()
+
+    def _guide(self) -> None:
+        """Tell the autopilot what to fly, if that has changed."""
+        leg, spec = self.navigator.leg, self.spec
+        # After a restart the vehicle has moved on, and must not be sent back to where it was.
+        if leg and leg.is_resumed and not self.progress.paused:
+            return
+        if self.progress.paused or self.is_surfaced:
+            leg = None
+        state = (leg and leg.line, self.is_surfaced, bool(self.telemetry.override))
+        if state == self._guided:
+            return
+        self._guided = state
+        depth_m = 0.0 if self.is_surfaced else spec.depth_m or 0.0
+        holding = Guidance(0, np.empty((0, 3)), depth_m, spec.speed_m_s)
+        self._autopilot.follow(self._along(leg, holding) if leg else holding)
+
+    def _along(self, leg: ActiveLeg, holding: Guidance) -> Guidance:
+        flying_m, holding_s = self.navigator.left_of_leg()
+        guidance = replace(
+            holding,
+            leg=leg.number,
+            poses=leg.line.rest(),
+            duration_s=self._flying_s(leg, flying_m) if self.problem.mission.leg_duration_s else 0,
+            hold_s=holding_s,
+            hold_radius_m=self.navigator.readings.slack_m,
+        )
+        if not self.settings.way_home:
+            return guidance
+        return replace(guidance, way_home=way_home(self.problem, self.vehicle, self.progress))
+
+    def _flying_s(self, leg: ActiveLeg, metres: float) -> float:
+        if duration_s := self.problem.mission.leg_duration_s:
+            return duration_s * metres / (leg.line.length_m or 1.0)
+        return metres / self.spec.speed_m_s
+
+    def _surfacing_phase_s(self, now_s: float) -> float:
+        """The time until the next surfacing; or, below 0, minus the time until the dive."""
+        surface, mission_s = self.spec.surface, self.mission_s(now_s)
+        if not (surface and self._is_at_sea) or mission_s is None or self._launched_s is None:
+            return math.inf
+        count, since_s = divmod(mission_s - self._launched_s + ROUNDING, surface.every_s)
+        is_up = count >= 1 and since_s < surface.for_s
+        return since_s - surface.for_s if is_up else surface.every_s - since_s
+
+    def _next_surfacing_change_s(self) -> float:
+        now_s = self.clock.now_s()
+        return now_s + abs(self._surfacing_phase_s(now_s)) + ROUNDING
