@@ -15,7 +15,6 @@ import click
 from matplotlib.figure import Figure
 from tqdm import tqdm
 
-from amcts_ros.agent.agent import Agent
 from amcts_ros.mission.io.load import load_mission
 from amcts_ros.model.problem import Problem
 from amcts_ros.sim.failures import plan_failures

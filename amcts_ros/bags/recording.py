@@ -26,12 +26,26 @@ _LOG = logging.getLogger(__name__)
 _SPOKEN = {t.type for t in (topics.OUT_HEARTBEAT, topics.OUT_PATH_SET, topics.OUT_PROPOSAL)}
 _RECORDS = {
     t.type
-    for t in (topics.MISSION, topics.PLANNER_INFO, topics.STEP, topics.STEP_DETAILS, topics.WORLD_EVENTS, topics.RESULT)
+    for t in (
+        topics.MISSION,
+        topics.PLANNER_INFO,
+        topics.STEP,
+        topics.STEP_DETAILS,
+        topics.WORLD_EVENTS,
+        topics.RESULT,
+    )
 }
 # What rosbags' generated decoders raise for bytes that are not the message they should be.
 _UNDECODABLE = (SerdeError, ValueError, LookupError, struct.error, AssertionError, MemoryError)
 _OUR_TOPICS = (*topics.RECORDED_FOR_VEHICLE, *topics.RECORDED_FOR_FLEET, *topics.INCOMING)
-_ONBOARD_TOPICS = ("route", "guidance", "payload/read", "modem/transmit", "modem/receive", "diagnostics")
+_ONBOARD_TOPICS = (
+    "route",
+    "guidance",
+    "payload/read",
+    "modem/transmit",
+    "modem/receive",
+    "diagnostics",
+)
 _OUR_ENDINGS = tuple(
     "/" + name.lstrip("/") for name in (*(topic.name for topic in _OUR_TOPICS), *_ONBOARD_TOPICS)
 )

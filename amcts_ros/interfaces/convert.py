@@ -300,7 +300,7 @@ def decode_event(ros: Any) -> AttritionEvent:
 
 
 def decode_step(ros: Any, details: Any, messages: Mapping[Reference, Message]) -> Step:
-    """A Step with its StepDetails, if any. An input that `messages` lacks raises KeyError; a sent one is left out."""
+    """A Step with its StepDetails, if any. An input that `messages` lacks raises KeyError."""
     step = decode_decision(ros, messages)
     items = decode_items(ros.inputs, details.inputs if details else ())
     inputs = [messages[item] if isinstance(item, Reference) else item for item in items]

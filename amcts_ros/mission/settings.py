@@ -1,7 +1,6 @@
 """How a fleet plans and talks. These are run options: they are no part of the mission hash."""
 
 import math
-from collections.abc import Callable
 from typing import Annotated, Any
 
 from pydantic import Field, model_validator

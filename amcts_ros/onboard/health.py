@@ -162,7 +162,7 @@ def mission_health(runtime: VehicleRuntime[Agent]) -> Finding:
     return _worst(
         "mission",
         values,
-        (override, Level.WARN, f"{override} has control"),
+        (override, Level.WARN, override),
         (navigator.is_stalled, Level.ERROR, "making no way along the route"),
         (is_off, Level.WARN, f"{off_route_m:.0f} m off the route"),
         (retried, Level.WARN, f"visited more than once with no word from the payload: {retried}"),

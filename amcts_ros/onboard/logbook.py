@@ -2,14 +2,12 @@
 
 from dataclasses import dataclass
 
-from amcts_ros.mission.schema import Point
-
 
 @dataclass(frozen=True)
 class Logbook:
     """Where the vehicle had got to on leg number `leg`, what that had cost, and when it was."""
 
-    position: Point | None = None
+    position: tuple[float, float] | None = None
     leg: int = 0
     along_m: float = 0.0
     leg_cost: float = 0.0

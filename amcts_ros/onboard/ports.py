@@ -51,7 +51,7 @@ class Telemetry:
     positions: Floats = field(default_factory=lambda: np.empty((0, 3)))
     read: Sequence[str] = ()  # ids of the sensors whose data the payload has confirmed
     battery_share: float | None = None  # what is left of the battery, from 0 to 1
-    override: str = ""  # who has taken control, such as a pilot or a failsafe; empty if nobody
+    override: str = ""  # a sentence, if a pilot or a failsafe has taken control
     fault: str = ""  # why no usable position comes, or what else is wrong
     is_contradicted: bool = False  # two sources of position disagree, so it must not start
 

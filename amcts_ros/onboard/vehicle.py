@@ -86,7 +86,7 @@ class VehicleRuntime(Runtime[AgentType]):
     def _sense(self, now_s: float) -> None:
         navigator, telemetry = self.navigator, self._autopilot.poll()
         if telemetry.override != self.telemetry.override:
-            _LOG.warning("%s has control", telemetry.override or "the planner")
+            _LOG.warning("%s", telemetry.override or "the planner has control again")
         self.telemetry = telemetry
         for time_s, x, y in telemetry.positions.tolist():
             navigator.locate(time_s, (x, y))
@@ -156,19 +156,25 @@ class VehicleRuntime(Runtime[AgentType]):
         # After a restart the vehicle has moved on, and must not be sent back to where it was.
         if leg and leg.is_resumed and not self.progress.paused:
             return
-        if self.progress.paused or self.is_surfaced:
-            leg = None
-        state = (leg and leg.line, self.is_surfaced, bool(self.telemetry.override))
+        is_held, is_up = self.progress.paused or self.is_surfaced, self.is_surfaced
+        is_up |= self.progress.finished
+        state = (leg and leg.line, is_held, is_up, bool(self.telemetry.override))
         if state == self._guided:
             return
         self._guided = state
-        depth_m = 0.0 if self.is_surfaced else spec.depth_m or 0.0
-        holding = Guidance(0, np.empty((0, 3)), depth_m, spec.speed_m_s)
-        self._autopilot.follow(self._along(leg, holding) if leg else holding)
+        depth_m = 0.0 if is_up else spec.depth_m or 0.0
+        guidance = Guidance(0, np.empty((0, 3)), depth_m, spec.speed_m_s)
+        if leg and not is_held:
+            guidance = self._along(leg, guidance)
+        if leg and self.settings.way_home:
+            onward = way_home(self.problem, self.vehicle, self.progress)
+            home = np.vstack([leg.line.rest()[:, :2], onward]) if is_held else onward
+            guidance = replace(guidance, way_home=home)
+        self._autopilot.follow(guidance)
 
     def _along(self, leg: ActiveLeg, holding: Guidance) -> Guidance:
         flying_m, holding_s = self.navigator.left_of_leg()
-        guidance = replace(
+        return replace(
             holding,
             leg=leg.number,
             poses=leg.line.rest(),
@@ -176,9 +182,6 @@ class VehicleRuntime(Runtime[AgentType]):
             hold_s=holding_s,
             hold_radius_m=self.navigator.readings.slack_m,
         )
-        if not self.settings.way_home:
-            return guidance
-        return replace(guidance, way_home=way_home(self.problem, self.vehicle, self.progress))
 
     def _flying_s(self, leg: ActiveLeg, metres: float) -> float:
         if duration_s := self.problem.mission.leg_duration_s:

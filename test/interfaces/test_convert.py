@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from amcts_ros.agent.agent import Agent
-from amcts_ros.agent.steps import Arrival, Command, Fix, Offload, Instruction, Reckoning
+from amcts_ros.agent.steps import Arrival, Command, Fix, Instruction, Offload, Reckoning
 from amcts_ros.comms.inbox import Verdict
 from amcts_ros.comms.messages import Frame, OrderKind, Status
 from amcts_ros.interfaces import convert

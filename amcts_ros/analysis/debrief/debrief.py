@@ -90,7 +90,9 @@ class Debrief:
         outcome = self.result.vehicles[vehicle]
         end_s = self.result.duration_s if outcome.lost_at_s is None else outcome.lost_at_s
         if outcome.track:
-            return np.array([*outcome.track, (max(end_s, outcome.track[-1][0]), *outcome.track[-1][1:])])
+            return np.array(
+                [*outcome.track, (max(end_s, outcome.track[-1][0]), *outcome.track[-1][1:])]
+            )
         parts = [np.array([[min(end_s, 0.0), *outcome.poses[0][:2]]])]
         parts += [
             self._shapes.timed(vehicle, leg.curve, leg.start_s, leg.end_s) for leg in outcome.legs

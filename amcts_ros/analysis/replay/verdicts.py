@@ -29,9 +29,12 @@ class ReplayOutcome(NamedTuple):
 def same_decisions(debrief: Debrief, vehicles: tuple[str, ...]) -> ReplayOutcome:
     """Do the recorded inputs lead to the recorded decisions?"""
     if note := other_release(debrief):
-        text = f"Not replayed: {note}. Replay it with its own release; -k and --algorithm work here."
-        summary = {"identical": None, "not_replayed": note, "vehicles": []}
-        return ReplayOutcome(text, _summary(debrief, summary))
+        text = (
+            f"Not replayed: {note}. Replay it with its own release; -k and --algorithm work here."
+        )
+        _LOG.warning("%s", note)
+        nothing = {"identical": None, "not_replayed": note, "vehicles": list[object]()}
+        return ReplayOutcome(text, _summary(debrief, nothing))
     reruns = _checked(replay(debrief, vehicles))
     differing = sum(rerun.difference is not None for rerun in reruns)
     steps = sum(rerun.replayed for rerun in reruns)

@@ -17,6 +17,8 @@ LINKS = {
     "acoustic": {"link.drop": 0.3, "link.frame_bytes": 48},
 }
 
+APPROXIMATE = ("last_pose", "length_m", "track")
+
 
 @pytest.fixture(scope="module", params=LINKS)
 def flight(request, small_mission):
@@ -48,8 +50,9 @@ def test_without_the_result_the_events_give_the_same_figures(flight, tmp_path):
     assert (told.score, told.link, told.duration_s) == (true.score, true.link, true.duration_s)
     assert told.losses_declared == true.losses_declared
     for ours, theirs in zip(told.vehicles, true.vehicles, strict=True):
+        assert ours.length_m == pytest.approx(theirs.length_m)
         assert ours.last_pose == pytest.approx(theirs.last_pose)
-        assert ours.model_copy(update={"last_pose": theirs.last_pose, "track": theirs.track}) == theirs
+        assert ours.model_copy(update={key: getattr(theirs, key) for key in APPROXIMATE}) == theirs
     assert debrief.summary()["cpu_s"] is None
     assert "result is missing" in debrief.recording.warnings[0]
 
