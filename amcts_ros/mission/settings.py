@@ -6,7 +6,8 @@ from typing import Annotated, Any
 from pydantic import Field, model_validator
 
 from amcts_ros.core.errors import suggestion
-from amcts_ros.core.validation import Model, NonNegative, Positive, Probability
+from amcts_ros.core.validation import Model, Probability
+from amcts_ros.mission.limits import Allowance, Period, Wait
 from amcts_ros.mission.modems import MODEMS
 
 SMALLEST_FRAME = 30
@@ -32,10 +33,10 @@ class PlannerSettings(Model):
     algorithm: str = "a-mcts-hedged"
     iterations: Annotated[int, Field(ge=1, le=1_000_000)] = 500
     exchange_every: Annotated[int, Field(ge=1, le=1_000_000)] = 50
-    seconds: Positive | None = None
+    seconds: Annotated[Wait, Field(gt=0)] | None = None
     paths: Annotated[int, Field(ge=1, le=100)] = 10
     discount: Annotated[float, Field(gt=0.5, le=1)] = 0.9
-    exploration: NonNegative = 0.4
+    exploration: Annotated[float, Field(ge=0, le=1e12)] = 0.4
     regret_rounds: Annotated[int, Field(ge=1, le=100_000)] = 100
     detect_losses: bool | None = None
     # What an hour of one vehicle's time is worth, in the units of the sensors' values.
@@ -52,17 +53,17 @@ class LinkSettings(Model):
     """The link as the operator states it. With `frame_bytes` it is acoustic."""
 
     modem: str | None = None  # one of `MODEMS`, which sets `frame_bytes` and `slot_s`
-    tick_s: Positive | None = None
+    tick_s: Period | None = None
     missed_heartbeats: Annotated[int, Field(ge=1, le=10_000)] | None = None
     false_alarm_rate: Annotated[float, Field(gt=0, lt=1)] = 1e-3
     drop: Probability = 0.0
     drop_on_deck: bool = False
-    burst_length: Annotated[float, Field(ge=1)] = 1.0
-    range_m: Positive | None = None
+    burst_length: Annotated[float, Field(ge=1, le=1e12)] = 1.0
+    range_m: Allowance | None = None
     frame_bytes: Annotated[int, Field(ge=SMALLEST_FRAME, le=65_535)] | None = None
-    slot_s: Positive = 10.0
+    slot_s: Period = 10.0
     deck_cycles: Annotated[int, Field(ge=1, le=1000)] = 6
-    sound_speed_m_s: Positive = 1500.0
+    sound_speed_m_s: Annotated[float, Field(ge=100, le=3e8)] = 1500.0
 
     @model_validator(mode="before")
     @classmethod

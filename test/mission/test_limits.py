@@ -3,6 +3,9 @@ import pytest
 from amcts_ros.mission import InputError, load_mission
 
 ABSURD = {
+    "link.tick_s": 1e-6,
+    "link.slot_s": 1e-6,
+    "link.range_m": 1e308,
     "vehicles.speed_m_s": 1e-6,
     "vehicles.turn_radius_m": 1e300,
     "sensors.dwell_s": 1e9,
