@@ -134,7 +134,7 @@ class Vehicle(Model):
     heading_deg: Annotated[float, Field(ge=-360, le=360)] | None = None
     recovery: Point | None = None
     speed_m_s: Speed = 1.5
-    turn_radius_m: Length = 20.0
+    turn_radius_m: Annotated[float, Field(ge=0, le=10_000)] = 20.0
     depth_m: Length | None = None
     budget: Budget
     risk: Annotated[float, Field(ge=0, lt=1)] = DEFAULT_RISK
