@@ -14,10 +14,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from amcts_ros.model.coverage import add_reader, full_worth, gain, make_objective
-from amcts_ros.model.fleet_state import trace
+from amcts_ros.model.coverage import count_paths, full_worth
+from amcts_ros.model.evaluator import Evaluator
+from amcts_ros.model.objective import sure_outlook
 from amcts_ros.model.problem import Problem
-from amcts_ros.model.risk import RiskModel
 from amcts_ros.model.view import FleetView
 from amcts_ros.planning.search.layered import layered_search
 from amcts_ros.sim.central import fly_centrally
@@ -43,7 +43,8 @@ class _Centre:
     """Plans again whenever the fleet is ready for its next leg."""
 
     def __init__(self, world: World, seed: int) -> None:
-        self._world, self._view = world, FleetView(world.problem, 0)
+        mission = world.problem.mission.with_settings({"planner.hedging.discount_later_legs": False})
+        self._world, self._view = world, FleetView(Problem(mission, world.problem.roadmap), 0)
         self._orders, self._planned = np.random.default_rng(seed), -1
 
     def search(self, iterations: int) -> None:
@@ -69,22 +70,15 @@ class _Centre:
 
 def _greedy(view: FleetView, legs: int, orders: np.random.Generator) -> tuple[float, np.ndarray]:
     fleet, plans = view.fleet, view.fleet.plans.copy()
-    risk = RiskModel(view, learns=False).estimate()[1]
-    objective = make_objective(view.open_values(), risk)
-    worth, total = full_worth(objective), 0.0
-    live = orders.permutation(np.flatnonzero(fleet.alive)).tolist()
-    held = np.zeros_like(fleet.collected)
-    for vehicle in live:
-        trace(view.legs, fleet, vehicle, plans[vehicle, : legs + 1], held[vehicle])
-        total += (1 - risk[vehicle]) * gain(worth, held[vehicle])
-        add_reader(worth, held[vehicle], risk[vehicle])
-    stream, mask = orders.integers(2**63, size=1, dtype=np.uint64), np.zeros_like(held[0])
-    for vehicle in live:
-        has = np.unpackbits(held[vehicle].view(np.uint8), count=len(worth.value), bitorder="little")
-        weight = worth.value * (worth.sure == 0) * (has == 0)
-        graph, path = view.problem.graph(vehicle), plans[vehicle]
-        layered_search(graph, path, legs, 0.0, weight, objective.trust, BEAM_WIDTH, stream)
-        trace(view.legs, fleet, vehicle, path, mask)
-        total += (1 - risk[vehicle]) * gain(worth, mask & ~held[vehicle])
-        add_reader(worth, mask & ~held[vehicle], risk[vehicle])
-    return total, plans
+    evaluator = Evaluator(view, hedged=True)
+    everyone = np.arange(len(plans), dtype=np.int32)
+    plans[:, legs + 1 :] = -1
+    for vehicle in orders.permutation(np.flatnonzero(fleet.alive)).tolist():
+        outcomes, worth = evaluator.evaluate(everyone, plans), full_worth(evaluator.value)
+        count_paths(worth, outcomes, fleet.alive)
+        weight = worth.left()
+        weight[outcomes.sensor[outcomes.start[vehicle] : outcomes.start[vehicle + 1]]] = 0
+        graph, outlook = view.problem.graph(vehicle), sure_outlook(view.problem)
+        layered_search(graph, outlook, plans[vehicle], legs, 0.0, 0.0, weight, BEAM_WIDTH)
+    outcomes = evaluator.evaluate(everyone, plans)
+    return count_paths(full_worth(evaluator.value), outcomes, fleet.alive), plans

@@ -15,7 +15,16 @@ from typing import Any
 
 _WITH_KERNELS = tuple(
     f"amcts_ros.{package}"
-    for package in ("core.arrays", "core.bits", "sea", "roadmap", "model", "planning", "onboard")
+    for package in (
+        "core.arrays",
+        "core.bits",
+        "core.subroutines",
+        "sea",
+        "roadmap",
+        "model",
+        "planning",
+        "onboard",
+    )
 )
 
 

@@ -1,33 +1,14 @@
-"""What one vehicle believes of each member of the fleet, and kernels that read paths against it."""
+"""What one vehicle believes of each member of the fleet."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from amcts_ros.core.arrays import Bools, Floats, Ints, Mask, inline_kernel, kernel
-from amcts_ros.core.bits import are_equal, bit
-from amcts_ros.model.coverage import Objective, utility
-from amcts_ros.model.travel import SLACK, UNLIMITED, path_legs
-from amcts_ros.roadmap.legs import Legs, find_leg
-
-MEMBER = np.dtype(
-    [
-        # From the mission:
-        ("profile", np.int32),
-        ("start", np.int32),
-        ("goal", np.int32),
-        ("max_legs", np.int32),
-        ("per_metre", np.float64),
-        ("per_dwell", np.float64),
-        # From its messages:
-        ("allowance", np.float64),
-        ("legs_fixed", np.int32),
-        ("legs_flown", np.int32),
-        ("offers", np.int32),  # rows of `FleetState.offered` in use
-    ],
-    align=True,
-)
+from amcts_ros.core.arrays import Bools, Floats, Ints, Mask, inline_kernel
+from amcts_ros.core.bits import are_equal
+from amcts_ros.model.travel import path_legs
+from amcts_ros.roadmap.legs import find_leg
 
 
 class FleetState(NamedTuple):
@@ -39,13 +20,6 @@ class FleetState(NamedTuple):
     collected: Mask  # [vehicles, words]
     offered: Ints  # [vehicles, paths, path width]
     weights: Floats  # [vehicles, paths]
-
-
-class Joint(NamedTuple):
-    """A path for each vehicle, and all that it would have read at the path's end."""
-
-    paths: Ints
-    masks: Mask
 
 
 @inline_kernel
@@ -77,71 +51,12 @@ def are_flyable(
             leg = find_leg(first, target, path[step], path[step + 1])
             if leg < 0 or length[member.profile, leg] == math.inf:
                 return False
-        for step in range(count + 1, len(path)):
-            if path[step] != -1:
-                return False
+        strays = 0
+        for step in range(np.uint32(count + 1), np.uint32(len(path))):
+            strays |= ~path[step]  # with no branch, so that empty rows cost next to nothing
+        if strays:
+            return False
     return True
-
-
-@inline_kernel
-def _leg_cost(legs: Legs, member: np.record, leg: int) -> float:
-    under_way = legs.length[member.profile, leg] * member.per_metre
-    return float(under_way + legs.dwell[legs.target[leg]] * member.per_dwell)
-
-
-@kernel
-def prefix_cost(legs: Legs, members: np.ndarray, vehicle: int, path: Ints, count: int) -> float:
-    """The cost of the first `count` legs of a flyable path."""
-    cost = 0.0
-    for step in range(count):
-        leg = find_leg(legs.first, legs.target, path[step], path[step + 1])
-        cost += _leg_cost(legs, members[vehicle], leg)
-    return cost
-
-
-@inline_kernel
-def trace(legs: Legs, fleet: FleetState, vehicle: int, path: Ints, mask: Mask) -> float:
-    """Set `mask` to what `vehicle` has read and would read on a flyable `path`.
-
-    Returns the path's cost, or 0 where no allowance limits that.
-    """
-    member, cost, words = fleet.members[vehicle], 0.0, fleet.collected.shape[1]
-    for index in range(len(mask)):
-        mask[index] = fleet.collected[vehicle, index] if index < words else 0
-    is_limited = member.allowance < UNLIMITED
-    for step in range(0 if is_limited else member.legs_flown, path_legs(path)):
-        leg = find_leg(legs.first, legs.target, path[step], path[step + 1])
-        if is_limited:
-            cost += _leg_cost(legs, member, leg)
-        if step >= member.legs_flown:
-            tier = min(tier_of(step - member.legs_fixed), len(mask) // words - 1)
-            start = legs.read_start[member.profile]
-            for index in range(start[leg], start[leg + 1]):
-                word, unread = legs.read_sensor[index] >> 6, bit(legs.read_sensor[index])
-                for earlier in range(tier):
-                    unread &= ~mask[earlier * words + word]
-                mask[tier * words + word] |= unread
-    return cost
-
-
-@inline_kernel
-def tier_of(legs_ahead: int) -> int:
-    """Tier 0 ends with the next leg to be fixed; then come 1 leg, 2 legs, 4 legs and so on."""
-    tier = 0
-    while legs_ahead > 0:
-        tier, legs_ahead = tier + 1, legs_ahead >> 1
-    return tier
-
-
-@inline_kernel
-def is_open_to(legs: Legs, fleet: FleetState, vehicle: int, path: Ints, mask: Mask) -> bool:
-    """Whether `vehicle` could still fly a flyable `path` to its end. If so, `mask` is traced."""
-    member, count = fleet.members[vehicle], path_legs(path)
-    if count < max(member.legs_fixed, 1) or (member.goal >= 0 and path[count] != member.goal):
-        return False
-    if not are_equal(path[: member.legs_fixed + 1], fleet.plans[vehicle]):
-        return False
-    return bool(trace(legs, fleet, vehicle, path, mask) <= member.allowance + 2 * SLACK)
 
 
 @inline_kernel
@@ -149,24 +64,6 @@ def put_path(row: Ints, path: Ints) -> None:
     """Copy a path into a row of another width that has room for it."""
     for index in range(len(row)):
         row[index] = path[index] if index < len(path) else -1
-
-
-@kernel
-def settle(legs: Legs, fleet: FleetState, objective: Objective, paths: Ints, joint: Joint) -> float:
-    """Fill `joint` from `paths` and return its utility.
-
-    A vehicle that can no longer fly its row, or has none, keeps the plan that it announced.
-    """
-    for vehicle in range(len(paths)):
-        path, mask = joint.paths[vehicle], joint.masks[vehicle]
-        if not fleet.alive[vehicle]:
-            put_path(path, path[:0])
-        elif is_open_to(legs, fleet, vehicle, paths[vehicle], mask):
-            put_path(path, paths[vehicle])
-        else:
-            put_path(path, fleet.plans[vehicle])
-            trace(legs, fleet, vehicle, path, mask)
-    return utility(objective, joint.masks, fleet.alive)
 
 
 def note_plan(

@@ -10,8 +10,17 @@ import numpy as np
 
 from amcts_ros.core.arrays import Floats
 from amcts_ros.core.errors import InputError
-from amcts_ros.mission.schema import MAX_LEGS, Mission, Vehicle
-from amcts_ros.model.travel import SLACK, UNLIMITED, VehicleGraph, home_cost, home_table
+from amcts_ros.mission.schema import MAX_LEGS, Mission
+from amcts_ros.model.conditions import Conditions, still_water
+from amcts_ros.model.cost import Travel, charge, moving_seconds
+from amcts_ros.model.tables import (
+    cost_rates,
+    member_table,
+    travel_tables,
+    usable_budget,
+    vehicle_graph,
+)
+from amcts_ros.model.travel import SLACK, VehicleGraph, home_cost
 from amcts_ros.roadmap.build import build_roadmap
 from amcts_ros.roadmap.graph import Roadmap
 from amcts_ros.roadmap.reach import cheapest_through, connected_sensors, sensors_on
@@ -29,20 +38,33 @@ class Problem:
         self.fleet = mission.fleet
         self.roadmap = roadmap or build_roadmap(mission)
         self.values = np.array([sensor.value for sensor in mission.sensors])
-        # A leg costs its length times `per_metre`, and its dwell time too if `timed`.
-        self.timed = np.array([bool(v.budget.endurance_s) for v in self.fleet])
-        self.per_metre = np.where(self.timed, [1 / v.speed_m_s for v in self.fleet], 1.0)
+        self.sensor_places = np.array([complex(each.x, each.y) for each in mission.sensors])
+        self.sensor_ranges = np.array([sensor.radius_m for sensor in mission.sensors])
+        rates = np.array([cost_rates(vehicle) for vehicle in self.fleet])
+        # Whether the budget drains with time, and what a metre of still water takes from it.
+        self.timed = rates[:, 1] > 0
+        self.per_metre = rates[:, 0] + rates[:, 1] / [v.speed_m_s for v in self.fleet]
         self._graphs: dict[tuple[float, ...], VehicleGraph] = {}
 
     @cached_property
     def hash(self) -> int:
         """64 bits that tell this mission from others. Run options do not change them."""
         mission, listed = self.mission, self.mission.vehicles
-        facts = (mission.data, [(v.id, v.speed_m_s, v.budget.legs, _usable(v)) for v in listed])
+        facts = (
+            mission.data,
+            [(v.id, v.speed_m_s, v.budget.legs, usable_budget(v)) for v in listed],
+        )
         ends = (self.roadmap.profile_of, self.roadmap.start_of, self.roadmap.goal_of)
         digest = hashlib.sha256(self.roadmap.digest(len(listed)))
         digest.update(repr((facts, [each[: len(listed)].tolist() for each in ends])).encode())
         digest.update(self.values.astype("<f8").tobytes())
+        # Each counts only where it is used, so that a mission of the first release keeps its hash.
+        timing = [(s.id, s.deadline_s) for s in mission.sensors if s.deadline_s is not None]
+        timing += [(v.id, v.launch_s) for v in listed if v.launch_s]
+        timing += [(v.id, t) for v in listed if v.surface for t in v.surface.model_dump().values()]
+        timing += [(v.id, rate) for v in listed if v.budget.energy_wh for rate in cost_rates(v)]
+        if timing:
+            digest.update(repr(timing).encode())
         return int.from_bytes(digest.digest()[:8], "big")
 
     @cached_property
@@ -55,29 +77,62 @@ class Problem:
         return self.fleet[vehicle].budget.legs or self._ample_legs
 
     def allowance(self, vehicle: int) -> float:
-        """The distance or endurance that `vehicle` may plan to use."""
-        return _usable(self.fleet[vehicle])
+        """The distance, time or energy that `vehicle` may plan to use."""
+        return usable_budget(self.fleet[vehicle])
+
+    def unit(self, vehicle: int) -> str:
+        """The unit of `vehicle`'s costs: m, s or Wh."""
+        if self.fleet[vehicle].budget.energy_wh:
+            return "Wh"
+        return "s" if self.timed[vehicle] else "m"
+
+    def cost(self, vehicle: int, metres: float, moving_s: float, holding_s: float) -> float:
+        """What so much travel and waiting take from `vehicle`'s budget."""
+        member = self.members[vehicle]
+        return charge(member, float(metres), float(moving_s), float(holding_s))
+
+    @cached_property
+    def conditions(self) -> Conditions:
+        """The sea as it is forecast."""
+        return still_water(len(self.fleet))
+
+    @cached_property
+    def members(self) -> np.ndarray:
+        """A row of MEMBER for each vehicle, as it is on deck."""
+        max_legs = [self.max_legs(vehicle) for vehicle in range(len(self.fleet))]
+        return member_table(self.mission, self.roadmap, self.conditions, max_legs)
+
+    @cached_property
+    def travel(self) -> Travel:
+        """The tables from which every leg is timed and charged."""
+        return travel_tables(self.mission, self.roadmap, self.conditions, self.members)
 
     def graph(self, vehicle: int) -> VehicleGraph:
         """The roadmap with `vehicle`'s costs and limits."""
         kind = self._kind(vehicle)
         if kind not in self._graphs:
-            self._graphs[kind] = self._make_graph(vehicle)
-        return self._graphs[kind]
+            self._graphs[kind] = vehicle_graph(self.travel, self.members, vehicle)
+        return self._graphs[kind]._replace(member=self.members[vehicle : vehicle + 1])
 
-    def leg_seconds(self, vehicle: int, leg: int) -> float:
-        """How long `leg` takes `vehicle` in still water, with any dwell at its end."""
-        legs = self.roadmap.legs
-        length = legs.length[self.roadmap.profile_of[vehicle], leg]
-        under_way = self.mission.leg_duration_s or length / self.fleet[vehicle].speed_m_s
-        return float(under_way + legs.dwell[legs.target[leg]])
+    def leg_seconds(self, vehicle: int, leg: int, clock_s: float = 0.0) -> float:
+        """How long `leg` is forecast to take if begun at `clock_s`, with any dwell at its end."""
+        travel = self.travel
+        moving_s = moving_seconds(travel, self.members[vehicle], int(leg), float(clock_s))
+        return float(moving_s + travel.dwell[travel.target[leg]])
 
     def endurance_s(self, vehicle: int) -> float:
         """About how long `vehicle`'s budget lasts."""
         spec, duration = self.fleet[vehicle], self.mission.leg_duration_s
+        if self.timed[vehicle] and not spec.budget.legs:
+            return self.allowance(vehicle) / cost_rates(spec)[1]
         leg_s = duration or self._typical_leg_m / spec.speed_m_s
-        per_cost = 1.0 if self.timed[vehicle] else leg_s / self._typical_leg_m
+        per_cost = 1 / cost_rates(spec)[1] if self.timed[vehicle] else leg_s / self._typical_leg_m
         return min((spec.budget.legs or math.inf) * leg_s, self.allowance(vehicle) * per_cost)
+
+    @cached_property
+    def endurances_s(self) -> Floats:
+        """`endurance_s` for each vehicle."""
+        return np.array([self.endurance_s(vehicle) for vehicle in range(len(self.fleet))])
 
     def budget_faults(self) -> list[str]:
         """A sentence for each vehicle that cannot reach its recovery point."""
@@ -112,33 +167,9 @@ class Problem:
         }
 
     def _kind(self, vehicle: int) -> tuple[float, ...]:
-        shape = (self.roadmap.profile_of[vehicle], self.roadmap.goal_of[vehicle])
-        costs = (self.timed[vehicle], self.per_metre[vehicle])
-        return (*shape, *costs, self.max_legs(vehicle), self.allowance(vehicle))
-
-    def _make_graph(self, vehicle: int) -> VehicleGraph:
-        legs, profile = self.roadmap.legs, self.roadmap.profile_of[vehicle]
-        goal, max_legs = int(self.roadmap.goal_of[vehicle]), self.max_legs(vehicle)
-        cost: Floats = legs.length[profile] * self.per_metre[vehicle]
-        cost += legs.dwell[legs.target] * self.timed[vehicle]
-        if goal >= 0:
-            home = home_table(legs.first, legs.target, cost, goal, max_legs)
-        else:
-            home = np.zeros((1, len(self.roadmap.poses)))
-            home[0, self.roadmap.goal_of[self.roadmap.goal_of >= 0]] = math.inf
-        weights = np.append(0.0, np.cumsum(1 + np.diff(legs.read_start[profile])))
-        return VehicleGraph(
-            first=legs.first,
-            target=legs.target,
-            cost=cost,
-            read_start=legs.read_start[profile],
-            read_sensor=legs.read_sensor,
-            rollout_weight=weights,
-            home=home,
-            goal=goal,
-            max_legs=max_legs,
-            allowance=self.allowance(vehicle),
-        )
+        member, spec = self.members[vehicle], self.fleet[vehicle]
+        shape = (member["profile"], member["pace_row"], member["goal"], member["max_legs"])
+        return (*shape, spec.speed_m_s, *cost_rates(spec), member["allowance"])
 
     def _budget_fault(self, vehicle: int) -> str | None:
         graph, spec = self.graph(vehicle), self.fleet[vehicle]
@@ -148,11 +179,11 @@ class Problem:
         if need == math.inf:
             within = f" in {spec.budget.legs} legs" if spec.budget.legs else ""
             return f"{spec.id}: no way leads from its start to its recovery point{within}"
-        unit = "s" if self.timed[vehicle] else "m"
+        unit = self.unit(vehicle)
+        budget = "budget, less the reserve," if spec.budget.reserve else "budget"
         return (
             f"{spec.id}: the shortest way to its recovery point takes {need:.6g} {unit}, but its "
-            f"budget{', less the reserve,' * bool(spec.budget.reserve)} is only "
-            f"{graph.allowance:.6g} {unit}"
+            f"{budget} is only {graph.allowance:.6g} {unit}"
         )
 
     @cached_property
@@ -184,8 +215,3 @@ def warn_of_unreachable(problem: Problem) -> None:
         more = len(names) - _MOST_NAMED
         rest = f" and {more} more (amcts check lists all)" if more > 0 else ""
         _LOG.warning("unreachable (%s): %s%s", reason, ", ".join(names[:_MOST_NAMED]), rest)
-
-
-def _usable(vehicle: Vehicle) -> float:
-    whole = vehicle.budget.distance_m or vehicle.budget.endurance_s
-    return whole * (1 - vehicle.budget.reserve) if whole else UNLIMITED

@@ -1,53 +1,86 @@
-"""The roadmap as one vehicle sees it: what each leg costs, and how to get home from anywhere.
-
-A path is a row of vertices from the vehicle's start, padded with -1.
-"""
+"""The roadmap as one vehicle sees it: which legs fit its budget, and how to get home."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from amcts_ros.core.arrays import Floats, Ints, Mask, inline_kernel, kernel, widen
-from amcts_ros.core.bits import Stream, bit, uniform
+from amcts_ros.core.arrays import Floats, Ints, inline_kernel, kernel
+from amcts_ros.model.cost import Travel, at_time, charge, cost_in_hand, fly_leg, moving_seconds
 
 UNLIMITED = 1e30  # finite, so that a leg of infinite cost never fits
 SLACK = 1e-8  # a path that uses its budget exactly must not fail by rounding
 
 
 class VehicleGraph(NamedTuple):
-    """One vehicle's legs and limits. Costs are in metres, or seconds for an endurance budget."""
+    """One vehicle's legs and limits."""
 
-    first: Ints
-    target: Ints
-    cost: Floats
-    read_start: Ints
-    read_sensor: Ints
+    travel: Travel
+    member: np.ndarray  # [1] of MEMBER
+    cost: Floats  # [legs]: the least that each costs at any time, with no surfacing
     rollout_weight: Floats  # [legs + 1], summed over all earlier legs
     home: Floats  # [rows, vertices]: the least cost to the end of a path in at most `row` legs
     goal: int  # -1 if a path may end anywhere
     max_legs: int
     allowance: float
 
+    @property
+    def first(self) -> Ints:
+        """Where the legs that leave each vertex begin."""
+        return self.travel.first
+
+    @property
+    def target(self) -> Ints:
+        """The vertex at which each leg ends."""
+        return self.travel.target
+
 
 @kernel
-def home_table(first: Ints, target: Ints, cost: Floats, goal: int, max_legs: int) -> Floats:
+def least_costs(travel: Travel, member: np.ndarray) -> Floats:
+    """`VehicleGraph.cost` for the one row of `member`."""
+    costs, own = np.empty(len(travel.target)), member[0]
+    for leg in range(len(costs)):
+        least_s = math.inf
+        for index in range(max(travel.pace.shape[1], 1)):
+            least_s = min(least_s, moving_seconds(travel, own, leg, index * travel.slice_s))
+        metres, dwell_s = travel.length[own.profile, leg], travel.dwell[travel.target[leg]]
+        costs[leg] = charge(own, metres, least_s, dwell_s) if least_s < math.inf else math.inf
+    return costs
+
+
+def home_table(travel: Travel, cost: Floats, goal: int, max_legs: int) -> Floats:
     """`VehicleGraph.home` for a recovery point, by Bellman-Ford until more legs no longer help."""
-    rows = [np.full(len(first) - 1, np.inf)]
+    rows = [np.full(len(travel.dwell), math.inf)]
     rows[0][goal] = 0.0
-    improved = True
-    while improved and len(rows) <= max_legs:
-        last, row, improved = rows[-1], rows[-1].copy(), False
-        for vertex in range(len(row)):
-            for leg in range(first[vertex], first[vertex + 1]):
-                if cost[leg] + last[target[leg]] < row[vertex] - SLACK / 100:
-                    row[vertex], improved = cost[leg] + last[target[leg]], True
-        rows.append(row)
-    table = np.empty((len(rows), len(first) - 1))
-    for index in range(len(rows)):
-        for vertex in range(len(first) - 1):
-            table[index, vertex] = rows[index][vertex]
-    return table
+    leaving = np.flatnonzero(np.diff(travel.first))
+    while len(rows) <= max_legs and len(leaving):
+        least = np.minimum.reduceat(cost + rows[-1][travel.target], travel.first[leaving])
+        is_better = least < rows[-1][leaving] - SLACK / 100
+        if not is_better.any():
+            break
+        rows.append(rows[-1].copy())
+        rows[-1][leaving[is_better]] = least[is_better]
+    return np.array(rows)
+
+
+@kernel
+def time_way_home(travel: Travel, member: np.ndarray) -> None:
+    """Fill a vehicle's row of `travel.home_s`, infinite at first, from its last slice backwards."""
+    own, table = member[0], travel.home_s
+    for index in range(table.shape[1] - 1, -1, -1):
+        clock, least = index * travel.slice_s, table[own.home_row, index]
+        least[own.goal], improved = 0.0, True
+        while improved:
+            improved = False
+            for vertex in range(len(least)):
+                for leg in range(travel.first[vertex], travel.first[vertex + 1]):
+                    onward = travel.target[leg]
+                    total = moving_seconds(travel, own, leg, clock) + travel.dwell[onward]
+                    if total < least[vertex]:
+                        later = index + total / travel.slice_s
+                        total += at_time(table, own.home_row, onward, later)
+                        if total < least[vertex] - SLACK:
+                            least[vertex], improved = total, True
 
 
 @inline_kernel
@@ -59,18 +92,18 @@ def home_cost(graph: VehicleGraph, vertex: int, legs_used: int) -> float:
 
 
 @inline_kernel
-def fits(graph: VehicleGraph, leg: int, legs_used: int, spent: float) -> bool:
-    """Whether a vehicle could fly `leg` next and still end its path within its budget."""
-    total = spent + graph.cost[leg] + home_cost(graph, graph.target[leg], legs_used + 1)
-    return bool(total <= graph.allowance + SLACK)
+def cost_to_end(graph: VehicleGraph, leg: int, legs_used: int, clock: float) -> float:
+    """The budget needed to fly `leg` next, at `clock`, and to get home from its end."""
+    member, target = graph.member[0], graph.travel.target[leg]
+    cost, arrival = fly_leg(graph.travel, member, leg, clock)
+    in_hand = cost_in_hand(graph.travel, member, target, arrival)
+    return cost + max(home_cost(graph, target, legs_used + 1), in_hand)
 
 
 @inline_kernel
-def mark_reads(graph: VehicleGraph, leg: int, mask: Mask) -> None:
-    """Add the sensors that `leg` reads to `mask`."""
-    for index in range(graph.read_start[leg], graph.read_start[leg + 1]):
-        sensor = graph.read_sensor[index]
-        mask[sensor >> 6] |= bit(sensor)
+def fits(graph: VehicleGraph, leg: int, legs_used: int, spent: float, clock: float) -> bool:
+    """Whether a vehicle could fly `leg` next and still end its path within its budget."""
+    return spent + cost_to_end(graph, leg, legs_used, clock) <= graph.allowance + SLACK
 
 
 @inline_kernel
@@ -82,64 +115,24 @@ def path_legs(path: Ints) -> int:
     return count - 1
 
 
-@inline_kernel
-def homeward_leg(graph: VehicleGraph, vertex: int, legs_used: int) -> int:
-    """The first leg of the cheapest way to the recovery point, or -1 if there is none to fly."""
-    best, least = -1, math.inf
-    if graph.goal >= 0:
-        for leg in range(graph.first[vertex], graph.first[vertex + 1]):
-            total = graph.cost[leg] + home_cost(graph, graph.target[leg], legs_used + 1)
-            # The recovery point wins ties, or legs of no length could be flown back and forth.
-            total -= SLACK / 10 * (graph.target[leg] == graph.goal)
+@kernel
+def fly_home(graph: VehicleGraph, path: Ints, legs_used: int, clock: float) -> None:
+    """End `path` after `legs_used` legs by the cheapest way to the recovery point, if any."""
+    travel = graph.travel
+    while graph.goal >= 0:
+        best, least, vertex = -1, math.inf, path[legs_used]
+        for leg in range(travel.first[vertex], travel.first[vertex + 1]):
+            total = cost_to_end(graph, leg, legs_used, clock)
+            if total == math.inf:  # if the tide bars every way, take the best at a better time
+                at_best = graph.cost[leg] + home_cost(graph, travel.target[leg], legs_used + 1)
+                total = 1e12 + at_best
+            if travel.target[leg] == graph.goal:  # or legs of no length could be flown for ever
+                total -= SLACK / 10
             if total < least:
                 best, least = leg, total
-    return best
-
-
-@inline_kernel
-def _draw_leg(graph: VehicleGraph, vertex: int, stream: Stream) -> int:
-    low, count = widen(graph.first[vertex]), graph.first[vertex + 1] - graph.first[vertex]
-    least, most = graph.rollout_weight[low], graph.rollout_weight[low + count]
-    draw = least + uniform(stream) * (most - least)
-    while count > 1:
-        half = count >> 1
-        low += half * (graph.rollout_weight[low + half] <= draw)
-        count -= half
-    return int(low)
-
-
-@inline_kernel
-def _rollout_leg(
-    graph: VehicleGraph, vertex: int, legs_used: int, spent: float, stream: Stream
-) -> int:
-    """A leg that fits, with weight 1 + the sensors on it. Going home is the last resort."""
-    if legs_used >= graph.max_legs or graph.first[vertex] == graph.first[vertex + 1]:
-        return -1
-    for _ in range(4):
-        leg = _draw_leg(graph, vertex, stream)
-        if graph.target[leg] != graph.goal and fits(graph, leg, legs_used, spent):
-            return leg
-    chosen, total = -1, 0.0
-    for leg in range(graph.first[vertex], graph.first[vertex + 1]):
-        if graph.target[leg] != graph.goal and fits(graph, leg, legs_used, spent):
-            weight = graph.rollout_weight[leg + 1] - graph.rollout_weight[leg]
-            total += weight
-            if uniform(stream) * total < weight:
-                chosen = leg
-    return chosen if chosen >= 0 else homeward_leg(graph, vertex, legs_used)
-
-
-@kernel
-def roll_out(
-    graph: VehicleGraph, path: Ints, legs_used: int, spent: float, mask: Mask, stream: Stream
-) -> float:
-    """Complete `path` at random after `legs_used` legs, mark what it reads, and return its cost."""
-    leg = _rollout_leg(graph, path[legs_used], legs_used, spent, stream)
-    while leg >= 0:
-        legs_used, spent = legs_used + 1, spent + graph.cost[leg]
-        path[legs_used] = graph.target[leg]
-        mark_reads(graph, leg, mask)
-        leg = _rollout_leg(graph, path[legs_used], legs_used, spent, stream)
+        if best < 0:
+            break
+        legs_used, clock = legs_used + 1, fly_leg(travel, graph.member[0], best, clock)[1]
+        path[legs_used] = travel.target[best]
     for index in range(legs_used + 1, len(path)):
         path[index] = -1
-    return spent

@@ -1,12 +1,14 @@
-"""One vehicle's picture of the mission: all that its planner may know."""
+"""What one vehicle believes of the mission: all that its planner may know."""
 
 import numpy as np
 
 from amcts_ros.core.arrays import Floats, Ints
 from amcts_ros.core.bits import empty_mask, from_mask
-from amcts_ros.model.fleet_state import MEMBER, FleetState, Joint, prefix_cost
+from amcts_ros.model.conditions import Conditions
+from amcts_ros.model.cost import fly_fixed
+from amcts_ros.model.fleet_state import FleetState
 from amcts_ros.model.problem import Problem
-from amcts_ros.model.travel import VehicleGraph
+from amcts_ros.model.tables import assign_rows, travel_tables, vehicle_graph
 
 
 class FleetView:
@@ -16,9 +18,10 @@ class FleetView:
         self.problem = problem
         self.me = me
         self.legs = problem.roadmap.legs
-        self.graph: VehicleGraph = problem.graph(me)
+        self.travel = problem.travel
         self.values = problem.values.copy()  # an operator may change them
         self.fleet = _blank_fleet(problem)
+        self.graph = problem.graph(me)._replace(member=self.fleet.members[me : me + 1])
         # On a link too thin for proposals, peers are taken at the plans that they announce.
         self.trust_announced = False
         # The chance that each peer not yet declared lost is in fact lost already.
@@ -44,34 +47,40 @@ class FleetView:
         return int(self.fleet.members["legs_fixed"][self.me])
 
     def cost_of(self, legs: int, vehicle: int | None = None) -> float:
-        """The roadmap's cost for the first `legs` legs of a vehicle's plan, by default our own."""
+        """The forecast cost of the first `legs` legs of a vehicle's plan, by default our own."""
         vehicle = self.me if vehicle is None else vehicle
-        return prefix_cost(self.legs, self.fleet.members, vehicle, self.fleet.plans[vehicle], legs)
+        member, plan = self.fleet.members[vehicle], self.fleet.plans[vehicle]
+        return fly_fixed(self.travel, member, plan, int(legs))[0]
+
+    def set_lengths(self, length: Floats) -> None:
+        """Plan with leg lengths of our own, by profile and leg, such as from part-way along one."""
+        self.travel = self.travel._replace(length=length)
+        self._redraw_graph()
+
+    def set_conditions(self, conditions: Conditions) -> None:
+        """Plan with a sea of our own, such as the forecast corrected by the drift measured."""
+        problem, members = self.problem, self.fleet.members
+        assign_rows(members, conditions)
+        travel = travel_tables(problem.mission, problem.roadmap, conditions, members)
+        self.travel = travel._replace(length=self.travel.length)
+        self._redraw_graph()
 
     def open_values(self) -> Floats:
         """Each sensor's share of the total value; 0 once its data is safe ashore."""
         values: Floats = self.values / (self.values.sum() or 1.0)
         if self.problem.mission.data == "relayed":
             values[from_mask(np.bitwise_or.reduce(self.fleet.collected), len(values))] = 0
-        values[from_mask(self.delivered, len(values))] = 0
+        if self.delivered.any():
+            values[from_mask(self.delivered, len(values))] = 0
         return values
 
-    def blank_joint(self, tiers: int = 1) -> Joint:
-        """A joint plan with every row empty."""
-        masks = np.tile(np.zeros_like(self.fleet.collected), tiers)
-        return Joint(np.full_like(self.fleet.plans, -1), masks)
+    def _redraw_graph(self) -> None:
+        graph = vehicle_graph(self.travel, self.fleet.members, self.me)
+        self.graph = graph._replace(allowance=self.graph.allowance)
 
 
 def _blank_fleet(problem: Problem) -> FleetState:
-    roadmap, count = problem.roadmap, len(problem.fleet)
-    members = np.zeros(count, MEMBER)
-    members["profile"] = roadmap.profile_of[:count]
-    members["start"] = roadmap.start_of[:count]
-    members["goal"] = roadmap.goal_of[:count]
-    members["max_legs"] = [problem.max_legs(vehicle) for vehicle in range(count)]
-    members["allowance"] = [problem.allowance(vehicle) for vehicle in range(count)]
-    members["per_metre"] = problem.per_metre
-    members["per_dwell"] = problem.timed
+    members, count = problem.members.copy(), len(problem.fleet)
     plans = np.full((count, problem.path_width), -1, np.int32)
     plans[:, 0] = members["start"]
     paths = problem.mission.planner.paths

@@ -7,16 +7,16 @@ from amcts_ros.core.errors import InputError, suggestion
 from amcts_ros.model.view import FleetView
 from amcts_ros.planning.amcts import AMcts
 from amcts_ros.planning.baselines.decmcts import DecMcts, DecMctsGlobal, DecMctsReset
-from amcts_ros.planning.baselines.greedy import GreedyMcts
-from amcts_ros.planning.default import hedged_planner
+from amcts_ros.planning.baselines.greedy import greedy_mcts
+from amcts_ros.planning.hedged import HedgedPlanner
 from amcts_ros.planning.planner import Planner
 
 MakePlanner = Callable[[FleetView, Stream], Planner]
 
 PLANNERS: dict[str, MakePlanner] = {
     "a-mcts": AMcts,
-    "a-mcts-hedged": hedged_planner,
-    "greedy-mcts": GreedyMcts,
+    "a-mcts-hedged": HedgedPlanner,
+    "greedy-mcts": greedy_mcts,
     "dec-mcts": DecMcts,
     "dec-mcts-reset": DecMctsReset,
     "dec-mcts-global": DecMctsGlobal,

@@ -1,83 +1,167 @@
-"""A-MCTS that expects further losses. docs/hedging.md gives the method."""
+"""`a-mcts-hedged`: A-MCTS that expects further losses. docs/planner.md gives the method."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
-from amcts_ros.core.arrays import Floats, Ints
+from amcts_ros.core.arrays import Ints
 from amcts_ros.core.bits import Stream
-from amcts_ros.model.coverage import Objective, make_objective
-from amcts_ros.model.risk import RiskModel
+from amcts_ros.model.coverage import TIE
+from amcts_ros.model.evaluator import Evaluator
+from amcts_ros.model.fleet_state import note_offers
+from amcts_ros.model.travel import UNLIMITED
 from amcts_ros.model.view import FleetView
-from amcts_ros.planning.amcts import AMcts
-from amcts_ros.planning.coordination.regret import regret_matching
-from amcts_ros.planning.search.responses import Pool, respond
-from amcts_ros.planning.search.tree import best_paths
-from amcts_ros.roadmap.waypoints import is_metered
+from amcts_ros.planning.attention import Attention
+from amcts_ros.planning.coordination.joint import JointPlan
+from amcts_ros.planning.coordination.neighbours import route_centres, touching
+from amcts_ros.planning.coordination.regret import equilibrium
+from amcts_ros.planning.planner import Offer, Planner
+from amcts_ros.planning.search.responses import best_responses
+from amcts_ros.planning.search.routes.trader import Trader
+from amcts_ros.planning.search.tree_search import TreeSearch
 
-# The middle of each tier, in legs after the next one: see `fleet.tier_of`.
-_LEGS_AHEAD = np.array([0, 1, 2.5, 5])
-# A plan is upset by the loss of the vehicle's neighbours as well as its own.
-_LOSSES_THAT_UPSET = 4
-# A discount for more than this hazard would stop the fleet from looking ahead.
-_STEEPEST_HAZARD = 0.36
-_ITERATIONS_PER_RESPONSE = 12
 # Self-play starts from the joint plan held, so it needs fewer rounds than from nothing.
-_ROUNDS_SHARE = 0.15
-_INERTIA = 0.85
+_ROUNDS_SHARE, _INERTIA = 0.15, 0.85
+_MOST_PLAYERS = 8
+_TICKS_TO_CONFIRM = 2  # for a peer to announce the path that an adopted proposal gave it
+_NEWS = 0.3  # a gain of so many average sensors is worth thinking on about
+_WORTH_A_CHANGE = 0.02  # and one of so many, a change of plan that peers may not hear of
 
 
-class HedgedAMcts(AMcts):
-    """Maximises expected coverage, counts less on later legs, and offers best responses."""
+class HedgedPlanner(Planner):
+    """Maximises expected coverage less the price of time, and proposes trades among neighbours."""
 
     heeds_doubt = True
 
     def __init__(self, view: FleetView, stream: Stream) -> None:
-        self.hedging = view.problem.mission.planner.hedging
-        self.risk_model = RiskModel(view, learns=self.hedging.learn_risk)
-        # Under a distance budget legs vary too much in length for a count of them to mean time.
-        self._is_tiered = self.hedging.discount_later_legs and not (
-            self.risk_model.is_safe or is_metered(view.problem.mission)
-        )
         super().__init__(view, stream)
-        room = max(self.settings.paths - 1 - self.hedging.tree_search, 1)
-        self._pool = Pool(
-            np.zeros(1, np.int32), np.empty((room, len(view.plan)), np.int32), np.empty(room)
+        problem, self._hedging = view.problem, self.settings.hedging
+        # To trade with a neighbour, a vehicle must know what that one's neighbours read.
+        touches = touching(problem)
+        self.joint = JointPlan(Evaluator(view, hedged=True), touches[touches[view.me]].any(axis=0))
+        self._attention = Attention(view)
+        self._counts_legs = bool(problem.fleet[view.me].budget.legs)
+        has_routes = problem.allowance(view.me) < UNLIMITED or view.travel.offloads.any()
+        self._trader = (
+            Trader(self.joint, stream) if has_routes and self._hedging.route_search else None
         )
+        # Random rollouts of a long route never come near the route search's.
+        grows_tree = self._hedging.tree_search and (self._counts_legs or not self._trader)
+        self._tree = TreeSearch(self.joint.evaluator, stream) if grows_tree else None
+        self._announced = view.fleet.plans.copy()
+        self._ticks_to_confirm = np.zeros(len(problem.fleet), int)
+        self._found: list[Ints] | None = None  # None in a tick with no search
+        self._proposal: Ints | None = None
+        self._legs_fixed = view.legs_fixed
 
-    def current_objective(self) -> Objective:
-        """Expected coverage under the risks as they now stand."""
-        hazard, risk = self.risk_model.estimate()
-        trust: Floats | None = None
-        if self._is_tiered:
-            hazard = np.minimum(hazard, _STEEPEST_HAZARD)
-            per_leg = (hazard / self.view.fleet.members["max_legs"]).mean()
-            trust = np.exp(-_LOSSES_THAT_UPSET * per_leg * _LEGS_AHEAD)
-        return make_objective(self.view.open_values(), risk, trust)
+    @property
+    def joint_plan(self) -> Ints:
+        """The plans that vehicles announced, with the trades adopted since."""
+        return self.joint.paths
+
+    def adopt(self, proposals: Mapping[int, Ints]) -> None:
+        """Take every proposal that still gains, best first. Ties go to the lowest sender."""
+        view, joint, fleet = self.view, self.joint, self.view.fleet
+        is_new = (fleet.plans != self._announced).any(axis=1)
+        self._ticks_to_confirm[is_new] = self._ticks_to_confirm[view.me] = 0
+        np.copyto(joint.paths, fleet.plans, where=(self._ticks_to_confirm == 0)[:, None])
+        joint.paths[~fleet.alive] = -1
+        joint.outdate()
+        if view.trust_announced and is_new.any():
+            self._attention.glance()
+        if self._proposal is not None:
+            proposals, self._proposal = {**proposals, view.me: self._proposal}, None
+        if proposals:
+            changed = joint.adopt([proposals[sender] for sender in sorted(proposals)], merge=True)
+            self._ticks_to_confirm[changed] = _TICKS_TO_CONFIRM
+            view.plan[:] = joint.paths[view.me]
+        self._announced[:] = fleet.plans
+
+    def advance(self) -> None:
+        """Think again if the budget has cut the plan, or if one of a few legs has begun."""
+        view, joint = self.view, self.joint
+        if not np.array_equal(joint.paths[view.me], view.plan):
+            joint.paths[view.me] = self._announced[view.me] = view.plan
+            self._attention.alert()
+        if self._counts_legs and self._legs_fixed != view.legs_fixed:
+            self._attention.alert()
+        self._legs_fixed = view.legs_fixed
+        joint.outdate()
+
+    def fleet_changed(self) -> None:
+        """There is much to plan again."""
+        self._attention.alert()
 
     def search(self, iterations: int) -> None:
-        """Grow the tree, and look for best responses in proportion."""
-        if self.hedging.tree_search:
-            super().search(iterations)
-        if self.hedging.layered_search:
-            view, (worth, _) = self.view, self.worth_left()
-            searches = math.ceil(self.hedging.effort * iterations / _ITERATIONS_PER_RESPONSE)
-            world = (view.legs, view.fleet, view.graph, self.objective, self.joint, worth)
-            respond(*world, view.me, searches, self._pool, self.stream)
+        """Run each search that suits the budget, unless nothing has happened for a while."""
+        if not self._attention.is_due():
+            return
+        self._found, work = self._found or [], self._hedging.effort * iterations
+        if self._tree:
+            self._tree.grow_against(self.joint, iterations)
+        if self._hedging.layered_search and (self._counts_legs or not self._trader):
+            self._found += [*best_responses(self.joint, work, self.stream)]
+        if self._trader:
+            self._trader.search(work)
 
-    def path_set(self) -> Ints:
-        """The current plan, the responses from best to worst, and then the tree's best."""
-        pool = self._pool
-        paths: Ints = np.empty_like(self.view.fleet.offered[0])
-        responses = pool.paths[np.argsort(-pool.gains[: pool.size[0]], kind="stable")]
-        pool.size[0] = 0
-        chosen = np.vstack([self.view.plan, responses])[-len(paths) :]
-        paths[: len(chosen)] = chosen
-        return paths[: best_paths(self.tree, paths, len(chosen))]
+    def offer(self) -> Offer:
+        """Offer the best paths found, and propose a trade or an equilibrium among neighbours."""
+        view, joint = self.view, self.joint
+        self._ticks_to_confirm -= self._ticks_to_confirm.clip(max=1)
+        replies, trade = self._trader.close_tick() if self._trader else ([], None)
+        if self._found is None:
+            note_offers(view.fleet, view.me, view.plan[None], np.ones(1))
+            return Offer(view.plan[None].copy(), np.ones(1))
+        found = [view.plan, *replies, *self._found[::-1]]
+        found += [*self._tree.best(self.settings.paths)] if self._tree else []
+        self._found, paths = None, np.array([*{path.tobytes(): path for path in found}.values()])
+        if view.trust_announced:  # a proposal may reach nobody
+            least_gain = _WORTH_A_CHANGE / len(view.values) if view.legs_fixed else TIE
+            if joint.respond(paths, least_gain):
+                view.plan[:] = self._announced[view.me] = paths[0] = joint.paths[view.me]
+        utility = self._propose(paths, trade)
+        assert self._proposal is not None
+        paths = paths[: self.settings.paths]
+        weights = np.full(len(paths), 1 / len(paths))
+        note_offers(view.fleet, view.me, paths, weights)
+        proposal = self._proposal
+        if view.trust_announced:
+            self._proposal = None
+        return Offer(paths, weights, proposal, utility)
 
-    def self_play(self) -> Ints:
-        """Regret matching that starts from the joint plan held."""
-        if not self.hedging.regret_matching:
-            return np.zeros_like(self.game.count)
+    def _propose(self, own: Ints, trade: tuple[list[int], Ints] | None) -> float:
+        """Play the game of our paths and our neighbours', and return the utility proposed."""
+        view, joint = self.view, self.joint
+        if trade and np.array_equal(trade[1], joint.paths[trade[0]]):
+            trade = None
+        # Others may be trading too, so a trade leaves out all but its own group.
+        group, traded = trade or ([], own[:0])
+        peers = np.array(group[1:], np.int32) if trade else self._neighbours()
+        owners, offered = joint.offers_of(peers)
+        owners = np.concatenate([group, [view.me] * len(own), owners]).astype(np.int32)
+        choice = joint.choice(owners, np.vstack([traded, own, offered]))
+        game, held_utility = choice.game, float(choice.game.utility[0])
+        start = game.profile.copy()
+        start[group] = choice.action_of[: len(group)]
         rounds = math.ceil(_ROUNDS_SHARE * self.settings.regret_rounds)
-        return regret_matching(self.objective, self.game, rounds, self.stream, _INERTIA)
+        equilibrium(
+            game, start, rounds if self._hedging.regret_matching else 0, self.stream, _INERTIA
+        )
+        named = np.union1d(np.flatnonzero(game.profile), [view.me]).astype(np.int32)
+        self._proposal = np.full_like(joint.paths, -1)
+        self._proposal[named] = choice.chosen(named)
+        if game.utility[0] > held_utility + _NEWS / len(view.values):
+            self._attention.alert()
+        return float(game.utility[0])
+
+    def _neighbours(self) -> Ints:
+        """The peers with paths to offer whose routes lie nearest to ours."""
+        view, joint, members = self.view, self.joint, self.view.fleet.members
+        peers = joint.players[(members["offers"][joint.players] > 1) & (joint.players != view.me)]
+        if len(peers) >= _MOST_PLAYERS:
+            rows = np.append(view.me, peers)
+            centres = route_centres(view.problem, joint.paths[rows], members["legs_fixed"][rows])
+            peers = peers[np.argsort(abs(centres[1:] - centres[0]), kind="stable")]
+        nearest: Ints = peers[: _MOST_PLAYERS - 1]
+        return nearest

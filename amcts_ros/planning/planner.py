@@ -1,18 +1,12 @@
-"""What every algorithm has in common: a tree over one vehicle's paths, and the agent's calls."""
+"""What the agent asks of every algorithm."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import ClassVar, NamedTuple
 
-import numpy as np
-
 from amcts_ros.core.arrays import Floats, Ints
 from amcts_ros.core.bits import Stream
 from amcts_ros.model.view import FleetView
-from amcts_ros.planning.search.tree import best_paths, new_tree, replant
-from amcts_ros.planning.search.uct import Bandit
-
-_MOST_NODES = 20_000
 
 
 class Offer(NamedTuple):
@@ -20,7 +14,7 @@ class Offer(NamedTuple):
 
     paths: Ints
     weights: Floats
-    proposal: Ints | None = None
+    proposal: Ints | None = None  # a row for each vehicle; an empty one proposes no change
     utility: float = 0.0
 
 
@@ -34,10 +28,6 @@ class Planner(ABC):
         self.view = view
         self.stream = stream  # the agent seeds it afresh for each step
         self.settings = view.problem.mission.planner
-        self.bandit = Bandit(self.settings.discount, self.settings.exploration)
-        capacity = min(4 * self.settings.iterations, _MOST_NODES) + 1
-        self.tree = new_tree(capacity, len(view.plan), view.fleet.collected.shape[1])
-        self._replant()
 
     @property
     def joint_plan(self) -> Ints:
@@ -56,19 +46,8 @@ class Planner(ABC):
     def offer(self) -> Offer:
         """Sum up the tick's search."""
 
-    def path_set(self) -> Ints:
-        """The current plan and the best other rollouts: M paths in all, or for M = 1 the best."""
-        paths: Ints = np.empty_like(self.view.fleet.offered[0])
-        paths[0] = self.view.plan
-        return paths[: max(best_paths(self.tree, paths, int(len(paths) > 1)), 1)]
+    def advance(self) -> None:  # noqa: B027 - not every algorithm needs to know
+        """The vehicle has begun another leg, or its allowance or its plan has changed."""
 
-    def advance(self) -> None:
-        """The vehicle has begun another leg, or its allowance has changed."""
-        self._replant()
-
-    def fleet_changed(self) -> None:  # noqa: B027 - most algorithms need not know
+    def fleet_changed(self) -> None:  # noqa: B027
         """A peer was declared lost or taken back."""
-
-    def _replant(self) -> None:
-        view, fixed = self.view, self.view.legs_fixed
-        replant(self.tree, view.graph, int(view.plan[fixed]), fixed, view.cost_of(fixed))

@@ -12,7 +12,8 @@ from pydantic import ValidationError
 from amcts_ros.core.errors import InputError, explain, suggestion
 from amcts_ros.mission.settings import PlannerSettings
 from amcts_ros.planning.baselines.decmcts import Distribution
-from amcts_ros.planning.coordination.self_play import Profile, equilibrium
+from amcts_ros.planning.coordination.game import FunctionGame
+from amcts_ros.planning.coordination.regret import equilibrium
 from amcts_ros.planning.search.graph_search import GraphSearch, Route, plain_graph, to_route
 from amcts_ros.planning.search.uct import Bandit
 
@@ -121,12 +122,13 @@ class Team(Generic[Node]):
         routes = {name: list(belief) for name, belief in self._beliefs.items()}
         routes |= {name: list(map(to_route, paths)) for name, paths in offers.items()}
 
-        def utility(profile: Profile) -> float:
+        def utility(profile: tuple[int, ...]) -> float:
             chosen = zip(routes.items(), profile, strict=True)
             return self._utility(tuple((name, own[action]) for (name, own), action in chosen))
 
-        actions = list(map(len, routes.values()))
-        profile = equilibrium(actions, utility, self._settings.regret_rounds, self._stream)
+        game = FunctionGame(list(map(len, routes.values())), utility)
+        rounds = self._settings.regret_rounds
+        profile = equilibrium(game, game.profile, rounds, self._stream).tolist()
         for name, action in zip(routes, profile, strict=True):
             if name in offers:
                 self._agents[name].plan[:] = offers[name][action]

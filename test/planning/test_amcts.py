@@ -5,9 +5,9 @@ import pytest
 
 from amcts_ros.core.bits import from_mask
 from amcts_ros.model.problem import Problem
-from amcts_ros.model.travel import roll_out
 from amcts_ros.model.view import FleetView
 from amcts_ros.planning.amcts import AMcts
+from amcts_ros.planning.search.rollout import roll_out
 
 
 @pytest.fixture(scope="module")
@@ -17,7 +17,7 @@ def problem(small_mission):
 
 def planner_for(problem, vehicle=0):
     view, stream = FleetView(problem, vehicle), np.array([vehicle], np.uint64)
-    roll_out(view.graph, view.plan, 0, 0.0, view.fleet.collected[vehicle].copy(), stream)
+    roll_out(view.graph, view.plan, 0, 0.0, 0.0, view.fleet.collected[vehicle].copy(), stream)
     planner = AMcts(view, stream)
     planner.adopt({})
     return planner
@@ -50,19 +50,26 @@ def test_the_path_set_is_the_plan_and_the_best_distinct_rollouts(problem):
     assert len({tuple(path) for path in paths}) == 10
     assert paths[0].tolist() == planner.view.plan.tolist()
     assert counts == sorted(counts, reverse=True)
-    assert counts[0] == round(planner.tree.nodes["best_gain"].max() * len(problem.values))
+    assert counts[0] == round(
+        planner.tree_search.tree.nodes["best_gain"].max() * len(problem.values)
+    )
 
 
 def test_rollouts_are_scored_again_when_the_joint_response_changes(problem):
     planner, rival = planner_for(problem), best_path(problem, 1)
     planner.search(300)
-    before = planner.tree.nodes["best_gain"].copy()
+    before = planner.tree_search.tree.nodes["best_gain"].copy()
     planner.adopt({1: proposal(problem, {1: rival})})
     planner.search(0)
-    taken, size = sensors_on(problem, 1, rival), planner.tree.size[0]
-    fresh = [set(np.flatnonzero(from_mask(m, 40))) - taken for m in planner.tree.best_mask[:size]]
-    assert planner.tree.nodes["best_gain"][:size] * 40 == pytest.approx(list(map(len, fresh)))
-    assert (planner.tree.nodes["best_gain"] < before).any()
+    taken, size = sensors_on(problem, 1, rival), planner.tree_search.tree.size[0]
+    fresh = [
+        set(np.flatnonzero(from_mask(m, 40))) - taken
+        for m in planner.tree_search.tree.best_mask[:size]
+    ]
+    assert planner.tree_search.tree.nodes["best_gain"][:size] * 40 == pytest.approx(
+        list(map(len, fresh))
+    )
+    assert (planner.tree_search.tree.nodes["best_gain"] < before).any()
 
 
 def test_the_payoff_dominant_proposal_is_adopted(problem):
@@ -100,11 +107,12 @@ def test_a_proposal_cannot_change_a_fixed_leg(problem):
 def test_the_subtree_of_the_leg_flown_is_kept(problem):
     planner = planner_for(problem)
     planner.search(500)
-    tree, vertex = planner.tree, planner.view.plan[1]
+    tree, vertex = planner.tree_search.tree, planner.view.plan[1]
     kept = (tree.best_path[1 : tree.size[0], 1] == vertex).nonzero()[0] + 1
     visits = tree.nodes["visits"][kept].tolist()
     planner.view.fleet.members["legs_fixed"][0] = 1
     planner.advance()
+    planner.search(0)
     assert len(visits) > 5
     assert tree.nodes["visits"][: tree.size[0]].tolist() == visits
     planner.search(200)
@@ -113,8 +121,8 @@ def test_the_subtree_of_the_leg_flown_is_kept(problem):
 
 def test_a_full_tree_stops_growing_and_goes_on_searching(problem):
     planner = planner_for(problem)
-    planner.search(len(planner.tree.nodes))
-    before = planner.tree.nodes["rewards"].copy()
+    planner.search(len(planner.tree_search.tree.nodes))
+    before = planner.tree_search.tree.nodes["rewards"].copy()
     planner.search(100)
-    assert planner.tree.size[0] == len(planner.tree.nodes)
-    assert (planner.tree.nodes["rewards"] != before).any()
+    assert planner.tree_search.tree.size[0] == len(planner.tree_search.tree.nodes)
+    assert (planner.tree_search.tree.nodes["rewards"] != before).any()

@@ -2,23 +2,25 @@ import math
 
 import numpy as np
 import pytest
+from games import game_of
 
 from amcts_ros.agent.agent import Agent
-from amcts_ros.core.bits import to_mask
+from amcts_ros.core.bits import from_mask, to_mask
 from amcts_ros.mission import Budget, InputError, Mission, Sensor, Vehicle
-from amcts_ros.model.coverage import full_worth, make_objective
+from amcts_ros.model.evaluator import Evaluator
+from amcts_ros.model.fleet_state import note_offers
 from amcts_ros.model.problem import Problem
 from amcts_ros.model.view import FleetView
 from amcts_ros.planning.algorithms import planner_class
-from amcts_ros.planning.baselines.greedy import greedy_profile
+from amcts_ros.planning.baselines.greedy import greedy_pass
 from amcts_ros.planning.baselines.intentions import (
     Intentions,
-    discount_worth,
     grow_among,
+    read_intentions,
     sample_teammates,
     update_distribution,
 )
-from amcts_ros.planning.coordination.regret import Game
+from amcts_ros.planning.search.rollout import roll_out
 from amcts_ros.sim import simulate
 
 BASELINES = ("greedy-mcts", "dec-mcts", "dec-mcts-reset", "dec-mcts-global", "central-mcts")
@@ -111,7 +113,7 @@ def test_only_the_reset_variant_drops_its_tree_at_a_loss(small_mission, algorith
     planner = planner_class(algorithm)(FleetView(Problem(small_mission()), 0), stream())
     planner.search(50)
     planner.fleet_changed()
-    assert planner.tree.size[0] == (51 if kept else 1)
+    assert planner.tree_search.tree.size[0] == (51 if kept else 0)
 
 
 def test_no_vehicle_runs_the_central_planner(small_mission):
@@ -124,27 +126,28 @@ def test_a_rollout_that_adds_nothing_scores_0_or_the_global_utility(small_missio
     view = FleetView(Problem(small_mission()), 0)
     planner, count = planner_class("dec-mcts")(view, stream()), len(view.values)
     all_read = to_mask(range(count), count)[None, None]
-    teammate = Intentions(np.ones(1, np.int32), all_read, np.ones((1, 1)), to_mask([], count))
-    worth = full_worth(make_objective(view.open_values(), np.zeros(0)))
-    search = (planner.tree, view.graph, planner.bandit, view.plan)
-    grow_among(*search, teammate, worth, worth, marginal, 10, stream())
-    nodes = planner.tree.nodes[1:11]
+    value, search = view.open_values(), planner.tree_search
+    teammate = Intentions(np.ones(1, np.int32), all_read, np.ones((1, 1)), view.delivered, value)
+    search.prepare(value)
+    tree = (search.tree, view.graph, search.bandit, view.plan)
+    grow_among(*tree, teammate, value, marginal, 10, stream())
+    nodes = search.tree.nodes[1:11]
     assert nodes["rewards"] / nodes["visits"] == pytest.approx(score)
 
 
-def test_the_expected_worth_is_the_mean_over_sampled_teammates():
-    reads = [[{0, 1}, {1, 2}], [{2}, {3}]]
-    masks = np.array([[to_mask(read, 5) for read in own] for own in reads])
-    chances = np.array([[0.8, 0.2], [0.5, 0.5]])
-    intentions = Intentions(np.full(2, 2, np.int32), masks, chances, to_mask([], 5))
-    worth = full_worth(make_objective(np.ones(5), np.zeros(0)))
-    discount_worth(intentions, worth)
-    assert worth.value == pytest.approx([0.2, 0, 0.4, 0.5, 1])
-    unread, theirs, draws = np.zeros(5), to_mask([], 5), stream()
+def test_the_expected_worth_is_the_mean_over_sampled_teammates(small_mission):
+    view, draws = FleetView(Problem(small_mission()), 0), stream()
+    for peer in (1, 2):
+        paths = np.tile(view.fleet.plans[peer], (2, 1))
+        for path in paths:
+            roll_out(view.problem.graph(peer), path, 0, 0.0, 0.0, to_mask([], 40), draws)
+        note_offers(view.fleet, peer, paths, np.array([0.8, 0.2]))
+    intentions, unread, theirs = read_intentions(Evaluator(view)), np.zeros(40), to_mask([], 40)
     for _ in range(2000):
         sample_teammates(intentions, theirs, draws)
-        unread += [not int(theirs[0]) >> sensor & 1 for sensor in range(5)]
-    assert unread / 2000 == pytest.approx(worth.value, abs=0.04)
+        unread += ~from_mask(theirs, 40)
+    assert unread.min() < 500
+    assert unread / 2000 == pytest.approx(40 * intentions.expected, abs=0.04)
 
 
 def test_the_distribution_takes_the_published_step_and_settles_on_boltzmanns():
@@ -161,6 +164,6 @@ def test_the_distribution_takes_the_published_step_and_settles_on_boltzmanns():
 @pytest.mark.parametrize(("first", "profile"), [(0, [0, 1]), (1, [1, 0])])
 def test_the_first_greedy_player_takes_what_both_want(first, profile):
     reads = [[{0, 1, 2}, {3, 4}], [{0, 1, 2}, {5}]]
-    masks = np.array([[to_mask(read, 6) for read in own] for own in reads])
-    game = Game(np.full(2, 2, np.int32), np.zeros((2, 2, 1), np.int32), masks)
-    assert greedy_profile(make_objective(np.ones(6), np.zeros(2)), game, first).tolist() == profile
+    game = game_of(reads, 6)
+    greedy_pass(game, first)
+    assert game.profile.tolist() == profile

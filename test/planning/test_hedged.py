@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from amcts_ros.mission import load_mission
+from amcts_ros.model.objective import sure_outlook
 from amcts_ros.model.problem import Problem
-from amcts_ros.model.risk import RiskModel
 from amcts_ros.model.view import FleetView
 from amcts_ros.planning.search.layered import layered_search
 from amcts_ros.sim import simulate
@@ -20,7 +20,7 @@ def weight_of(problem, path, weight):
 
 def search(problem, weight):
     view = FleetView(problem, 0)
-    layered_search(view.graph, view.plan, 0, 0.0, weight, np.ones(1), 100, np.ones(1, np.uint64))
+    layered_search(view.graph, sure_outlook(problem), view.plan, 0, 0.0, 0.0, weight, 100)
     return view.plan
 
 
@@ -41,22 +41,6 @@ def test_the_layered_search_ends_at_the_recovery_point(small_mission):
     path = search(problem, problem.values)
     assert path[path >= 0][-1] == problem.roadmap.goal_of[0]
     assert weight_of(problem, path, problem.values) >= 4
-
-
-def test_risk_is_as_stated_on_deck_and_falls_to_nothing(small_mission):
-    view = FleetView(Problem(small_mission({"vehicles.risk": 0.75})), 0)
-    view.fleet.members["legs_fixed"] = [0, 2, 4, 4]
-    view.doubt[3] = 0.2
-    assert RiskModel(view, learns=False).estimate()[1] == pytest.approx([0.75, 0.5, 0, 0.2])
-
-
-def test_a_learned_risk_follows_the_losses_seen(small_mission):
-    view = FleetView(Problem(small_mission()), 0)
-    view.fleet.members["legs_fixed"] = 2
-    stated, learned = (RiskModel(view, learns=learns) for learns in (False, True))
-    assert learned.estimate()[1][0] < stated.estimate()[1][0]
-    view.fleet.alive[2:] = False
-    assert learned.estimate()[1][0] > stated.estimate()[1][0]
 
 
 def test_a_valuable_sensor_gets_more_readers_only_when_there_is_risk(small_mission):

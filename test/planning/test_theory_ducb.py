@@ -21,7 +21,7 @@ class Search:
         self.bandit, self.stream = bandit, np.array([seed], np.uint64)
         self.graph = plain_graph([range(vertices)] * vertices, LEGS)
         self.tree = new_tree(600, LEGS + 1, 1)
-        replant(self.tree, self.graph, 0, 0, 0.0)
+        replant(self.tree, self.graph, 0, 0, 0.0, 0.0)
         self.rounds = defaultdict(list)
 
     def select(self):

@@ -8,12 +8,16 @@ import statistics
 
 import numpy as np
 import pytest
+from games import game_of
 
-from amcts_ros.core.bits import to_mask
-from amcts_ros.model.coverage import make_objective
-from amcts_ros.planning.baselines.greedy import greedy_profile
-from amcts_ros.planning.coordination.regret import Game, best_response_sweeps, regret_matching
-from amcts_ros.planning.coordination.self_play import equilibrium
+from amcts_ros.planning.baselines.greedy import greedy_pass
+from amcts_ros.planning.coordination.adoption import adopt
+from amcts_ros.planning.coordination.game import FunctionGame
+from amcts_ros.planning.coordination.regret import (
+    best_response_sweeps,
+    equilibrium,
+    regret_matching,
+)
 
 GAMES, PLAYERS, ACTIONS, SENSORS, READ = 300, 5, 4, 30, 7
 
@@ -27,16 +31,12 @@ class SmallGame:
         bits = [[sum(1 << sensor for sensor in read) for read in own] for own in sets]
         covered = [functools.reduce(operator.or_, each) for each in itertools.product(*bits)]
         self.table = np.reshape([each.bit_count() for each in covered], (ACTIONS,) * PLAYERS)
-        objective = make_objective(np.full(SENSORS, 1 / SENSORS), np.zeros(PLAYERS))
-        game = Game(
-            np.full(PLAYERS, ACTIONS, np.int32),
-            np.zeros((PLAYERS, ACTIONS, 1), np.int32),
-            np.array([[to_mask(read, SENSORS) for read in own] for own in sets]),
-        )
-        sampled = regret_matching(objective, game, 100, np.array([seed], np.uint64), 0.0)
-        swept = sampled.copy()
-        self.reported = best_response_sweeps(objective, game, swept)
-        found = {"sampled": sampled, "swept": swept, "greedy": greedy_profile(objective, game, 0)}
+        game, sampled = game_of(sets, SENSORS), np.zeros(PLAYERS, np.int32)
+        regret_matching(game, 100, np.array([seed], np.uint64), 0.0, sampled)
+        best_response_sweeps(game, sampled)
+        swept, self.reported = game.profile.copy(), game.utility[0]
+        greedy_pass(game, 0)
+        found = {"sampled": sampled, "swept": swept, "greedy": game.profile}
         self.profiles = {method: tuple(profile.tolist()) for method, profile in found.items()}
 
     def is_equilibrium(self, profile):
@@ -57,7 +57,7 @@ def games():
 def test_regret_matching_with_sweeps_always_ends_in_a_pure_equilibrium(games):
     for game in games:
         assert game.is_equilibrium(game.profiles["swept"])
-        assert game.reported == pytest.approx(game.table[game.profiles["swept"]] / SENSORS)
+        assert game.reported == pytest.approx(game.table[game.profiles["swept"]])
 
 
 def test_a_finite_run_of_regret_matching_alone_does_not_always(games):
@@ -67,7 +67,8 @@ def test_a_finite_run_of_regret_matching_alone_does_not_always(games):
 def test_self_play_with_a_python_utility_ends_in_a_pure_equilibrium_too(games):
     for seed, game in enumerate(games[:30]):
         stream = np.array([seed], np.uint64)
-        assert game.is_equilibrium(equilibrium([ACTIONS] * PLAYERS, game.table.item, 5, stream))
+        played = FunctionGame([ACTIONS] * PLAYERS, game.table.item)
+        assert game.is_equilibrium(tuple(equilibrium(played, played.profile, 5, stream)))
 
 
 def test_regret_matching_ends_nearer_the_optimum_than_greedy_and_both_within_half(games):
@@ -81,3 +82,10 @@ def test_regret_matching_ends_nearer_the_optimum_than_greedy_and_both_within_hal
         )
     assert min(shares["swept"] + shares["greedy"]) >= 0.5
     assert statistics.mean(shares["swept"]) > statistics.mean(shares["greedy"])
+
+
+@pytest.mark.parametrize(("merge", "profile"), [(False, [1, 0, 0]), (True, [1, 0, 1])])
+def test_merging_takes_every_proposal_that_still_gains_after_the_better_ones(merge, profile):
+    game = game_of([[{0}, {1, 2, 3, 4}], [{5}, {1, 2, 3}], [{6}, {7, 8}]], 9)
+    adopt(game, np.int32([0, 1, 2, 3]), np.int32([2, 1, 0]), np.int32([1, 1, 1]), merge)
+    assert game.profile.tolist() == profile

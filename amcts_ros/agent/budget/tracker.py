@@ -7,12 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from amcts_ros.agent.budget.overrun import Overrun, overrun_in_current, steady_overrun
-from amcts_ros.agent.budget.shorten import least_cost_after, shortened_plan
+from amcts_ros.agent.budget.shorten import shortened_plan, way_home
 from amcts_ros.agent.progress import Progress, restore_peers
 from amcts_ros.agent.steps import Arrival, Command, Reckoning
-from amcts_ros.core.arrays import Floats
-from amcts_ros.core.bits import Stream, empty_mask, to_mask
-from amcts_ros.model.fleet_state import is_open_to, note_plan
+from amcts_ros.core.arrays import Floats, Mask
+from amcts_ros.core.bits import Stream, to_mask
+from amcts_ros.model.cost import charge, leg_costs, surfaced_seconds
+from amcts_ros.model.evaluator import Evaluator
+from amcts_ros.model.fleet_state import note_plan
 from amcts_ros.model.travel import UNLIMITED, path_legs
 from amcts_ros.model.view import FleetView
 
@@ -27,6 +29,8 @@ class ProgressTracker:
     def __init__(self, view: FleetView, stream: Stream, progress: Progress) -> None:
         self._view, self._stream = view, stream
         self.progress = progress
+        self._evaluator = Evaluator(view)
+        self._packed: tuple[frozenset[int] | None, Mask] = None, view.delivered
         view.plan[: len(progress.plan)] = progress.plan
         restore_peers(view, progress.peers)
         self._overruns = self._learn_overruns()
@@ -49,12 +53,12 @@ class ProgressTracker:
         if not before.legs_flown < arrival.leg == before.legs_fixed:
             return
         leg = self._leg(arrival.leg)
-        cost = float(view.graph.cost[leg])
+        cost = self._forecast(arrival.leg)[-1]
         if arrival.cost is not None and 0 <= arrival.cost < UNLIMITED:
             cost = float(arrival.cost)
-        read = arrival.read
-        if read is None:
-            read = view.problem.roadmap.reads(view.me, leg).tolist()
+        read = arrival.read or ()
+        if arrival.read is None and leg >= 0:
+            read = tuple(view.problem.roadmap.reads(view.me, leg).tolist())
         costs = (*before.costs, cost)
         self.progress = replace(
             before,
@@ -84,7 +88,7 @@ class ProgressTracker:
         if now.legs_fixed == path_legs(plan) if now.started else now.recalled:
             self.progress = replace(now, finished=True)
         elif now.started and not now.paused:
-            to_go = float(self._view.graph.cost[self._leg(now.legs_fixed + 1)])
+            to_go = self._forecast(now.legs_fixed + 1)[-1]
             self.progress = replace(now, legs_fixed=now.legs_fixed + 1, to_go=to_go)
             return int(plan[now.legs_fixed]), int(plan[now.legs_fixed + 1])
         return None
@@ -92,15 +96,24 @@ class ProgressTracker:
     def account(self) -> None:
         """Bring the view up to date, and shorten a plan that the budget no longer allows."""
         view, now = self._view, self.progress
-        view.graph = view.graph._replace(allowance=self._allowance())
-        collected = to_mask(now.collected, len(view.values))
-        account = (now.legs_fixed, now.legs_flown, view.graph.allowance, collected)
+        if self._packed[0] != now.collected:
+            self._packed = now.collected, to_mask(now.collected, len(view.values))
+        account = (now.legs_fixed, now.legs_flown, view.graph.allowance, self._packed[1])
         note_plan(view.fleet, view.me, view.plan, *account)
-        scratch = empty_mask(len(view.values))
+        fixed_cost = self._evaluator.outset()[0]
         if now.finished:
             view.plan[now.legs_fixed + 1 :] = -1
-        elif not is_open_to(view.legs, view.fleet, view.me, view.plan, scratch):
-            view.plan[:] = shortened_plan(view, self._stream)
+            self._allow(fixed_cost)
+            return
+        self._allow(0.0 if now.recalled else self._affordable(fixed_cost))
+        if self._is_plan_open():
+            return
+        # The way home is always allowed: that is what the reserve is for.
+        least = float(self._evaluator.evaluate_own(way_home(self._evaluator)).need[0])
+        if view.graph.allowance < least < UNLIMITED:
+            self._allow(least)
+        if not self._is_plan_open():
+            view.plan[:] = shortened_plan(self._evaluator, self._stream)
 
     @property
     def has_choices(self) -> bool:
@@ -116,29 +129,39 @@ class ProgressTracker:
     def _present_leg_cost(self) -> float:
         now = self.progress
         flying = now.legs_flown < now.legs_fixed
-        return float(self._view.graph.cost[self._leg(now.legs_fixed)]) if flying else 0.0
+        return self._forecast(now.legs_fixed)[-1] if flying else 0.0
 
     def _with(self, read: Iterable[int]) -> frozenset[int]:
         return self.progress.collected.union(s for s in read if 0 <= s < len(self._view.values))
 
-    def _allowance(self) -> float:
-        """The most that the whole path may cost on the roadmap, given how the vehicle really does.
+    def _allow(self, allowance: float) -> None:
+        view = self._view
+        view.graph = view.graph._replace(allowance=allowance)
+        view.graph.member["allowance"] = allowance
 
-        The way home is always allowed: that is what the reserve is for.
-        """
+    def _is_plan_open(self) -> bool:
+        return bool(self._evaluator.evaluate_own(self._view.plan).is_open[0])
+
+    def _affordable(self, fixed_cost: float) -> float:
+        """The most that the whole path may cost as forecast, given how the vehicle really does."""
         view, now = self._view, self.progress
-        fixed_cost, usable = view.cost_of(now.legs_fixed), view.problem.allowance(view.me)
-        if now.finished:
-            return fixed_cost
-        way_home = least_cost_after(view, now.legs_fixed)
-        if now.recalled:
-            return way_home
+        usable, member = view.problem.allowance(view.me), view.graph.member[0]
         if usable == UNLIMITED:
             return usable
+        left = usable - now.spent
+        if member["surface_every_s"] and view.problem.timed[view.me]:
+            up_s = surfaced_seconds(member, float(view.now_s), now.to_go / member["per_moving_s"])
+            left -= charge(member, 0.0, 0.0, up_s)
         homeward = self._homeward() if self._overruns[1:] else None
-        ahead = min(overrun.affordable(usable - now.spent, homeward) for overrun in self._overruns)
+        ahead = min(overrun.affordable(left, homeward) for overrun in self._overruns)
         allowance = fixed_cost - now.to_go + ahead
-        return max(usable if abs(allowance - usable) < _ROUNDING else allowance, way_home)
+        return usable if abs(allowance - usable) < _ROUNDING else allowance
+
+    def _forecast(self, legs: int) -> list[float]:
+        """What each of the plan's first legs should cost, with no surfacing."""
+        view = self._view
+        costs: list[float] = leg_costs(view.travel, view.graph.member, view.plan, legs).tolist()
+        return costs
 
     def _homeward(self) -> Floats | None:
         """From about where the vehicle is to its recovery point, in units of cost."""
@@ -161,13 +184,13 @@ class ProgressTracker:
         view, real = self._view, np.array(self.progress.costs)
         if view.problem.allowance(view.me) == UNLIMITED:
             return [Overrun()]
-        planned = view.graph.cost[[self._leg(number + 1) for number in range(len(real))]]
+        planned = np.array(self._forecast(len(real)))
         if (np.abs(real - planned) < _ROUNDING).all():
             return [Overrun()]
         if not view.problem.timed[view.me]:
             return [steady_overrun(planned, real)]
         flown = view.plan[: len(real) + 1]
-        dwell = view.legs.dwell[flown[1:]]
+        dwell = view.legs.dwell[flown[1:]] * view.graph.member["per_holding_s"][0]
         planned, real = planned - dwell, np.maximum(real - dwell, 0)
         displacements = np.diff(self._places(flown), axis=0)
         return [steady_overrun(planned, real), overrun_in_current(planned, real, displacements)]

@@ -7,11 +7,12 @@ import numpy as np
 from numba.typed import List
 from numpy.typing import NDArray
 
-from amcts_ros.core.arrays import Bools, Floats, Ints, Mask, inline_kernel, kernel
+from amcts_ros.core.arrays import Bools, Floats, Ints, Mask, inline_kernel, kernel, widen
 from amcts_ros.core.bits import Stream, copy_into, empty_mask, to_mask
-from amcts_ros.model.coverage import Worth, full_worth, gain, make_objective
+from amcts_ros.model.coverage import sure_gain
 from amcts_ros.model.problem import Problem
-from amcts_ros.model.travel import VehicleGraph, fits, mark_reads, roll_out
+from amcts_ros.model.travel import VehicleGraph, fits
+from amcts_ros.planning.search.rollout import roll_out, take_leg
 from amcts_ros.planning.search.tree import Tree, add_node, new_tree
 from amcts_ros.planning.search.uct import Bandit, backpropagate, expand, select_child
 
@@ -24,6 +25,7 @@ class JointPaths(NamedTuple):
     paths: Ints  # [vehicles, path width]
     legs_used: NDArray[np.int64]
     spent: Floats
+    clock: Floats
     planning: Bools  # neither lost nor finished
 
 
@@ -40,11 +42,12 @@ class CentralMcts:
             _add_graph(self._graphs, problem.graph(vehicle))
         paths = np.full((count, problem.path_width), -1, np.int32)
         paths[:, 0] = problem.roadmap.start_of[:count]
+        clock = problem.members["launch_s"].copy()
         self._fleet = JointPaths(
-            paths, np.zeros(count, np.int64), np.zeros(count), np.ones(count, bool)
+            paths, np.zeros(count, np.int64), np.zeros(count), clock, np.ones(count, bool)
         )
-        self._fixed_reads: list[list[int]] = [[] for _ in range(count)]
-        self._worth = full_worth(make_objective(problem.values / problem.values.sum(), np.zeros(0)))
+        self._fixed_reads = np.tile(empty_mask(len(problem.values)), (count, 1))
+        self._value = problem.values / problem.values.sum()
         self._secured = empty_mask(len(problem.values))
         self._best = -1.0
         self._is_stale = True
@@ -60,7 +63,7 @@ class CentralMcts:
             self._graphs,
             self._bandit,
             self._fleet,
-            self._worth,
+            self._value,
             self._secured,
             self._best,
             iterations,
@@ -77,35 +80,35 @@ class CentralMcts:
         source, target = ahead[:2]
         leg = roadmap.leg(vehicle, source, target)
         fleet.legs_used[vehicle] += 1
-        fleet.spent[vehicle] += self._problem.graph(vehicle).cost[leg]
-        self._fixed_reads[vehicle] += roadmap.reads(vehicle, leg).tolist()
+        graph, mask = self._problem.graph(vehicle), self._fixed_reads[vehicle]
+        cost, fleet.clock[vehicle] = take_leg(graph, leg, fleet.clock[vehicle], mask)
+        fleet.spent[vehicle] += cost
         return source, target
 
     def lose(self, vehicle: int, relayed: list[int]) -> None:
         """Plan without a vehicle. Of what it read, only the `relayed` sensors still count."""
         self._fleet.planning[vehicle] = False
-        self._fixed_reads[vehicle] = relayed
+        self._fixed_reads[vehicle] = to_mask(relayed, len(self._value))
         self._is_stale = True
 
     def _restart(self) -> None:
         """The tree's levels no longer match the fleet. The plan stays, as the one to beat."""
         self._tree.size[0], self._is_stale = 0, False
-        fixed = [sensor for reads in self._fixed_reads for sensor in reads]
-        self._secured = to_mask(fixed, len(self._problem.values))
+        self._secured = np.bitwise_or.reduce(self._fixed_reads)
         if self._best >= 0:
-            planned = to_mask(fixed + self._planned_reads(), len(self._problem.values))
-            self._best = _utility(self._worth, planned)
+            self._best = sure_gain(self._value, self._secured | self._planned_reads())
 
     def _ahead(self, vehicle: int) -> list[int]:
         path = self._fleet.paths[vehicle, int(self._fleet.legs_used[vehicle]) :]
         return [int(vertex) for vertex in path if vertex >= 0]
 
-    def _planned_reads(self) -> list[int]:
-        fleet, roadmap, reads = self._fleet, self._problem.roadmap, []
+    def _planned_reads(self) -> Mask:
+        fleet, problem, mask = self._fleet, self._problem, np.zeros_like(self._secured)
         for vehicle in np.flatnonzero(fleet.planning).tolist():
-            for source, target in pairwise(self._ahead(vehicle)):
-                reads += roadmap.reads(vehicle, roadmap.leg(vehicle, source, target)).tolist()
-        return reads
+            graph, clock = problem.graph(vehicle), fleet.clock[vehicle]
+            for ends in pairwise(self._ahead(vehicle)):
+                clock = take_leg(graph, problem.roadmap.leg(vehicle, *ends), clock, mask)[1]
+        return mask
 
 
 # A list made in Python would compile its methods anew in every process.
@@ -121,17 +124,14 @@ def _add_graph(graphs: list[VehicleGraph], graph: VehicleGraph) -> None:
     graphs.append(graph)
 
 
-@kernel
-def _utility(worth: Worth, mask: Mask) -> float:
-    return gain(worth, mask)
-
-
 @inline_kernel
 def _can_move(graph: VehicleGraph, fleet: JointPaths, vehicle: int) -> bool:
     vertex = fleet.paths[vehicle, fleet.legs_used[vehicle]]
     if fleet.planning[vehicle] and (vertex != graph.goal or fleet.legs_used[vehicle] == 0):
-        for leg in range(graph.first[vertex], graph.first[vertex + 1]):
-            if fits(graph, leg, fleet.legs_used[vehicle], fleet.spent[vehicle]):
+        for leg in range(widen(graph.travel.first[vertex]), graph.travel.first[vertex + 1]):
+            if fits(
+                graph, leg, fleet.legs_used[vehicle], fleet.spent[vehicle], fleet.clock[vehicle]
+            ):
                 return True
     return False
 
@@ -155,18 +155,18 @@ def _descend(
         # A node holds the state of the vehicle that moves next, which is what expansion reads.
         node = tree.nodes[leaf]
         node.vertex, node.legs_used = trial.paths[vehicle, used], used
-        node.spent = trial.spent[vehicle]
+        node.spent, node.clock = trial.spent[vehicle], trial.clock[vehicle]
         child = expand(tree, graph, leaf, stream)
         expanded = child >= 0
         if not expanded:
             child = select_child(tree, leaf, bandit)
         if child < 0:
             break
-        leaf, leg, passed = child, tree.nodes[child].leg, 0
-        trial.paths[vehicle, used + 1] = graph.target[leg]
+        leaf, leg, passed = child, widen(tree.nodes[child].leg), 0
+        trial.paths[vehicle, used + 1] = graph.travel.target[leg]
         trial.legs_used[vehicle] += 1
-        trial.spent[vehicle] += graph.cost[leg]
-        mark_reads(graph, leg, mask)
+        cost, trial.clock[vehicle] = take_leg(graph, leg, trial.clock[vehicle], mask)
+        trial.spent[vehicle] += cost
     return leaf
 
 
@@ -176,7 +176,7 @@ def _grow(
     graphs: list[VehicleGraph],
     bandit: Bandit,
     fleet: JointPaths,
-    worth: Worth,
+    value: Floats,
     secured: Mask,
     best: float,
     iterations: int,
@@ -184,21 +184,26 @@ def _grow(
 ) -> float:
     """Run D-UCT, put each joint rollout that beats `best` in `fleet`, and return the new best."""
     if tree.size[0] == 0:
-        add_node(tree, -1, -1, -1, 0, 0.0)
+        add_node(tree, -1, -1, -1, 0)
     trial = JointPaths(
-        fleet.paths.copy(), fleet.legs_used.copy(), fleet.spent.copy(), fleet.planning
+        fleet.paths.copy(),
+        fleet.legs_used.copy(),
+        fleet.spent.copy(),
+        fleet.clock.copy(),
+        fleet.planning,
     )
     mask = secured.copy()
     for _ in range(iterations):
         copy_into(trial.legs_used, fleet.legs_used)
         copy_into(trial.spent, fleet.spent)
+        copy_into(trial.clock, fleet.clock)
         copy_into(mask, secured)
         leaf = _descend(tree, graphs, bandit, trial, mask, stream)
         for vehicle in range(len(graphs)):
             if fleet.planning[vehicle]:
-                used, spent = trial.legs_used[vehicle], trial.spent[vehicle]
-                roll_out(graphs[vehicle], trial.paths[vehicle], used, spent, mask, stream)
-        score = gain(worth, mask)
+                state = (trial.legs_used[vehicle], trial.spent[vehicle], trial.clock[vehicle])
+                roll_out(graphs[vehicle], trial.paths[vehicle], *state, mask, stream)
+        score = sure_gain(value, mask)
         backpropagate(tree, leaf, score, bandit.discount)
         if score > best:
             best = score

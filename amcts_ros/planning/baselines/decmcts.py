@@ -7,18 +7,16 @@ import numpy as np
 
 from amcts_ros.core.arrays import Floats, Ints
 from amcts_ros.core.bits import Stream
-from amcts_ros.model.coverage import Worth, full_worth, make_objective
+from amcts_ros.model.evaluator import Evaluator
 from amcts_ros.model.view import FleetView
 from amcts_ros.planning.baselines.intentions import (
     Intentions,
-    discount_worth,
-    expected_gains,
-    fill_intentions,
     grow_among,
+    read_intentions,
     update_distribution,
 )
 from amcts_ros.planning.planner import Offer, Planner
-from amcts_ros.planning.search.tree import rescore
+from amcts_ros.planning.search.tree_search import TreeSearch
 
 # Neither paper gives values for this task. These came from benchmarks/dec_mcts_constants.py.
 STEP_SIZE = 0.03
@@ -61,62 +59,48 @@ class DecMcts(Planner):
 
     def __init__(self, view: FleetView, stream: Stream) -> None:
         super().__init__(view, stream)
-        (vehicles, paths), words = view.fleet.weights.shape, view.fleet.collected.shape[1]
-        self.intentions = Intentions(
-            np.zeros(vehicles, np.int32),
-            np.zeros((vehicles, paths, words), np.uint64),
-            np.zeros((vehicles, paths)),
-            np.zeros(words, np.uint64),
-        )
+        self._evaluator = Evaluator(view)
+        self.tree_search = TreeSearch(self._evaluator, stream)
         self._distribution = Distribution(unit=1 / len(view.values))
-        self._worths: tuple[Worth, Worth] | None = None
+        self._intentions: Intentions | None = None
+        self._legs_fixed = view.legs_fixed
 
     def adopt(self, proposals: Mapping[int, Ints]) -> None:
         """Keep the plan, which `offer` chooses. The teammates' paths may have changed."""
-        self._worths = None
+        self._intentions = None
 
     def advance(self) -> None:
-        """Keep the subtree, and begin to cool afresh."""
-        super().advance()
-        self._distribution.reheat()
-        self._worths = None
+        """With each leg, begin to cool afresh."""
+        if self._legs_fixed != self.view.legs_fixed:
+            self._distribution.reheat()
+        self._legs_fixed, self._intentions = self.view.legs_fixed, None
 
     def search(self, iterations: int) -> None:
         """Grow the tree against paths drawn from the teammates' distributions."""
-        view, (whole, expected) = self.view, self._whole_and_expected()
+        view, search = self.view, self.tree_search
+        scoring = (self._read_intentions(), self._evaluator.value, self.marginal)
         grow_among(
-            self.tree,
-            view.graph,
-            self.bandit,
-            view.plan,
-            self.intentions,
-            whole,
-            expected,
-            self.marginal,
-            iterations,
-            self.stream,
+            search.tree, view.graph, search.bandit, view.plan, *scoring, iterations, self.stream
         )
 
     def offer(self) -> Offer:
         """Update the distribution over the best paths, and plan to fly the most probable."""
-        view, expected = self.view, self._whole_and_expected()[1]
-        paths = self.path_set()
-        gains = expected_gains(view.legs, view.fleet, view.me, paths, expected)
+        expected, paths = self._read_intentions().expected, self.tree_search.path_set()
+        outcomes = self._evaluator.evaluate_own(paths)
+        gains = outcomes.gains(expected)[outcomes.is_open]
+        if not len(gains):
+            return Offer(self.view.plan[None].copy(), np.ones(1))
+        paths = paths[outcomes.is_open]
         chances = self._distribution.update(paths, gains)
-        view.plan[:] = paths[chances.argmax()]
+        self.view.plan[:] = paths[chances.argmax()]
         return Offer(paths, chances)
 
-    def _whole_and_expected(self) -> tuple[Worth, Worth]:
-        """Each sensor's value, and what this vehicle can expect to gain by planning to read it."""
-        if self._worths is None:
-            view = self.view
-            fill_intentions(view.legs, view.fleet, view.me, self.intentions)
-            whole = full_worth(make_objective(view.open_values(), np.zeros(0)))
-            expected = whole._replace(value=whole.value.copy(), open=whole.open.copy(), unit=0.0)
-            discount_worth(self.intentions, expected)
-            rescore(self.tree, expected)
-            self._worths = whole, expected
-        return self._worths
+    def _read_intentions(self) -> Intentions:
+        if self._intentions is None:
+            self._evaluator.refresh()
+            self._intentions = read_intentions(self._evaluator)
+            self.tree_search.prepare(self._intentions.expected)
+        return self._intentions
 
 
 class DecMctsReset(DecMcts):
@@ -126,9 +110,10 @@ class DecMctsReset(DecMcts):
 
     def fleet_changed(self) -> None:
         """Forget the tree and the distribution. The plan stays as one path among the new ones."""
-        self.tree.size[0] = 0
+        self.tree_search.clear()
         self._distribution.chances.clear()
-        self.advance()
+        self._distribution.reheat()
+        self._intentions = None
 
 
 class DecMctsGlobal(DecMcts):

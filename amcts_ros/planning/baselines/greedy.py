@@ -2,43 +2,36 @@
 
 import numpy as np
 
-from amcts_ros.core.arrays import Ints, kernel
-from amcts_ros.core.bits import copy_into
-from amcts_ros.model.coverage import Objective, add_reader, full_worth, gain
+from amcts_ros.core.arrays import kernel, widen
+from amcts_ros.core.bits import Stream
+from amcts_ros.model.coverage import TIE, add_readings, gain, remove_readings
+from amcts_ros.model.view import FleetView
 from amcts_ros.planning.amcts import AMcts
-from amcts_ros.planning.coordination.regret import TIE, Game, worth_left
+from amcts_ros.planning.coordination.game import Game
 
 
-class GreedyMcts(AMcts):
+def greedy_mcts(view: FleetView, stream: Stream) -> AMcts:
     """Each vehicle's pass starts with itself, so the fleet chooses among as many orders."""
-
-    def coordinate(self) -> tuple[Ints, float]:
-        """The greedy profile of `game`, and its utility."""
-        profile = greedy_profile(self.objective, self.game, self.view.me)
-        return profile, worth_left(self.objective, self.game, profile)[1]
+    return AMcts(view, stream, lambda game, *_: greedy_pass(game, view.me))
 
 
 @kernel
-def greedy_profile(objective: Objective, game: Game, first: int) -> Ints:
-    """From `first` round the fleet, each player takes the action that adds most. None has a risk.
+def greedy_pass(game: Game, leader: int) -> None:
+    """From `leader` round the fleet, each player takes the action that adds most to those before.
 
     What a player reads whatever it does, such as the data that it holds, counts from the start.
     """
-    worth, profile = full_worth(objective), np.zeros_like(game.count)
-    certain = np.empty_like(worth.open)
-    for player in range(len(profile)):
-        if game.count[player]:
-            copy_into(certain, game.masks[player, 0])
-            for action in range(1, game.count[player]):
-                for index in range(len(certain)):
-                    certain[index] &= game.masks[player, action, index]
-            add_reader(worth, certain, 0.0)
-    for turn in range(len(profile)):
-        player, highest = (first + turn) % len(profile), -1.0
-        for action in range(game.count[player]):
-            added = gain(worth, game.masks[player, action])
+    first, spans, readings = game.first, game.spans, (game.worth, game.sensor, game.chance)
+    for player in range(len(game.profile)):
+        if first[player] < first[player + 1]:
+            row = first[player] + game.profile[player]
+            game.utility[0] -= remove_readings(*readings, spans[row, 0], spans[row, 1])
+    for turn in range(len(game.profile)):
+        player, best, highest = (leader + turn) % len(game.profile), widen(-1), -np.inf
+        for row in range(first[player], first[player + 1]):
+            added = gain(*readings, spans[row, 0], spans[row, 1])
             if added > highest + TIE:
-                profile[player], highest = action, added
-        if game.count[player]:
-            add_reader(worth, game.masks[player, profile[player]], 0.0)
-    return profile
+                best, highest = row, added
+        if best >= 0:
+            game.profile[player] = best - first[player]
+            game.utility[0] += add_readings(*readings, spans[best, 0], spans[best, 1])

@@ -5,14 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcts_ros.core.arrays import ONE, Floats, Ints, Mask, inline_kernel, kernel
-from amcts_ros.core.bits import Stream, lowest_bit, uniform
-from amcts_ros.model.coverage import Worth, gain
-from amcts_ros.model.fleet_state import FleetState, is_open_to, trace
+from amcts_ros.core.arrays import Bools, Floats, Ints, Mask, inline_kernel, kernel
+from amcts_ros.core.bits import Stream, bit, uniform
+from amcts_ros.model.coverage import Outcomes, sure_gain
+from amcts_ros.model.evaluator import Evaluator
 from amcts_ros.model.travel import VehicleGraph
 from amcts_ros.planning.search.tree import Tree
 from amcts_ros.planning.search.uct import Bandit, backpropagate, remember, simulate
-from amcts_ros.roadmap.legs import Legs
 
 _LEAST_CHANCE = 1e-4  # a path at 0 could never come back
 
@@ -24,47 +23,60 @@ class Intentions(NamedTuple):
     masks: Mask  # [vehicles, paths, words]
     chances: Floats  # [vehicles, paths]
     own: Mask  # what this vehicle reads on the legs that are fixed
+    expected: Floats  # [sensors]: what it can expect to gain by planning to read each
 
 
-@inline_kernel
-def fill_intentions(legs: Legs, fleet: FleetState, me: int, intentions: Intentions) -> None:
+def read_intentions(evaluator: Evaluator) -> Intentions:
     """Give each live teammate its offers that are still open to it, or else its announced plan."""
-    trace(legs, fleet, me, fleet.plans[me, : fleet.members[me].legs_fixed + 1], intentions.own)
-    for peer in range(len(fleet.alive)):
-        masks, chances = intentions.masks[peer], intentions.chances[peer]
-        count, total = 0, 0.0
-        if fleet.alive[peer] and peer != me:
-            for offer in range(fleet.members[peer].offers):
-                path, chance = fleet.offered[peer, offer], fleet.weights[peer, offer]
-                if chance > 0 and is_open_to(legs, fleet, peer, path, masks[count]):
-                    chances[count] = chance
-                    count, total = count + 1, total + chance
-            if count == 0:
-                trace(legs, fleet, peer, fleet.plans[peer], masks[0])
-                count, total, chances[0] = 1, 1.0, 1.0
-        for row in range(count):
-            chances[row] /= total
-        intentions.rows[peer] = count
+    view, fleet = evaluator.view, evaluator.view.fleet
+    is_offered = np.arange(fleet.offered.shape[1]) < fleet.members["offers"][:, None]
+    is_offered &= fleet.alive[:, None] & (fleet.weights > 0)
+    # The offers come first, then every vehicle's announced plan.
+    owners = np.append(np.nonzero(is_offered)[0], np.arange(len(fleet.alive))).astype(np.int32)
+    outcomes = evaluator.evaluate(owners, np.vstack([fleet.offered[is_offered], fleet.plans]))
+    intentions = Intentions(
+        np.zeros(len(fleet.alive), np.int32),
+        np.zeros((*fleet.weights.shape, len(view.delivered)), np.uint64),
+        np.zeros_like(fleet.weights),
+        np.zeros_like(view.delivered),
+        evaluator.value.copy(),
+    )
+    _fill(intentions, outcomes, owners, fleet.weights[is_offered], fleet.alive, view.me)
+    return intentions
 
 
 @kernel
-def discount_worth(intentions: Intentions, worth: Worth) -> None:
-    """Make `worth` what the legs not yet fixed can expect to gain from each sensor.
-
-    Teammates choose independently, so the expectation is exact and needs no samples.
-    """
-    read = np.empty(64)
-    for index in range(len(worth.open)):
-        worth.open[index] &= ~intentions.own[index]
-        for peer in range(len(intentions.rows)):
-            read[:] = 0.0
-            for row in range(intentions.rows[peer]):
-                word = intentions.masks[peer, row, index]
-                while word:
-                    read[lowest_bit(word)] += intentions.chances[peer, row]
-                    word &= word - ONE
-            for place in range(min(64, len(worth.value) - 64 * index)):
-                worth.value[64 * index + place] *= max(1 - read[place], 0.0)
+def _fill(
+    intentions: Intentions, outcomes: Outcomes, owners: Ints, weights: Floats, alive: Bools, me: int
+) -> None:
+    """Teammates choose independently, so `expected` is exact and needs no samples."""
+    rows, chances, start = intentions.rows, intentions.chances, outcomes.start
+    source = np.zeros(chances.shape, np.int32)
+    for path in range(len(owners)):
+        peer, is_offer = owners[path], path < len(weights)
+        if peer != me and (outcomes.is_open[path] if is_offer else alive[peer] and not rows[peer]):
+            source[peer, rows[peer]] = path
+            chances[peer, rows[peer]] = weights[path] if is_offer else 1.0
+            rows[peer] += 1
+    read = np.zeros(len(intentions.expected))
+    for peer in range(len(rows)):
+        total = 0.0
+        for row in range(rows[peer]):
+            total += chances[peer, row]
+        for row in range(rows[peer]):
+            chances[peer, row] /= total
+            for index in range(start[source[peer, row]], start[source[peer, row] + 1]):
+                if outcomes.chance[index] > 0:
+                    sensor = outcomes.sensor[index]
+                    intentions.masks[peer, row, sensor >> 6] |= bit(sensor)
+                    read[sensor] += chances[peer, row]
+        for sensor in range(len(read)):
+            intentions.expected[sensor] *= max(1 - read[sensor], 0.0)
+            read[sensor] = 0.0
+    for index in range(start[len(weights) + me], outcomes.ahead[len(weights) + me]):
+        sensor = outcomes.sensor[index]
+        intentions.own[sensor >> 6] |= bit(sensor)
+        intentions.expected[sensor] = 0.0
 
 
 @inline_kernel
@@ -89,8 +101,7 @@ def grow_among(
     bandit: Bandit,
     plan: Ints,
     intentions: Intentions,
-    whole: Worth,
-    expected: Worth,
+    value: Floats,
     marginal: bool,
     iterations: int,
     stream: Stream,
@@ -100,26 +111,15 @@ def grow_among(
     The score is U(ours, theirs), less U(theirs) if `marginal`. Rollouts are remembered by their
     expected gain, so that a lucky draw does not decide what is offered.
     """
-    path = plan.copy()
-    mask, scored = np.empty_like(whole.open), np.empty_like(whole.open)
+    path, mask, scored = plan.copy(), intentions.own.copy(), intentions.own.copy()
     for _ in range(iterations):
         leaf, cost = simulate(tree, graph, bandit, path, mask, stream)
         sample_teammates(intentions, scored, stream)
         for index in range(len(mask)):
             ours = mask[index] | intentions.own[index]
             scored[index] = ours & ~scored[index] if marginal else ours | scored[index]
-        backpropagate(tree, leaf, gain(whole, scored), bandit.discount)
-        remember(tree, leaf, path, mask, cost, gain(expected, mask))
-
-
-@kernel
-def expected_gains(legs: Legs, fleet: FleetState, me: int, paths: Ints, expected: Worth) -> Floats:
-    """E[f | x] for each of this vehicle's `paths`, less what they all have in common."""
-    gains, mask = np.empty(len(paths)), np.empty_like(expected.open)
-    for row in range(len(paths)):
-        trace(legs, fleet, me, paths[row], mask)
-        gains[row] = gain(expected, mask)
-    return gains
+        backpropagate(tree, leaf, sure_gain(value, scored), bandit.discount)
+        remember(tree, leaf, path, mask, cost, sure_gain(intentions.expected, mask))
 
 
 @kernel

@@ -6,7 +6,11 @@ import numpy as np
 
 from amcts_ros.core.arrays import Ints
 from amcts_ros.core.bits import Stream
-from amcts_ros.model.travel import UNLIMITED, VehicleGraph, roll_out
+from amcts_ros.model.conditions import still_water
+from amcts_ros.model.cost import MEMBER, Travel
+from amcts_ros.model.tables import vehicle_graph
+from amcts_ros.model.travel import UNLIMITED, VehicleGraph
+from amcts_ros.planning.search.rollout import roll_out
 from amcts_ros.planning.search.tree import best_paths, new_tree, replant
 from amcts_ros.planning.search.uct import Bandit, backpropagate, remember, simulate
 
@@ -19,18 +23,25 @@ _NODES = 2000
 def plain_graph(neighbours: Sequence[Sequence[int]], legs: int) -> VehicleGraph:
     """A graph whose legs cost nothing and read nothing, so that rollouts draw them evenly."""
     target = np.array([vertex for row in neighbours for vertex in row], np.int32)
-    return VehicleGraph(
+    sea = still_water(1)
+    travel = Travel(
         first=np.cumsum([0, *map(len, neighbours)], dtype=np.int32),
         target=target,
-        cost=np.zeros(len(target)),
-        read_start=np.zeros(len(target) + 1, np.int32),
+        length=np.zeros((1, len(target))),
+        read_start=np.zeros((1, len(target) + 1), np.int32),
         read_sensor=np.zeros(0, np.int32),
-        rollout_weight=np.arange(len(target) + 1.0),
-        home=np.zeros((1, len(neighbours))),
-        goal=-1,
-        max_legs=legs,
-        allowance=UNLIMITED,
+        dwell=np.zeros(len(neighbours)),
+        offloads=np.zeros(len(neighbours), bool),
+        deadline_s=np.zeros(0),
+        hazard=sea.hazard,
+        slice_s=sea.slice_s,
+        pace=sea.pace,
+        home_s=np.zeros((0, 0, 0)),
     )
+    members = np.zeros(1, MEMBER)
+    members[["pace_row", "home_row", "goal"]] = -1
+    members[["max_legs", "speed_m_s", "allowance"]] = (legs, 1.0, UNLIMITED)
+    return vehicle_graph(travel, members, 0)
 
 
 def to_route(path: Ints) -> Route:
@@ -47,8 +58,8 @@ class GraphSearch:
         self.tree = new_tree(_NODES, graph.max_legs + 1, 1)
         self.plan = np.full(graph.max_legs + 1, start, np.int32)
         self.legs_fixed = 0
-        roll_out(graph, self.plan, 0, 0.0, self._no_sensors, stream)
-        replant(self.tree, graph, start, 0, 0.0)
+        roll_out(graph, self.plan, 0, 0.0, 0.0, self._no_sensors, stream)
+        replant(self.tree, graph, start, 0, 0.0, 0.0)
 
     def grow(self, score: Score, iterations: int) -> None:
         """Run D-UCT."""
@@ -73,4 +84,5 @@ class GraphSearch:
         """Take the plan's next leg, if it has one, and keep the subtree under it."""
         if self.legs_fixed + 1 < len(to_route(self.plan)):
             self.legs_fixed += 1
-            replant(self.tree, self._graph, int(self.plan[self.legs_fixed]), self.legs_fixed, 0.0)
+            vertex = int(self.plan[self.legs_fixed])
+            replant(self.tree, self._graph, vertex, self.legs_fixed, 0.0, 0.0)

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcts_ros.core.arrays import Floats, Ints, inline_kernel, kernel
-from amcts_ros.core.bits import Stream
-from amcts_ros.model.fleet_state import tier_of
-from amcts_ros.model.travel import VehicleGraph, fits, roll_out
+from amcts_ros.core.arrays import Floats, Ints, inline_kernel, kernel, widen
+from amcts_ros.model.cost import fly_leg
+from amcts_ros.model.objective import trust_in, wear_after
+from amcts_ros.model.travel import VehicleGraph, fits, fly_home
 
 LABEL = np.dtype(
     [
@@ -16,6 +16,7 @@ LABEL = np.dtype(
         ("parent", np.int32),  # its place in the layer before
         ("gain", np.float64),
         ("spent", np.float64),
+        ("clock", np.float64),
     ],
     align=True,
 )
@@ -33,19 +34,19 @@ class Beam(NamedTuple):
 @kernel
 def layered_search(
     graph: VehicleGraph,
+    outlook: np.ndarray,
     path: Ints,
     legs_used: int,
     spent: float,
+    clock: float,
     weight: Floats,
-    trust: Floats,
     width: int,
-    stream: Stream,
 ) -> None:
     """Rewrite `path` after `legs_used` legs so that it collects the most `weight`.
 
-    A leg's sensors count times the `trust` of its tier. At most `width` paths survive each layer.
+    Later legs count for less, as the one row of `outlook` says. `width` paths survive each layer.
     """
-    vertices = len(graph.first) - 1
+    vertices = len(graph.travel.dwell)
     beam = Beam(
         np.zeros((graph.max_legs - legs_used + 1, width), LABEL),
         np.zeros(vertices, LABEL),
@@ -54,38 +55,44 @@ def layered_search(
     )
     for vertex in range(vertices):
         beam.at_vertex[vertex].gain = -1.0
-    beam.layers[0, 0].vertex, beam.layers[0, 0].spent = path[legs_used], spent
-    depth, count = 0, 1
+    root = beam.layers[0, 0]
+    root.vertex, root.spent, root.clock = path[legs_used], spent, clock
+    depth, count = widen(0), widen(1)
     while depth + 1 < len(beam.layers):
-        reached, counted_on = 0, trust[min(tier_of(depth), len(trust) - 1)]
+        reached = widen(0)
         for place in range(count):
-            _set_read(graph, beam, depth, place, weight, 0.0)
-            reached = _extend(graph, beam, depth, place, legs_used + depth, counted_on, reached)
-            _set_read(graph, beam, depth, place, weight, 1.0)
+            wear = wear_after(graph.member[0], legs_used + depth, beam.layers[depth, place].spent)
+            trust = trust_in(outlook[0], wear)
+            _weigh_path(graph, beam, depth, place, weight, 0.0)
+            reached = _extend(graph, beam, depth, place, legs_used + depth, trust, reached)
+            _weigh_path(graph, beam, depth, place, weight, 1.0)
         if reached == 0:
             break
         depth += 1
         count = _keep_best(beam, depth, reached)
 
-    spent, place = beam.layers[depth, 0].spent, 0
+    place = 0
     for layer in range(depth, 0, -1):
         path[legs_used + layer] = beam.layers[layer, place].vertex
         place = beam.layers[layer, place].parent
-    # This adds the way home, which the layers leave out.
-    roll_out(
-        graph, path, legs_used + depth, spent, np.zeros(len(weight) // 64 + 1, np.uint64), stream
-    )
+    fly_home(graph, path, legs_used + depth, beam.layers[depth, 0].clock)
 
 
 @inline_kernel
-def _set_read(
-    graph: VehicleGraph, beam: Beam, depth: int, place: int, weight: Floats, share: float
+def weigh_leg(graph: VehicleGraph, leg: int, whole: Floats, weight: Floats, share: float) -> None:
+    """Give the sensors on a leg `share` of their `whole` weight."""
+    spans, sensors = graph.travel.read_start[graph.member[0].profile], graph.travel.read_sensor
+    for index in range(spans[leg], spans[leg + 1]):
+        weight[sensors[index]] = share * whole[sensors[index]]
+
+
+@inline_kernel
+def _weigh_path(
+    graph: VehicleGraph, beam: Beam, depth: int, place: int, whole: Floats, share: float
 ) -> None:
-    """Give the sensors on a label's path `share` of their weight."""
     for layer in range(depth, 0, -1):
         label = beam.layers[layer, place]
-        for index in range(graph.read_start[label.leg], graph.read_start[label.leg + 1]):
-            beam.weight[graph.read_sensor[index]] = share * weight[graph.read_sensor[index]]
+        weigh_leg(graph, widen(label.leg), whole, beam.weight, share)
         place = label.parent
 
 
@@ -100,18 +107,26 @@ def _extend(
     reached: int,
 ) -> int:
     """Try each leg from one label. Returns how many vertices the next layer has reached."""
-    label = beam.layers[depth, place]
-    for leg in range(graph.first[label.vertex], graph.first[label.vertex + 1]):
-        gained, target = 0.0, graph.target[leg]
-        for index in range(graph.read_start[leg], graph.read_start[leg + 1]):
-            gained += beam.weight[graph.read_sensor[index]]
-        gained, best = label.gain + trust * gained, beam.at_vertex[target]
-        if gained > best.gain and target != graph.goal and fits(graph, leg, legs_used, label.spent):
+    label, travel, member = beam.layers[depth, place], graph.travel, graph.member[0]
+    spans = travel.read_start[member.profile]
+    for leg in range(widen(travel.first[label.vertex]), widen(travel.first[label.vertex + 1])):
+        at_most, target = 0.0, travel.target[leg]
+        for index in range(spans[leg], spans[leg + 1]):
+            at_most += beam.weight[travel.read_sensor[index]]
+        best = beam.at_vertex[target]
+        if label.gain + trust * at_most <= best.gain or target == graph.goal:
+            continue
+        cost, clock = fly_leg(travel, member, leg, label.clock)
+        gained = label.gain
+        for index in range(spans[leg], spans[leg + 1]):
+            if clock <= travel.deadline_s[travel.read_sensor[index]]:
+                gained += trust * beam.weight[travel.read_sensor[index]]
+        if gained > best.gain and fits(graph, leg, legs_used, label.spent, label.clock):
             if best.gain < 0:
                 beam.reached[reached] = target
                 reached += 1
             best.vertex, best.leg, best.parent = target, leg, place
-            best.gain, best.spent = gained, label.spent + graph.cost[leg]
+            best.gain, best.spent, best.clock = gained, label.spent + cost, clock
     return reached
 
 

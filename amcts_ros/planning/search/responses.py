@@ -1,124 +1,86 @@
-"""Varied best responses to the joint plan, from which the hedged planner makes its path set."""
+"""Varied best responses to the joint plan, for a vehicle with a budget of a few legs."""
 
-from typing import NamedTuple
+import math
 
 import numpy as np
 
-from amcts_ros.core.arrays import Floats, Ints, Mask, kernel, widen
-from amcts_ros.core.bits import Stream, below, bit, copy_into, count_bits, uniform
-from amcts_ros.model.coverage import Objective, Worth, add_reader, gain, remove_reader
-from amcts_ros.model.fleet_state import FleetState, Joint, prefix_cost, trace
+from amcts_ros.core.arrays import Floats, Ints, inline_kernel, kernel, widen
+from amcts_ros.core.bits import Stream, below, uniform
+from amcts_ros.model.cost import fly_leg
+from amcts_ros.model.coverage import Outcomes, Worth, add_readings, remove_readings, worth_of
 from amcts_ros.model.travel import VehicleGraph, path_legs
-from amcts_ros.planning.search.layered import layered_search
-from amcts_ros.planning.search.tree import holds
-from amcts_ros.roadmap.legs import Legs
+from amcts_ros.planning.coordination.joint import JointPlan
+from amcts_ros.planning.search.layered import layered_search, weigh_leg
+from amcts_ros.roadmap.legs import find_leg
 
+_ITERATIONS_PER_RESPONSE = 12
 _BEAM_WIDTH = 12
 _NOISE = 0.6
+_MOST_LEGS_KEPT = 4
 # The kinds of response, tried in turn.
 _PLAIN, _PERTURBED, _PEER_GIVES_WAY, _NEW_TAIL = range(4)
 
 
-class Pool(NamedTuple):
-    """The best distinct responses since the last exchange."""
-
-    size: Ints  # [1]
-    paths: Ints
-    gains: Floats
+def best_responses(joint: JointPlan, iterations: float, stream: Stream) -> Ints:
+    """Run the layered search several times, each differently."""
+    view, outcomes = joint.evaluator.view, joint.outcomes
+    paths = np.tile(view.plan, (math.ceil(iterations / _ITERATIONS_PER_RESPONSE), 1))
+    worth, outlook = joint.worth_without([view.me])[0], joint.evaluator.objective.outlook
+    own = outlook[view.me : view.me + 1]
+    _respond(view.graph, own, outcomes, joint.row_of(view.me), worth, paths, stream)
+    return paths
 
 
 @kernel
-def respond(
-    legs: Legs,
-    fleet: FleetState,
+def _respond(
     graph: VehicleGraph,
-    objective: Objective,
-    joint: Joint,
+    outlook: np.ndarray,
+    outcomes: Outcomes,
+    row: int,
     worth: Worth,
-    me: int,
-    searches: int,
-    pool: Pool,
+    paths: Ints,
     stream: Stream,
 ) -> None:
-    """Run the layered search `searches` times, each differently, and pool what it finds."""
-    plan, fixed = fleet.plans[me], widen(fleet.members[me].legs_fixed)
-    mask = np.empty_like(joint.masks[me])
-    for search in range(searches):
-        kind, path, kept = search % 4, plan.copy(), fixed
+    travel, member, weight = graph.travel, graph.member[0], np.empty(len(worth.value))
+    fixed = widen(member.legs_fixed)
+    for search in range(len(paths)):
+        kind, path, low, high = search % 4, paths[search], 0, 0
+        if kind == _PEER_GIVES_WAY:
+            low, high = _rivals_readings(outcomes, row, weight, stream)
+        remove_readings(worth, outcomes.sensor, outcomes.chance, low, high)
+        noise = _NOISE * uniform(stream) if search else 0.0
+        for sensor in range(len(weight)):
+            weight[sensor] = worth_of(worth, sensor) * (1 + noise * (2 * uniform(stream) - 1))
+        add_readings(worth, outcomes.sensor, outcomes.chance, low, high)
+        for index in range(outcomes.start[row], outcomes.ahead[row]):
+            weight[outcomes.sensor[index]] = 0.0
+        kept, spent, clock = fixed, outlook[0].spent, outlook[0].free_s
         if kind == _NEW_TAIL:
-            kept += below(stream, min(path_legs(plan) - fixed, 4))
-        trace(legs, fleet, me, plan[: kept + 1], mask)
-        peer = _rival(joint, fleet, worth, me, stream) if kind == _PEER_GIVES_WAY else -1
-        if peer >= 0:
-            remove_reader(worth, joint.masks[peer], objective.risk[peer])
-        weight = _weights(worth, mask, _NOISE * (search > 0) * uniform(stream), stream)
-        if peer >= 0:
-            add_reader(worth, joint.masks[peer], objective.risk[peer])
-            _reserve_fixed(legs, fleet, peer, objective.risk[peer], weight)
-        spent = prefix_cost(legs, fleet.members, me, plan, kept)
-        layered_search(graph, path, kept, spent, weight, objective.trust, _BEAM_WIDTH, stream)
-        trace(legs, fleet, me, path, mask)
-        _add(pool, path, gain(worth, mask))
+            kept += below(stream, min(path_legs(path) - fixed, _MOST_LEGS_KEPT))
+        for step in range(fixed, kept):
+            leg = find_leg(travel.first, travel.target, path[step], path[step + 1])
+            cost, clock = fly_leg(travel, member, leg, clock)
+            spent += cost
+            weigh_leg(graph, leg, weight, weight, 0.0)
+        layered_search(graph, outlook, path, kept, spent, clock, weight, _BEAM_WIDTH)
 
 
-@kernel
-def _rival(joint: Joint, fleet: FleetState, worth: Worth, me: int, stream: Stream) -> int:
-    """A live peer with legs to spare, likelier the more sensors it shares with us; or -1."""
-    words, chosen, total = len(worth.open), -1, 0.0
-    for peer in range(len(fleet.alive)):
-        if peer == me or not fleet.alive[peer]:
-            continue
-        if fleet.members[peer].legs_fixed >= path_legs(joint.paths[peer]):
-            continue
-        weight = 0.2
-        for index in range(words):
-            ours = theirs = np.uint64(0)
-            for tier in range(joint.masks.shape[1] // words):
-                ours |= joint.masks[me, tier * words + index]
-                theirs |= joint.masks[peer, tier * words + index]
-            weight += count_bits(ours & theirs)
-        total += weight
-        if uniform(stream) * total < weight:
-            chosen = peer
-    return chosen
-
-
-@kernel
-def _reserve_fixed(legs: Legs, fleet: FleetState, peer: int, risk: float, weight: Floats) -> None:
-    """A peer that gives way still keeps what its fixed legs read."""
-    mask = np.empty_like(fleet.collected[peer])
-    trace(legs, fleet, peer, fleet.plans[peer, : fleet.members[peer].legs_fixed + 1], mask)
-    for sensor in range(len(weight)):
-        if mask[sensor >> 6] & bit(sensor):
-            weight[sensor] *= risk
-
-
-@kernel
-def _weights(worth: Worth, own: Mask, noise: float, stream: Stream) -> Floats:
-    """Each sensor's worth, scattered by up to `noise` of itself; nothing for those in `own`."""
-    weight = np.zeros(len(worth.value))
-    for sensor in range(len(weight)):
-        if worth.sure[sensor] == 0:
-            weight[sensor] = worth.value[sensor] * (1 + noise * (2 * uniform(stream) - 1))
-        for index in range(sensor >> 6, len(own), len(worth.open)):
-            if own[index] & bit(sensor):
-                weight[sensor] = 0.0
-    return weight
-
-
-@kernel
-def _add(pool: Pool, path: Ints, gained: float) -> None:
-    row = widen(pool.size[0])
-    if holds(pool.paths, row, path):
-        return
-    if row < len(pool.paths):
-        pool.size[0] += 1
-    else:
-        row = widen(0)
-        for other in range(len(pool.paths)):
-            if pool.gains[other] < pool.gains[row]:
-                row = widen(other)
-        if gained <= pool.gains[row]:
-            return
-    pool.gains[row] = gained
-    copy_into(pool.paths[row], path)
+@inline_kernel
+def _rivals_readings(
+    outcomes: Outcomes, row: int, scratch: Floats, stream: Stream
+) -> tuple[int, int]:
+    """The span of a peer's readings ahead. The more of them we share, the likelier that peer."""
+    for sensor in range(len(scratch)):
+        scratch[sensor] = 0.0
+    for index in range(outcomes.start[row], outcomes.start[row + 1]):
+        scratch[outcomes.sensor[index]] = 1.0
+    low, high, total = 0, 0, 0.0
+    for peer in range(len(outcomes.ahead)):
+        if peer != row and outcomes.ahead[peer] < outcomes.start[peer + 1]:
+            weight = 0.2
+            for index in range(outcomes.ahead[peer], outcomes.start[peer + 1]):
+                weight += scratch[outcomes.sensor[index]]
+            total += weight
+            if uniform(stream) * total < weight:
+                low, high = widen(outcomes.ahead[peer]), widen(outcomes.start[peer + 1])
+    return low, high

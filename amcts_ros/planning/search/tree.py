@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcts_ros.core.arrays import Floats, Ints, Mask, inline_kernel, kernel
+from amcts_ros.core.arrays import Floats, Ints, Mask, inline_kernel, kernel, widen
 from amcts_ros.core.bits import are_equal, copy_into
-from amcts_ros.model.coverage import Worth, gain
-from amcts_ros.model.travel import SLACK, VehicleGraph, home_cost
+from amcts_ros.model.cost import fly_leg
+from amcts_ros.model.coverage import sure_gain
+from amcts_ros.model.travel import SLACK, VehicleGraph, fits
 
 NODE = np.dtype(
     [
@@ -20,6 +21,7 @@ NODE = np.dtype(
         ("tried", np.int32),  # how many of the vertex's legs expansion has looked at
         ("first_try", np.int32),
         ("spent", np.float64),
+        ("clock", np.float64),
         ("visits", np.float64),  # discounted: N in the paper
         ("rewards", np.float64),  # discounted sum of rollout scores
         ("best_gain", np.float64),  # of the best rollout through this node; -1 if it has none
@@ -49,12 +51,12 @@ def new_tree(capacity: int, path_width: int, words: int) -> Tree:
 
 
 @inline_kernel
-def add_node(tree: Tree, parent: int, vertex: int, leg: int, legs_used: int, spent: float) -> int:
-    """Append a node with no visits, and return its number."""
+def add_node(tree: Tree, parent: int, vertex: int, leg: int, legs_used: int) -> int:
+    """Append a node with no visits, and return its number. The caller sets its cost and clock."""
     index = int(tree.size[0])
     tree.size[0] += 1
     node = tree.nodes[index]
-    node.vertex, node.leg, node.legs_used, node.spent = vertex, leg, legs_used, spent
+    node.vertex, node.leg, node.legs_used = vertex, leg, legs_used
     node.tried, node.visits, node.rewards, node.best_gain = 0, 0.0, 0.0, -1.0
     _link(tree, index, parent)
     return index
@@ -69,7 +71,9 @@ def _link(tree: Tree, index: int, parent: int) -> None:
 
 
 @kernel
-def replant(tree: Tree, graph: VehicleGraph, vertex: int, legs_used: int, spent: float) -> None:
+def replant(
+    tree: Tree, graph: VehicleGraph, vertex: int, legs_used: int, spent: float, clock: float
+) -> None:
     """Make the given state the root. Its subtree is kept, less what the budget no longer allows."""
     renumbered, size = np.full(tree.size[0], -1, np.int32), tree.size[0]
     root = -1
@@ -79,13 +83,16 @@ def replant(tree: Tree, graph: VehicleGraph, vertex: int, legs_used: int, spent:
             root = index
     tree.size[0] = 0
     if root < 0:
-        add_node(tree, -1, vertex, -1, legs_used, spent)
-        return
-    for index in range(root, size):
-        node = tree.nodes[index]
-        parent = -1 if index == root else renumbered[node.parent]
-        need = node.spent + home_cost(graph, node.vertex, node.legs_used)
-        if index == root or (parent >= 0 and need <= graph.allowance + SLACK):
+        add_node(tree, -1, vertex, -1, legs_used)
+    else:
+        renumbered[root] = _keep(tree, root, -1, graph.allowance)
+    tree.nodes[0].spent, tree.nodes[0].clock = spent, clock
+    for index in range(root + 1, size if root >= 0 else 0):
+        node, parent = tree.nodes[index], widen(renumbered[tree.nodes[index].parent])
+        above, leg = tree.nodes[parent], widen(node.leg)
+        if parent >= 0 and fits(graph, leg, widen(above.legs_used), above.spent, above.clock):
+            cost, node.clock = fly_leg(graph.travel, graph.member[0], leg, above.clock)
+            node.spent = above.spent + cost
             renumbered[index] = _keep(tree, index, parent, graph.allowance)
 
 
@@ -103,11 +110,11 @@ def _keep(tree: Tree, index: int, parent: int, allowance: float) -> int:
 
 
 @inline_kernel
-def rescore(tree: Tree, worth: Worth) -> None:
+def rescore(tree: Tree, left: Floats) -> None:
     """Score each node's best rollout again, since the teammates' paths have changed."""
     for index in range(tree.size[0]):
         if tree.nodes[index].best_gain >= 0:
-            tree.nodes[index].best_gain = gain(worth, tree.best_mask[index])
+            tree.nodes[index].best_gain = sure_gain(left, tree.best_mask[index])
 
 
 @kernel

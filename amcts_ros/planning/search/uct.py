@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcts_ros.core.arrays import Ints, Mask, inline_kernel, kernel, widen
+from amcts_ros.core.arrays import Floats, Ints, Mask, inline_kernel, kernel, widen
 from amcts_ros.core.bits import Stream, below, copy_into
-from amcts_ros.model.coverage import Worth, gain
-from amcts_ros.model.travel import VehicleGraph, fits, mark_reads, roll_out
+from amcts_ros.model.cost import fly_leg
+from amcts_ros.model.coverage import sure_gain
+from amcts_ros.model.travel import VehicleGraph, fits
+from amcts_ros.planning.search.rollout import roll_out, take_leg
 from amcts_ros.planning.search.tree import Tree, add_node
 
 
@@ -49,17 +51,19 @@ def _rounds(tree: Tree, parent: int) -> float:
 def expand(tree: Tree, graph: VehicleGraph, parent: int, stream: Stream) -> int:
     """Add a child for an untried leg that fits the budget; -1 if none is left, or no room."""
     node = tree.nodes[parent]
-    first = graph.first[node.vertex]
-    degree = graph.first[node.vertex + 1] - first
+    first = graph.travel.first[node.vertex]
+    degree = graph.travel.first[node.vertex + 1] - first
     if node.tried == 0:
         node.first_try = below(stream, degree)
     room = tree.size[0] < len(tree.nodes) and node.legs_used < graph.max_legs
     while room and node.tried < degree:
         leg = first + (node.first_try + node.tried) % degree
         node.tried += 1
-        if fits(graph, leg, node.legs_used, node.spent):
-            spent = node.spent + graph.cost[leg]
-            return add_node(tree, parent, graph.target[leg], leg, node.legs_used + 1, spent)
+        if fits(graph, leg, widen(node.legs_used), node.spent, node.clock):
+            child = add_node(tree, parent, graph.travel.target[leg], leg, node.legs_used + 1)
+            cost, tree.nodes[child].clock = fly_leg(graph.travel, graph.member[0], leg, node.clock)
+            tree.nodes[child].spent = node.spent + cost
+            return child
     return -1
 
 
@@ -82,11 +86,11 @@ def simulate(
             child = select_child(tree, leaf, bandit)
         if child < 0:
             break
+        take_leg(graph, widen(tree.nodes[child].leg), tree.nodes[leaf].clock, mask)
         leaf, node = child, tree.nodes[child]
         path[node.legs_used] = node.vertex
-        mark_reads(graph, node.leg, mask)
     node = tree.nodes[leaf]
-    return leaf, roll_out(graph, path, widen(node.legs_used), node.spent, mask, stream)
+    return leaf, roll_out(graph, path, widen(node.legs_used), node.spent, node.clock, mask, stream)
 
 
 @inline_kernel
@@ -123,16 +127,15 @@ def grow(
     graph: VehicleGraph,
     bandit: Bandit,
     plan: Ints,
-    worth: Worth,
+    left: Floats,
     others: float,
-    survival: float,
     iterations: int,
     stream: Stream,
 ) -> None:
-    """Run D-UCT. A rollout's score is the global utility: `others` + `survival` x its gain."""
-    path, mask = plan.copy(), np.empty_like(worth.open)
+    """Run D-UCT. A rollout's score is the global utility: `others` and its own gain."""
+    path, mask = plan.copy(), np.empty(tree.best_mask.shape[1], np.uint64)
     for _ in range(iterations):
         leaf, cost = simulate(tree, graph, bandit, path, mask, stream)
-        gained = gain(worth, mask)
-        backpropagate(tree, leaf, others + survival * gained, bandit.discount)
+        gained = sure_gain(left, mask)
+        backpropagate(tree, leaf, others + gained, bandit.discount)
         remember(tree, leaf, path, mask, cost, gained)

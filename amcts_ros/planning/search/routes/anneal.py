@@ -1,142 +1,217 @@
-"""Ruin and recreate under simulated annealing."""
+"""Ruin and recreate under simulated annealing. The evaluator scores every change."""
 
 import math
+from typing import NamedTuple
 
-from amcts_ros.core.arrays import inline_kernel
-from amcts_ros.core.bits import Stream, below, uniform
-from amcts_ros.planning.search.routes.chart import Chart
-from amcts_ros.planning.search.routes.compiled import by_reference, subroutine
-from amcts_ros.planning.search.routes.recreate import (
-    insert_sites,
-    swap_tails,
-    turn_better,
-    untangle,
-)
-from amcts_ros.planning.search.routes.ruin import cut, cut_strings, send_to_sensor, trim
-from amcts_ros.planning.search.routes.team import (
-    ACCEPTED,
-    BEST,
-    CURRENT,
-    Team,
-    copy_state,
-    count_legs,
-    sensor_stake,
-    site_at,
-)
-from amcts_ros.planning.search.routes.ways import Frontier
+from amcts_ros.core.arrays import Ints, inline_kernel, widen
+from amcts_ros.core.bits import copy_into, uniform
+from amcts_ros.core.subroutines import by_reference, subroutine
+from amcts_ros.model.cost import Travel
+from amcts_ros.model.fleet_state import FleetState
+from amcts_ros.model.objective import Objective, time_penalty
+from amcts_ros.model.outcome import Readings, follow
+from amcts_ros.model.travel import SLACK
+from amcts_ros.planning.search.routes.edits import count_legs, replace
+from amcts_ros.planning.search.routes.moves import change
+from amcts_ros.planning.search.routes.route_set import RouteSet, set_chance, site_at, visit_stake
+from amcts_ros.planning.search.routes.ruin import cut, trim
+from amcts_ros.planning.search.routes.sites import SiteMap
 
 _TIE = 1e-11
-# Temperatures are in units of what a stop gains, and the price in those of what a metre gains.
-_FIRST_TEMPERATURE, _LAST_TEMPERATURE = 1.0, 0.1
-_PRICE_OF_TRAVEL = 0.3
-# The chance that a change begins with an excursion, swaps tails, or may overdraw for a while.
-_EXCURSION, _SWAP, _OVERDRAFT = 0.15, 0.08, 0.3
-_LEGS_OVERDRAWN = 2.0
-_SITES_UNTANGLED = 6
+_TRIES_TO_FIT = 3
+# Routes are full if less than this share of their budgets is left. Travel is then charged at a
+# share of what an average metre gains, since it could be spent on other sensors.
+_FULL, _PRICE_OF_TRAVEL = 0.1, 0.3
+_LONGEST_M = 1e8  # for a budget of legs alone
+
+
+class Walk(NamedTuple):
+    """The routes to go back to. A row holds a route's size, and then its vertices."""
+
+    accepted: Ints  # [routes, room]
+    best: Ints
+    legs: Ints  # [room]: working space
+
+
+class Schedule(NamedTuple):
+    """Temperatures are in units of what a typical stop is worth."""
+
+    steps: int
+    first_temperature: float
+    last_temperature: float
+    afresh: bool  # start from empty routes, which must still beat those given
+
+
+class _Model(NamedTuple):
+    """Each by reference."""
+
+    travel: Travel
+    fleet: FleetState
+    objective: Objective
+    readings: Readings
 
 
 @subroutine
-def _any_stop(chart: Chart, team: Team, stream: Stream) -> int:
-    route = below(stream, len(team.size))
-    return site_at(chart, team, route, below(stream, team.size[route] - 1))
+def _score(model: _Model, state: RouteSet, walk: Walk, route: int) -> float:
+    """Correct a route's estimates by the evaluator. Returns the allowance that it leaves."""
+    own, readings = state.routes[route], model.readings
+    member, outlook = model.fleet.members[own.vehicle], model.objective.outlook[own.vehicle]
+    count = own.size - 1 if member.goal >= 0 else own.size - 2
+    for step in range(count):
+        walk.legs[step] = state.stops[route, step].leg
+    _, size, need, own.penalty, clock = follow(
+        model.travel, model.fleet, model.objective, own.vehicle, walk.legs, count, readings
+    )
+    if need == math.inf:
+        return -math.inf
+    for index in range(size):
+        set_chance(state, route, widen(readings.sensor[index]), readings.chance[index])
+    later = time_penalty(member, outlook, clock + 1 / own.speed_m_s)
+    own.price = later - time_penalty(member, outlook, clock)
+    left = member.allowance + SLACK - need
+    own.most_metres = min(own.metres + left / own.per_metre, _LONGEST_M)
+    return float(left)
 
 
 @subroutine
-def _tempting_sensor(team: Team, route: int, stream: Stream) -> int:
-    """The most valuable of a few sensors drawn at random, or -1 if none is worth reading."""
-    best, most = -1, 0.0
-    for _ in range(4):
-        sensor = below(stream, len(team.worth))
-        if team.reads[route, sensor] == 0 and sensor_stake(team, route, sensor) > most:
-            best, most = sensor, sensor_stake(team, route, sensor)
-    return best
-
-
-@subroutine
-def _list_candidates(chart: Chart, team: Team, centre: int, elsewhere: int) -> int:
-    """List the sites round the ruin, and some elsewhere, where its savings may be better spent."""
-    count = 0
-    for index in range(chart.near.shape[1]):
-        team.sites[count], count = chart.near[centre, index], count + 1
-        if 2 * index < chart.near.shape[1]:
-            team.sites[count], count = chart.near[elsewhere, index], count + 1
-    return count
-
-
-@subroutine
-def _change(chart: Chart, team: Team, frontier: Frontier, leg_m: float, stream: Stream) -> bool:
-    """Ruin the routes round one stop and mend them. False if they then break a limit."""
-    routes, draw, forced = len(team.size), uniform(stream), -1
-    centre = _any_stop(chart, team, stream)
-    if draw < _EXCURSION:
-        route = below(stream, routes)
-        sensor = _tempting_sensor(team, route, stream)
-        if sensor >= 0:
-            forced = send_to_sensor(chart, team, frontier, route, sensor, stream)
-    elif draw < _EXCURSION + _SWAP and routes > 1:
-        swap_tails(chart, team, centre, stream)
-    if forced < 0 or uniform(stream) < 0.5:
-        cut_strings(chart, team, frontier, centre, stream)
-    for route in range(routes):
-        if not trim(chart, team, frontier, route, forced, stream):
-            return False
-    elsewhere = forced if forced >= 0 else _any_stop(chart, team, stream)
-    overdraft = leg_m * _LEGS_OVERDRAWN * uniform(stream) * (uniform(stream) < _OVERDRAFT)
-    insert_sites(chart, team, _list_candidates(chart, team, centre, elsewhere), overdraft, stream)
-    for route in range(routes):
-        if team.totals[route] != team.real[ACCEPTED, route]:
-            position = 0
-            for index in range(min(_SITES_UNTANGLED, chart.near.shape[1])):
-                untangle(chart, team, route, chart.near[centre, index])
-                if position <= 0:
-                    position = team.position[route, chart.near[centre, index]]
-            turn_better(chart, team, route, position)
-        if not trim(chart, team, frontier, route, -1, stream):
-            return False
+def _fit(sites: SiteMap, model: _Model, state: RouteSet, walk: Walk) -> bool:
+    """Score the routes that changed, and trim any that is over its budget after all."""
+    for route in range(len(state.routes)):
+        left, tries = -1.0 if state.routes[route].is_changed else 0.0, 0
+        while left < 0:
+            tries += 1
+            if left == -math.inf or tries > _TRIES_TO_FIT:
+                return False
+            if not trim(sites, state, route, widen(-1)):
+                return False
+            left = _score(model, state, walk, route)
     return True
 
 
 @subroutine
-def _cost(team: Team, state: int) -> float:
-    total = 0.0
-    for route in range(len(team.size)):
-        total += team.real[state, route]
-    return total
+def _save(state: RouteSet, rows: Ints) -> None:
+    for route in range(len(state.routes)):
+        rows[route, 0], state.routes[route].is_changed = state.routes[route].size, False
+        for step in range(rows[route, 0]):
+            rows[route, step + 1] = state.stops[route, step].vertex
+
+
+@subroutine
+def _restore(sites: SiteMap, model: _Model, state: RouteSet, walk: Walk) -> None:
+    """Go back to the routes accepted, by replacing only the stops that differ."""
+    for route in range(len(state.routes)):
+        own, stops, row = state.routes[route], state.stops[route], walk.accepted[route]
+        if own.is_changed:
+            low, high, end = widen(0), own.size - 1, widen(row[0] - 1)
+            while low + 1 < min(high, end) and stops[low + 1].vertex == row[low + 2]:
+                low += 1
+            while low + 1 < min(high, end) and stops[high - 1].vertex == row[end]:
+                high, end = high - 1, end - 1
+            copy_into(state.laid, row[low + 2 : end + 1])
+            replace(sites, state, route, low, high, end - low - 1)
+            _score(model, state, walk, route)
+            own.is_changed = False
+
+
+@subroutine
+def _totals(state: RouteSet) -> tuple[float, float]:
+    """The routes' utility and length."""
+    utility, metres = state.coverage[0], 0.0
+    for own in state.routes:
+        utility, metres = utility - own.penalty, metres + own.metres
+    return utility, metres
+
+
+@subroutine
+def _scales(state: RouteSet, gained: float) -> tuple[float, float, float]:
+    """A typical leg's length, what a typical stop is worth, and the extra price of a metre."""
+    metres, legs, unused, price = 1e-9, 0, 0.0, 0.0
+    for own in state.routes:
+        metres, legs, price = metres + own.metres, legs + own.size - 1, max(price, own.price)
+        unused += min(1 - own.metres / (own.most_metres + 1e-9), 1 - own.size / own.most_stops)
+    if unused < _FULL * len(state.routes) or price == 0:
+        return metres / legs, gained / legs, _PRICE_OF_TRAVEL * gained / metres
+    return metres / legs, price * metres / legs, 0.0
+
+
+@subroutine
+def _load(sites: SiteMap, model: _Model, state: RouteSet, walk: Walk) -> float:
+    """Count what the vehicles hold, then the routes in `best`. Returns the coverage between."""
+    held = 0.0
+    for route in range(len(state.routes)):
+        own, stops, readings = state.routes[route], state.stops[route], model.readings
+        size = follow(
+            model.travel, model.fleet, model.objective, own.vehicle, walk.legs, widen(0), readings
+        )[1]
+        before = state.coverage[0]
+        for index in range(size):
+            state.reads[route, readings.sensor[index]] = 1
+            set_chance(state, route, widen(readings.sensor[index]), readings.chance[index])
+        held, own.size = held + state.coverage[0] - before, walk.best[route, 0]
+        for step in range(own.size):
+            stops[step].vertex = walk.best[route, step + 1]
+            stops[step].site = sites.site_of[stops[step].vertex]
+            state.position[route, stops[step].site] = step
+        count_legs(sites, state, route, widen(0), own.size - 1, widen(1))
+        _score(model, state, walk, route)
+    return held
+
+
+@subroutine
+def _prune(sites: SiteMap, model: _Model, state: RouteSet, walk: Walk) -> None:
+    """Go back to the best routes, and drop each stop that is not worth its time."""
+    for route in range(len(state.routes)):
+        copy_into(walk.accepted[route], walk.best[route])
+        state.routes[route].is_changed = True
+    _restore(sites, model, state, walk)
+    for route in range(len(state.routes)):
+        own, stops = state.routes[route], state.stops[route]
+        for step in range(own.size - 2, 0, -1):
+            stake = visit_stake(sites, state, route, site_at(state, route, step))
+            at_most_m = stops[step - 1].metres + stops[step].metres
+            if step < own.size - 1 and stake <= own.price * at_most_m:
+                before = _totals(state)[0]
+                cut(sites, state, route, step - 1, step + 1)
+                if _fit(sites, model, state, walk) and _totals(state)[0] > before + _TIE / 100:
+                    _save(state, walk.accepted)
+                _restore(sites, model, state, walk)
 
 
 @inline_kernel
 def anneal(
-    chart: Chart, team: Team, frontier: Frontier, steps: int, afresh: bool, stream: Stream
+    site_map: SiteMap,
+    tables: tuple[Travel, FleetState, Objective, Readings],
+    route_set: RouteSet,
+    rows: Walk,
+    schedule: Schedule,
 ) -> None:
-    """Leave in `team` the best routes met in `steps` changes: most utility, then least cost.
-
-    Its `stops` and `size` must be filled in, and `reads` and `readers` for the fixed legs. With
-    `afresh` the walk starts from empty routes, and must still beat those given.
-    """
-    chart, team, frontier = by_reference(chart), by_reference(team), by_reference(frontier)
-    routes = len(team.size)
-    for route in range(routes):
-        count_legs(chart, team, route, 0, team.size[route] - 1, 1)
-        for step in range(team.size[route]):
-            team.position[route, site_at(chart, team, route, step)] = step
-    copy_state(team.whole, team.real, CURRENT, BEST)
-    for route in range(routes * afresh):
-        cut(chart, team, frontier, route, 0, team.size[route] - 1)
-    copy_state(team.whole, team.real, CURRENT, ACCEPTED)
-    for step in range(steps):
-        gained, cost, legs = team.real[BEST, routes], _cost(team, BEST) + 1e-9, 0
-        for route in range(routes):
-            legs += team.whole[BEST, route] - 1
-        cooling = (_LAST_TEMPERATURE / _FIRST_TEMPERATURE) ** (step / steps)
-        temperature = gained / legs * _FIRST_TEMPERATURE * cooling
-        if _change(chart, team, frontier, cost / legs, stream):
-            utility, travel = team.totals[routes], _cost(team, CURRENT)
-            if utility > gained + _TIE or (utility > gained - _TIE and travel < 0.999999 * cost):
-                copy_state(team.whole, team.real, CURRENT, BEST)
-            change = utility - team.real[ACCEPTED, routes]
-            change -= _PRICE_OF_TRAVEL * gained / cost * (travel - _cost(team, ACCEPTED))
-            if change >= temperature * math.log(1 - uniform(stream)):
-                copy_state(team.whole, team.real, CURRENT, ACCEPTED)
-                continue
-        copy_state(team.whole, team.real, ACCEPTED, CURRENT)
-    copy_state(team.whole, team.real, BEST, CURRENT)
+    """Start from the routes in `rows.best`, and leave the best that are met in `rows.accepted`."""
+    sites, state, walk = by_reference(site_map), by_reference(route_set), by_reference(rows)
+    travel, fleet = by_reference(tables[0]), by_reference(tables[1])
+    model = _Model(travel, fleet, by_reference(tables[2]), by_reference(tables[3]))
+    held = _load(sites, model, state, walk)
+    highest = _totals(state)[0]
+    leg_m, unit, price = _scales(state, state.coverage[0] - held)
+    _save(state, walk.accepted)
+    for route in range(len(state.routes) if schedule.afresh else 0):
+        cut(sites, state, route, widen(0), state.routes[route].size - 1)
+        if _fit(sites, model, state, walk):
+            _save(state, walk.accepted)
+        _restore(sites, model, state, walk)
+    utility, metres = _totals(state)
+    cooling = schedule.last_temperature / schedule.first_temperature
+    for step in range(schedule.steps):
+        if change(sites, state, leg_m) and _fit(sites, model, state, walk):
+            new_utility, new_metres = _totals(state)
+            temperature = unit * schedule.first_temperature * cooling ** (step / schedule.steps)
+            rise = new_utility - utility - price * (new_metres - metres)
+            is_best = new_utility > highest + _TIE
+            if is_best:
+                highest = new_utility
+                _save(state, walk.best)
+                leg_m, unit, price = _scales(state, state.coverage[0] - held)
+            if is_best or rise >= temperature * math.log(1 - uniform(state.stream)):
+                utility, metres = new_utility, new_metres
+                _save(state, walk.accepted)
+        _restore(sites, model, state, walk)
+    _prune(sites, model, state, walk)

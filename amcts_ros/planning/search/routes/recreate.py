@@ -1,186 +1,124 @@
-"""Moves that add stops to routes, or put their stops in a better order."""
+"""Add stops to routes, each where it gives most for its cost."""
 
 import math
 
-from amcts_ros.core.bits import Stream, below, uniform
-from amcts_ros.planning.search.routes.chart import (
-    Chart,
-    beeline,
-    leg_length,
-)
-from amcts_ros.planning.search.routes.compiled import subroutine
-from amcts_ros.planning.search.routes.team import (
-    Team,
-    lay,
-    list_sites,
-    replace,
-    site_at,
-    site_gain,
-    widen,
-)
+import numpy as np
+
+from amcts_ros.core.arrays import widen
+from amcts_ros.core.bits import below, uniform
+from amcts_ros.core.subroutines import subroutine
+from amcts_ros.planning.search.routes.edits import lay_visit, visit
+from amcts_ros.planning.search.routes.route_set import RouteSet, site_at, visit_gain
+from amcts_ros.planning.search.routes.sites import SiteMap, beeline
 
 _SHORT_ROUTE = 24  # a longer one is tried only beside a site's neighbours, and at its ends
 _NEIGHBOURS = 10
-_TURNS = 6
+_GAPS_LAID = 4
+_ROUGHLY, _EXACTLY = np.False_, np.True_  # numba would compile once for each plain constant
 _BLINK = 0.02  # the chance of overlooking a place, so that the same site can go elsewhere
 
 
 @subroutine
-def _lay_visit(chart: Chart, team: Team, route: int, gap: int, site: int) -> float:
-    """Prepare a visit to `site` after position `gap`, and return what it adds to the cost."""
-    start, end = widen(chart, team, route, gap, gap + 1)
-    count = list_sites(chart, team, route, start + 1, gap + 1, 0)
-    team.laid[count] = site
-    count = list_sites(chart, team, route, gap + 1, end, count + 1)
-    return lay(chart, team, route, start, end, count)
+def _list_gaps(sites: SiteMap, state: RouteSet, route: int, site: int, most: float) -> int:
+    """List in `detours` each gap where `site` may add under `most`, and the least that it adds."""
+    own, stops, count = state.routes[route], state.stops[route], 0
+    gaps, dwell = own.size - 1, sites.places[site, 2] * own.per_dwell
+    in_time_m = (sites.deadline_s[site] - own.free_s - sites.places[site, 2]) * own.speed_m_s
+    tries_all = gaps <= _SHORT_ROUTE or in_time_m < math.inf
+    previous, out = -2, 0.0
+    for index in range(gaps if tries_all else 2 + 2 * min(_NEIGHBOURS, sites.near.shape[1])):
+        gap = index
+        if not tries_all:
+            gap = index * (gaps - 1)
+            if index >= 2:
+                gap = state.position[route, sites.near[site, (index >> 1) - 1]] - 1 + (index & 1)
+            if not 0 <= gap < gaps:
+                continue
+        into = out if gap == previous + 1 else beeline(sites, site_at(state, route, gap), site)
+        previous, out = gap, beeline(sites, site, site_at(state, route, gap + 1))
+        if into > in_time_m:
+            break
+        in_time_m -= stops[gap].metres + sites.places[stops[gap + 1].site, 2] * own.speed_m_s
+        detour = into + out + dwell - stops[gap].metres
+        if detour < most and count + 2 <= len(state.detours):
+            state.detours[count], state.detours[count + 1], count = detour, gap, count + 2
+    return count
 
 
 @subroutine
 def _cheapest_gap(
-    chart: Chart, team: Team, route: int, site: int, most: float, stream: Stream
+    sites: SiteMap, state: RouteSet, route: int, site: int, most: float, is_exact: np.bool_
 ) -> tuple[int, float]:
     """The position after which `site` adds least, and how much; -1 if that is over `most`."""
-    limits, stops, gaps = team.limits[route], team.stops[route], team.size[route] - 1
-    best, vertex = -1, chart.site_first[site]
-    dwell, short = chart.places[site, 2] * limits.per_dwell, gaps <= _SHORT_ROUTE
-    for index in range(gaps if short else 2 + 2 * min(_NEIGHBOURS, chart.near.shape[1])):
-        gap = index
-        if not short:
-            gap = index * (gaps - 1)
-            if index >= 2:
-                gap = team.position[route, chart.near[site, (index >> 1) - 1]] - (index & 1)
-            if not 0 <= gap < gaps:
-                continue
-        before, after = stops[gap], stops[gap + 1]
-        added = dwell - leg_length(chart, limits.profile, before, after)
-        if chart.margin == 0:
-            added += leg_length(chart, limits.profile, before, vertex)
-            added += leg_length(chart, limits.profile, vertex, after)
-        else:
-            added += beeline(chart, chart.site_of[before], site)
-            added += beeline(chart, site, chart.site_of[after])
+    detours, count, best = state.detours, _list_gaps(sites, state, route, site, most), -1
+    for _ in range(_GAPS_LAID):
+        pick, least = -1, most - 1e-9
+        for index in range(0, count, 2):
+            if detours[index] < least:
+                pick, least = index, detours[index]
+        if pick < 0:
+            break
+        gap, detours[pick] = int(detours[pick + 1]), math.inf
+        if not is_exact:
+            return gap, least
+        if uniform(state.stream) >= _BLINK:
+            added = lay_visit(sites, state, route, gap, site)
             if added < most:
-                added = _lay_visit(chart, team, route, gap, site)
-        if added < most and uniform(stream) >= _BLINK:
-            best, most = gap, added
+                best, most = gap, added
     return best, most
 
 
 @subroutine
 def _best_visit(
-    chart: Chart, team: Team, site: int, overdraft: float, stream: Stream
+    sites: SiteMap, state: RouteSet, site: int, overdraft: float, is_exact: np.bool_
 ) -> tuple[int, int, float, float]:
     """The route and gap where `site` gives most for its cost, its gain and that cost."""
     best, best_gap, best_gain, best_cost = -1, -1, 0.0, 1.0
-    for route in range(len(team.size)):
-        limits, gain = team.limits[route], site_gain(chart, team, route, site)
-        if gain <= 0 or team.size[route] >= limits.most_stops + (overdraft > 0):
+    for route in range(len(state.routes)):
+        own, gain = state.routes[route], visit_gain(sites, state, route, site)
+        if gain <= 0 or own.size >= own.most_stops + (1 if overdraft > 0 else 0):
             continue
-        most = limits.allowance + overdraft - team.totals[route]
+        most = min(own.most_metres + overdraft - own.metres, gain / own.price)
         # A stop is never free, and is dear where legs will run out before distance does.
-        per_stop = limits.allowance / limits.most_stops
-        if team.size[route] * per_stop < max(team.totals[route], limits.allowance / 2):
+        per_stop = own.most_metres / own.most_stops
+        if own.size * per_stop < max(own.metres, own.most_metres / 2):
             per_stop *= 0.02
+        # A metre is dearer to a vehicle that has more to do, so that work is shared.
+        dearness = 0.2 + own.metres / (own.most_metres + 1e-9)
         if best >= 0:
-            most = min(most, gain * best_cost / best_gain - per_stop)
-        gap, added = _cheapest_gap(chart, team, route, site, most, stream)
+            most = min(most, gain * best_cost / best_gain / dearness - per_stop)
+        gap, added = _cheapest_gap(sites, state, route, site, most, is_exact)
         if gap >= 0:
-            best, best_gap, best_gain, best_cost = route, gap, gain, max(added, 0.0) + per_stop
+            best, best_gap, best_gain = route, gap, gain
+            best_cost = (max(added, 0.0) + per_stop) * dearness + 1e-12
     return best, best_gap, best_gain, best_cost
 
 
 @subroutine
-def insert_sites(chart: Chart, team: Team, listed: int, overdraft: float, stream: Stream) -> None:
-    """Visit as many of the `listed` first `sites` as fit, each where it gives most for its cost.
+def insert_candidates(sites: SiteMap, state: RouteSet, overdraft: float) -> None:
+    """Visit as many of the candidates as fit, with `overdraft` metres beyond each route's limit.
 
     Their order is random, or roughly by gain, by gain per cost, or by squared gain per cost.
     """
-    sites, ranks, greed, count = team.sites, team.ranks, below(stream, 4), 0
-    for index in range(listed):
-        site, gain, cost = sites[index], 0.0, 1.0
-        if greed >= 2:
-            _, _, gain, cost = _best_visit(chart, team, site, overdraft, stream)
-        else:
-            for route in range(len(team.size)):
-                gain = max(gain, site_gain(chart, team, route, site))
-        if gain <= 0:
+    listed, ranks, greed, count = state.candidates, state.ranks, below(state.stream, 4), 0
+    for index in range(state.listed[0]):
+        site = widen(listed[index])
+        route, _, gain, cost = _best_visit(sites, state, site, overdraft, _ROUGHLY)
+        if route < 0:
             continue
-        rank = uniform(stream)
+        rank = uniform(state.stream)
         if greed:
-            rank = (0.3 + rank) * gain * (gain if greed == 3 else 1.0) / cost
+            rank = (0.3 + rank) * gain * (gain if greed == 3 else 1.0) / (cost if greed > 1 else 1)
         slot, count = count, count + 1
         while slot and ranks[slot - 1] < rank:
-            sites[slot], ranks[slot], slot = sites[slot - 1], ranks[slot - 1], slot - 1
-        sites[slot], ranks[slot] = site, rank
+            listed[slot], ranks[slot], slot = listed[slot - 1], ranks[slot - 1], slot - 1
+        listed[slot], ranks[slot] = site, rank
     # Where vehicles may be lost, a site is worth a second visit once the others have had a first.
-    for _ in range(len(team.size)):
+    for _ in range(len(state.routes)):
         placed = 0
         for index in range(count):
-            site = sites[index]
-            route, gap, _, _ = _best_visit(chart, team, site, overdraft, stream)
-            if route >= 0:
-                start, end = widen(chart, team, route, gap, gap + 1)
-                _lay_visit(chart, team, route, gap, site)
-                replace(chart, team, route, start, end, end - start)
-                sites[placed], placed = site, placed + 1
+            site = widen(listed[index])
+            route, gap, _, _ = _best_visit(sites, state, site, overdraft, _EXACTLY)
+            if route >= 0 and visit(sites, state, route, gap, site):
+                listed[placed], placed = site, placed + 1
         count = placed
-
-
-@subroutine
-def untangle(chart: Chart, team: Team, route: int, site: int) -> None:
-    """Reverse a run of stops (2-opt), if joining `site` to a neighbour makes `route` cheaper."""
-    here = team.position[route, site]
-    for index in range(2 * min(_NEIGHBOURS, chart.near.shape[1]) * (here > 0)):
-        there = team.position[route, chart.near[site, index >> 1]]
-        low, high = min(here, there) - (index & 1), max(here, there) + 1 - (index & 1)
-        if there < 0 or low < 0 or high - low < 3:
-            continue
-        before, first = site_at(chart, team, route, low), site_at(chart, team, route, low + 1)
-        last, after = site_at(chart, team, route, high - 1), site_at(chart, team, route, high)
-        old = beeline(chart, before, first) + beeline(chart, last, after)
-        if beeline(chart, before, last) + beeline(chart, first, after) >= old:
-            continue
-        start, end = widen(chart, team, route, low, high)
-        for step in range(start + 1, end):
-            mirrored = low + high - step if low < step < high else step
-            team.laid[step - start - 1] = site_at(chart, team, route, mirrored)
-        if lay(chart, team, route, start, end, end - start - 1) < 0:
-            replace(chart, team, route, start, end, end - start - 1)
-            return
-
-
-@subroutine
-def turn_better(chart: Chart, team: Team, route: int, position: int) -> None:
-    """Choose the headings again for some stops on each side of `position`."""
-    if chart.margin == 0:
-        return
-    low, high = max(position - _TURNS, 0), min(position + _TURNS, team.size[route] - 1)
-    count = list_sites(chart, team, route, low + 1, high, 0)
-    if lay(chart, team, route, low, high, count) < -1e-9:
-        replace(chart, team, route, low, high, count)
-
-
-@subroutine
-def swap_tails(chart: Chart, team: Team, centre: int, stream: Stream) -> None:
-    """Let two routes that pass near `centre` each go on as the other would have (2-opt*)."""
-    one = below(stream, len(team.size))
-    other = (one + 1 + below(stream, len(team.size) - 1)) % len(team.size)
-    here = there = -1
-    for site in chart.near[centre]:
-        here = team.position[one, site] if here < 0 else here
-        there = team.position[other, site] - 1 if there < 0 else there
-    here, there = max(here, 0), max(there, 0)
-    last, others_last = team.size[one] - 1, team.size[other] - 1
-    if last + others_last + 4 > len(team.laid):
-        return
-    for step in range(here + 1, last):
-        team.sites[step] = site_at(chart, team, one, step)
-    count = list_sites(chart, team, other, there + 1, others_last, 0)
-    if lay(chart, team, one, here, last, count) == math.inf:
-        return
-    replace(chart, team, one, here, last, count)
-    count = last - here - 1
-    for step in range(count):
-        team.laid[step] = team.sites[here + 1 + step]
-    if lay(chart, team, other, there, others_last, count) < math.inf:
-        replace(chart, team, other, there, others_last, count)

@@ -2,20 +2,26 @@
 
 import math
 
-from amcts_ros.core.bits import Stream, below, uniform
-from amcts_ros.planning.search.routes.chart import Chart, beeline, leg_length
-from amcts_ros.planning.search.routes.compiled import as_index, subroutine
-from amcts_ros.planning.search.routes.team import (
-    Team,
-    is_within_limits,
+from amcts_ros.core.arrays import widen
+from amcts_ros.core.bits import below, uniform
+from amcts_ros.core.subroutines import subroutine
+from amcts_ros.planning.search.routes.astar import find_way
+from amcts_ros.planning.search.routes.edits import (
+    has_room,
     lay,
     list_sites,
     replace,
-    sensor_stake,
-    site_at,
-    widen,
+    visit,
+    with_margin,
 )
-from amcts_ros.planning.search.routes.ways import Frontier, find_way
+from amcts_ros.planning.search.routes.route_set import (
+    RouteSet,
+    add_candidate,
+    is_within_limits,
+    site_at,
+    visit_stake,
+)
+from amcts_ros.planning.search.routes.sites import SiteMap, beeline
 
 _LONGEST_STRING = 10
 _SPAN = 5
@@ -23,120 +29,144 @@ _FRUITLESS_CUTS = 3
 
 
 @subroutine
-def cut(chart: Chart, team: Team, frontier: Frontier, route: int, low: int, high: int) -> None:
+def cut(sites: SiteMap, state: RouteSet, route: int, low: int, high: int) -> None:
     """Drop the stops between two positions, but for any that the way between them needs."""
-    start, end = widen(chart, team, route, low, high)
-    count = list_sites(chart, team, route, start + 1, low + 1, 0)
-    count = list_sites(chart, team, route, high, end, count)
-    if lay(chart, team, route, start, end, count) == math.inf:
-        start, end = low, high
-        source, target = as_index(team.stops[route, low]), as_index(team.stops[route, high])
-        count = find_way(chart, team, frontier, route, source, target, 0) - 1
-    if 0 <= count < len(team.laid) - team.size[route] - 2:
-        replace(chart, team, route, start, end, count)
+    for step in range(low + 1, high):
+        add_candidate(state, site_at(state, route, step))
+    start, end = with_margin(sites, state, route, low, high)
+    count = list_sites(state, route, start + 1, low + 1, widen(0))
+    count = list_sites(state, route, high, end, count)
+    if lay(sites, state, route, start, end, count) == math.inf:
+        start, end, stops = low, high, state.stops[route]
+        source, target = widen(stops[low].vertex), widen(stops[high].vertex)
+        count = find_way(sites, state, route, source, target, widen(0)) - 1
+    if count >= 0 and has_room(state, route, count):
+        replace(sites, state, route, start, end, count)
 
 
 @subroutine
-def cut_strings(chart: Chart, team: Team, frontier: Frontier, centre: int, stream: Stream) -> None:
-    """Cut a run of stops out of each of the routes that pass nearest to `centre`."""
-    routes, done = 1 + below(stream, min(len(team.size), 3)), 0
-    for site in chart.near[centre]:
-        for route in range(len(team.size)):
-            position, last = team.position[route, site], team.size[route] - 1
+def cut_strings(sites: SiteMap, state: RouteSet, centre: int) -> None:
+    """Cut a run of stops, offloads apart, out of each of the routes nearest to `centre`."""
+    routes, done = 1 + below(state.stream, min(len(state.routes), 3)), 0
+    for site in sites.near[centre]:
+        for route in range(len(state.routes)):
+            position, last = state.position[route, site], state.routes[route].size - 1
             if position <= 0 or done >> route & 1:
                 continue
-            length = 1 + below(stream, min(_LONGEST_STRING, last - 1))
-            low = min(max(position - 1 - below(stream, length), 0), last - length - 1)
-            cut(chart, team, frontier, route, low, low + length + 1)
+            length = 1 + below(state.stream, min(_LONGEST_STRING, last - 1))
+            low = min(max(position - 1 - below(state.stream, length), 0), last - length - 1)
+            high = low + length + 1
+            for step in range(low + length, low - 1, -1):
+                if step == low or sites.offloads[site_at(state, route, step)]:
+                    if high > step + 1:
+                        cut(sites, state, route, step, high)
+                    high = step
             done, routes = done | 1 << route, routes - 1
             if routes == 0:
                 return
 
 
 @subroutine
-def _nearest_gap(chart: Chart, team: Team, route: int, site: int) -> int:
-    """The position after which `site` is the least detour, as the crow flies."""
-    gap, least = 0, math.inf
-    for step in range(team.size[route] - 1):
-        before, after = site_at(chart, team, route, step), site_at(chart, team, route, step + 1)
-        detour = beeline(chart, before, site) + beeline(chart, site, after)
-        detour -= beeline(chart, before, after)
-        if detour < least:
-            gap, least = step, detour
-    return gap
+def _detour(sites: SiteMap, state: RouteSet, route: int, gap: int, site: int) -> float:
+    """What a visit to `site` after position `gap` adds, as the crow flies."""
+    before, after = site_at(state, route, gap), site_at(state, route, gap + 1)
+    via = beeline(sites, before, site) + beeline(sites, site, after)
+    return via - beeline(sites, before, after)
 
 
 @subroutine
-def send_to_sensor(
-    chart: Chart, team: Team, frontier: Frontier, route: int, sensor: int, stream: Stream
-) -> int:
+def send_to_sensor(sites: SiteMap, state: RouteSet, route: int, sensor: int) -> int:
     """Lead `route` past `sensor`, whatever that costs. Returns the site it then visits, or -1."""
-    limits, stops, last = team.limits[route], team.stops[route], team.size[route] - 1
-    legs = chart.reading_legs[limits.profile, sensor]
+    own, stops, stream = state.routes[route], state.stops[route], state.stream
+    legs, last = sites.reading_legs[own.profile, sensor], own.size - 1
     pick = below(stream, len(legs))
-    entry, vertex = as_index(legs[pick, 0]), as_index(legs[pick, 1])
+    entry, vertex = widen(legs[pick, 0]), widen(legs[pick, 1])
     if vertex < 0:
         return -1
-    site, own = as_index(chart.site_of[vertex]), chart.own_start[limits.profile]
-    for index in range(own[site], own[site + 1]):
-        if chart.own_sensor[index] == sensor:
+    site, spans = widen(sites.site_of[vertex]), sites.own_start[own.profile]
+    for index in range(spans[site], spans[site + 1]):
+        if sites.own_sensor[index] == sensor:
             entry = vertex  # any leg there will do
-    reach = beeline(chart, site_at(chart, team, route, 0), site)
-    if reach + beeline(chart, site, site_at(chart, team, route, last)) > limits.allowance:
-        return -1
-    low = _nearest_gap(chart, team, route, site)
+    low, least, metres = widen(0), math.inf, 0.0
+    for gap in range(last):
+        arrival_m = metres + beeline(sites, site_at(state, route, gap), site)
+        detour = _detour(sites, state, route, gap, site)
+        if detour < least and own.free_s + arrival_m / own.speed_m_s <= sites.deadline_s[site]:
+            low, least = gap, detour
+        metres += stops[gap].metres + sites.places[stops[gap + 1].site, 2] * own.speed_m_s
     high = low + 1
     if entry != vertex:  # out and back rarely pays for a sensor that is read only in passing
         low, high = max(low - below(stream, _SPAN), 0), min(high + below(stream, _SPAN), last)
+    elif visit(sites, state, route, low, site):
+        return site
     # No leg leads to a start or from a recovery point, so such a leg must be first or last.
-    if chart.site_of[entry] >= chart.passable and entry != vertex:
-        low = 0
-    if site >= chart.passable:
-        high = last
-    if (chart.site_of[entry] >= chart.passable and entry != stops[low]) or (
-        site >= chart.passable and vertex != stops[high]
-    ):
+    leaves_start, ends = not sites.is_passable[sites.site_of[entry]], not sites.is_passable[site]
+    low, high = 0 if leaves_start else low, last if ends else high
+    if (leaves_start and entry != stops[0].vertex) or (ends and vertex != stops[last].vertex):
         return -1
-    count = find_way(chart, team, frontier, route, as_index(stops[low]), entry, 0)
+    count = find_way(sites, state, route, widen(stops[low].vertex), entry, widen(0))
     if count >= 0 and entry != vertex:
-        team.laid[count], count = vertex, count + 1
+        state.laid[count], count = vertex, count + 1
     if count >= 0:
-        count = find_way(chart, team, frontier, route, vertex, as_index(stops[high]), count)
-    if not 0 < count < len(team.laid) - team.size[route] - 2:
+        count = find_way(sites, state, route, vertex, widen(stops[high].vertex), count)
+    if count <= 0 or not has_room(state, route, count):
         return -1
-    replace(chart, team, route, low, high, count - 1)
+    replace(sites, state, route, widen(low), widen(high), count - 1)
     return site
 
 
 @subroutine
-def trim(
-    chart: Chart, team: Team, frontier: Frontier, route: int, spared: int, stream: Stream
-) -> bool:
+def move_offload(sites: SiteMap, state: RouteSet, route: int) -> int:
+    """Drop a route's offload, add one, or both. Returns a site at which it was changed."""
+    own, stream = state.routes[route], state.stream
+    gap, draw = below(stream, own.size - 1), uniform(stream)
+    if draw < 0.5:
+        for step in range(gap + 1, own.size - 1):
+            if sites.offloads[site_at(state, route, step)]:
+                cut(sites, state, route, step - 1, step + 1)
+                gap = step - 1
+                break
+    elif draw < 0.6:
+        gap = own.size - 2
+    best, best_gap, least = widen(-1), gap, math.inf
+    for near in range(max(gap - 2, 0), min(gap + 3, own.size - 1) if draw > 0.15 else 0):
+        for station in sites.stations:
+            site = widen(station)
+            if site != site_at(state, route, near) and site != site_at(state, route, near + 1):
+                detour = _detour(sites, state, route, near, site)
+                detour = (detour + state.stops[route, near].metres) * (0.2 + uniform(stream))
+                if detour < least:
+                    best, best_gap, least = site, near, detour
+    if best >= 0:
+        visit(sites, state, route, best_gap, best)
+    return site_at(state, route, min(best_gap, own.size - 2))
+
+
+@subroutine
+def trim(sites: SiteMap, state: RouteSet, route: int, spared: int) -> bool:
     """Drop the stops that give least for their cost until `route` fits; false if it never does."""
-    limits, stops, fruitless = team.limits[route], team.stops[route], 0
-    own = chart.own_start[limits.profile]
-    while not is_within_limits(team, route):
-        size, spent = team.size[route], team.totals[route]
-        per_stop = limits.allowance / size * (size > limits.most_stops)
+    own, stops, fruitless = state.routes[route], state.stops[route], 0
+    while not is_within_limits(state, route):
+        size, metres = own.size, own.metres
+        per_stop = own.most_metres / size if size > own.most_stops else 0.0
         worst, most = 0, -math.inf
         for step in range(1, size - 1):
-            site, loss = site_at(chart, team, route, step), 1e-12
-            if site == spared:
+            site = site_at(state, route, step)
+            if site == spared or sites.offloads[site]:
                 continue
-            for index in range(own[site], own[site + 1]):
-                loss += sensor_stake(team, route, chart.own_sensor[index])
-            saving = leg_length(chart, limits.profile, stops[step - 1], stops[step])
-            saving += leg_length(chart, limits.profile, stops[step], stops[step + 1])
-            saving += per_stop + chart.places[site, 2] * limits.per_dwell
-            before = site_at(chart, team, route, step - 1)
-            saving -= beeline(chart, before, site_at(chart, team, route, step + 1))
-            rating = saving / loss * (0.5 + uniform(stream))
+            saving = stops[step - 1].metres + stops[step].metres
+            saving += per_stop + sites.places[site, 2] * own.per_dwell
+            before, after = site_at(state, route, step - 1), site_at(state, route, step + 1)
+            saving -= beeline(sites, before, after)
+            loss = visit_stake(sites, state, route, site) + 1e-12
+            rating = saving / loss * (0.5 + uniform(state.stream))
             if rating > most:
                 worst, most = step, rating
         if worst == 0 or fruitless == _FRUITLESS_CUTS:
             return False
         # If the way between its neighbours led through the same stop, cut more widely.
         low, high = max(worst - 1 - fruitless, 0), min(worst + 1 + fruitless, size - 1)
-        cut(chart, team, frontier, route, low, high)
-        fruitless += team.size[route] >= size or team.totals[route] > spent + 1e-9
+        cut(sites, state, route, low, high)
+        if own.size >= size or own.metres > metres + 1e-9:
+            fruitless += 1
     return True

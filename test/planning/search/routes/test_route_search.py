@@ -8,17 +8,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from amcts_ros.agent.agent import Agent
-from amcts_ros.comms.messages import PathSet, Proposal
 from amcts_ros.mission.io.load import load_mission
 from amcts_ros.mission.schema import validate_mission
-from amcts_ros.model.coverage import make_objective
-from amcts_ros.model.fleet_state import is_open_to, settle
+from amcts_ros.model.evaluator import Evaluator
 from amcts_ros.model.problem import Problem
-from amcts_ros.planning.search.routes import survey
-from amcts_ros.planning.search.routes.search import RouteSearch
+from amcts_ros.model.view import FleetView
+from amcts_ros.planning.coordination.joint import JointPlan
+from amcts_ros.planning.search.rollout import roll_out
+from amcts_ros.planning.search.routes.anneal import Schedule
+from amcts_ros.planning.search.routes.search import improve_routes
 from amcts_ros.sim import simulate
-from amcts_ros.sim.run import run_mission
 
 WALL = [(440, -150), (470, -150), (470, 700), (440, 700)]
 
@@ -50,7 +49,7 @@ def metres(distance_m, **traits):
 
 
 @functools.cache
-def awkward_problem():
+def awkward_problem(risk):
     fleet = [
         metres(2600, turn_radius_m=15),
         {"turn_radius_m": 25, "recovery": (900, 0), "budget": {"endurance_s": 2200}},
@@ -58,22 +57,9 @@ def awkward_problem():
     ]
     points = [p for p in scattered(1, 60) if abs(p[0] - 455) > 60] + [(100, 100)] * 2
     shape = {"keep_outs": [{"outline": WALL}], "roadmap": {"neighbours": 5}}
-    return Problem(mission(points, fleet, dwell_s=40, **shape))
-
-
-def improved(problem, seed, fixed=0, risk=0.0, free=(0, 1, 2), afresh=False):
-    """Random plans with `fixed` legs flown, and what the search makes of them."""
-    agents = [Agent(problem, vehicle, seed) for vehicle in range(len(problem.fleet))]
-    view = agents[0].view
-    view.fleet.plans[:] = [agent.view.plan for agent in agents]
-    view.fleet.members["legs_fixed"] = np.minimum(fixed, (view.fleet.plans >= 0).sum(1) - 2)
-    objective = make_objective(view.open_values(), np.full(len(agents), risk))
-    joint = view.blank_joint()
-    before = settle(view.legs, view.fleet, objective, view.fleet.plans, joint)
-    search = RouteSearch(view, np.array([seed], np.uint64))
-    search.improve(objective, joint, list(free), 150, afresh=afresh)
-    paths = joint.paths.copy()
-    return view, paths, settle(view.legs, view.fleet, objective, paths, joint) - before
+    shape["stations"] = [{"id": "buoy", "position": (300, 600), "offload_s": 60}]
+    fleet[1]["surface"] = {"every_s": 700, "for_s": 50}
+    return Problem(mission(points, [each | {"risk": risk} for each in fleet], dwell_s=40, **shape))
 
 
 @given(
@@ -84,23 +70,18 @@ def improved(problem, seed, fixed=0, risk=0.0, free=(0, 1, 2), afresh=False):
     afresh=st.booleans(),
 )
 def test_routes_stay_flyable_within_limits_and_are_never_worse(seed, fixed, risk, free, afresh):
-    view, paths, gained = improved(awkward_problem(), seed, fixed, risk, free, afresh)
-    assert gained > -1e-9
-    for vehicle, path in enumerate(paths):
-        legs = itertools.pairwise(path[path >= 0])
-        assert all(view.problem.roadmap.leg(vehicle, *ends) >= 0 for ends in legs)
-        assert is_open_to(view.legs, view.fleet, vehicle, path, view.fleet.collected[0].copy())
-        assert vehicle in free or (path == view.fleet.plans[vehicle]).all()
-
-
-def test_a_roadmap_too_large_for_a_table_of_lengths_gives_the_same_routes(monkeypatch):
-    problem = awkward_problem()
-    _, with_table, gained = improved(problem, 3)
-    monkeypatch.setattr(survey, "_MOST_TABLE_CELLS", 0)
-    without = Problem(problem.mission, problem.roadmap)
-    assert survey.chart_of(problem).table.size > survey.chart_of(without).table.size == 0
-    assert gained > 0.1
-    assert (improved(without, 3)[1] == with_table).all()
+    view, stream = FleetView(awkward_problem(risk), 0), np.array([seed], np.uint64)
+    for vehicle, plan in enumerate(view.fleet.plans):
+        roll_out(view.problem.graph(vehicle), plan, 0, 0.0, 0.0, view.delivered.copy(), stream)
+    view.fleet.members["legs_fixed"] = np.minimum(fixed, (view.fleet.plans >= 0).sum(1) - 2)
+    joint = JointPlan(Evaluator(view, hedged=True))
+    before, schedule = joint.worth_without([])[1], Schedule(150, 1.0, 0.1, afresh)
+    assert joint.outcomes.is_open.all()
+    paths = improve_routes(joint, free, joint.paths[free], schedule, stream)
+    assert joint.evaluator.evaluate(np.int32(free), paths).is_open.all()
+    joint.paths[free] = paths
+    joint.outdate()
+    assert joint.worth_without([])[1] > before - 1e-9
 
 
 def optimum_for_two(points, values, budget):
@@ -125,40 +106,12 @@ def test_two_vehicles_that_plan_for_themselves_reach_the_optimum(seed):
     assert result.score == optimum_for_two(points, values, 1300) < sum(values)
 
 
-def test_a_proposal_holds_only_routes_that_their_owners_announced():
-    problem = Problem(mission(scattered(5, 40), [metres(2000)] * 3))
-    announced, proposed = [set() for _ in range(3)], []
-
-    def listen(world, vehicle, step):
-        for message in step.messages:
-            rows = [tuple(row[row >= 0]) for row in getattr(message, "paths", ())]
-            if isinstance(message, PathSet):
-                announced[vehicle].update(rows)
-            elif isinstance(message, Proposal):
-                proposed.extend(r in announced[v] for v, r in enumerate(rows) if len(r) > 1)
-
-    run_mission(problem, observer=listen)
-    assert len(proposed) > 100
-    assert all(proposed)
-
-
-def test_a_vehicle_drafts_a_route_that_pays_only_if_its_peer_gives_way():
+@pytest.mark.parametrize(("trades", "score"), [(True, 5), (False, 3)])
+def test_a_trade_lets_one_vehicle_give_way_for_another(trades, score):
     # Only auv_0 can reach the west, but the east is worth more to whoever goes there first.
-    fleet = [metres(1000), metres(1000, start=(500, 0), recovery=(500, 0))]
-    problem = Problem(mission([(-400, 0), (400, 0)], fleet, [2, 3], reading="at_waypoints"))
-    east = next(v for v, pose in enumerate(problem.roadmap.poses) if pose[0] == 400)
-    agents = [Agent(problem, vehicle) for vehicle in range(2)]
-    for agent, stops in zip(agents, ([east], []), strict=True):
-        start, goal = (
-            problem.roadmap.start_of[agent.vehicle],
-            problem.roadmap.goal_of[agent.vehicle],
-        )
-        agent.view.plan[:] = -1
-        agent.view.plan[: len(stops) + 2] = [start, *stops, goal]
-    agents[1].step(0, tick=False)
-    step = agents[0].step(0, [agents[1].heartbeat()])
-    offered = next(message.paths for message in step.messages if isinstance(message, PathSet))
-    assert [problem.roadmap.poses[path[1], 0] for path in offered[:2]] == [400, -400]
+    fleet = [metres(1000), metres(1000, start=(600, 0), recovery=(600, 0), speed_m_s=1)]
+    flown = mission([(-400, 0), (200, 0)], fleet, [2, 3], reading="at_waypoints")
+    assert simulate(flown.with_settings({"planner.hedging.trades": trades})).score == score
 
 
 def test_a_far_cluster_behind_a_wall_is_preferred_to_a_few_sensors_near_by():

@@ -1,13 +1,12 @@
-"""How the route search is compiled: small subroutines that share their tables by reference.
+"""Small compiled subroutines that share their tables by reference.
 
-numba passes a tuple as every word of every array in it, some 250 here. Passing an address instead
+numba passes a tuple as every word of every array in it, often hundreds. Passing an address instead
 keeps calls cheap without inlining them, which would make the first compilation far longer.
 """
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import numpy as np
 from numba import types
 from numba.core import cgutils, imputils
 from numba.core.typing.templates import AttributeTemplate
@@ -22,12 +21,9 @@ from numba.extending import (
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-# Each width of integer that a subroutine is called with would compile it once more.
-as_index = cast(Callable[[Any], int], np.int64)
-
 
 def subroutine(function: _Function) -> _Function:
-    """Code that only an `inline_kernel` calls. It cannot allocate, and has no cache of its own."""
+    """Code that only kernels call. It cannot allocate, and has no cache of its own."""
     return register_jitable(_nrt=False, error_model="numpy")(function)
 
 

@@ -1,0 +1,101 @@
+"""The route search's share of a tick: a vehicle's own best reply, and a trade among neighbours.
+
+No vehicle alone can make a change that needs two or three of them to move. So in each tick the
+fleet falls into groups of neighbouring routes, and one of each group plans for it and proposes the
+result. The groups and their hosts change from tick to tick.
+"""
+
+import math
+
+import numpy as np
+
+from amcts_ros.core.arrays import Ints
+from amcts_ros.core.bits import Stream, uniform
+from amcts_ros.model.travel import UNLIMITED
+from amcts_ros.planning.coordination.joint import JointPlan
+from amcts_ros.planning.coordination.neighbours import (
+    group_hosted_by,
+    own_sector,
+    route_centres,
+    touching,
+)
+from amcts_ros.planning.search.routes.anneal import Schedule
+from amcts_ros.planning.search.routes.search import improve_routes
+
+_GROUP_SIZE = 4
+# Steps for each stop and each iteration of the tick.
+_REPLY_WORK, _LONE_WORK, _TRADE_WORK = 0.01, 0.08, 0.08
+_FEWEST_STOPS, _MOST_STOPS = 25, 300
+_STEPS_TO_START_AFRESH = 8  # with fewer for each stop, a new start never catches up
+_CHANCE_TO_START_AFRESH = 0.3
+_FIRST_TEMPERATURE, _LAST_TEMPERATURE = 1.0, 0.1
+
+
+class Trader:
+    """Finds routes for a vehicle whose budget is a distance, a time or an energy."""
+
+    def __init__(self, joint: JointPlan, stream: Stream) -> None:
+        self._joint, self._view, self._stream = joint, joint.evaluator.view, stream
+        hedging = self._view.problem.mission.planner.hedging
+        self._may_trade = hedging.trades
+        self._turn, self._has_begun = 0, False
+        self._replies: list[Ints] = []
+        self._trade: tuple[list[int], Ints] | None = None
+
+    def search(self, iterations: float) -> None:
+        """Improve this tick's reply to the joint plan, and its trade if this vehicle is a host."""
+        joint, view, me = self._joint, self._view, self._view.me
+        free = self._free_vehicles()
+        if me not in free:
+            return
+        start = self._replies[-1][None] if self._replies else joint.paths[[me]]
+        if not self._has_begun and view.legs_fixed == 0:
+            self._has_begun, share = True, len(view.values) / len(joint.paths)
+            schedule = self._schedule(share, _LONE_WORK * iterations / 2)._replace(afresh=False)
+            sector = own_sector(view.problem, me)
+            self._replies += [*improve_routes(joint, [me], start, schedule, self._stream, sector)]
+            return
+        is_alone = view.trust_announced or not self._may_trade or len(free) == 1
+        work = (_LONE_WORK if is_alone else _REPLY_WORK) * iterations
+        self._replies += [*self._improve([me], start, work)]
+        if not (is_alone or self._trade) and len(group := self._group(free)) > 1:
+            self._trade = group, joint.paths[group]
+        if self._trade:
+            group, paths = self._trade
+            self._trade = group, self._improve(group, paths, _TRADE_WORK * iterations)
+
+    def close_tick(self) -> tuple[list[Ints], tuple[list[int], Ints] | None]:
+        """This tick's replies, newest first, and the group and paths of its trade if it has one."""
+        found, self._replies, self._trade = (self._replies[::-1], self._trade), [], None
+        self._turn += 1
+        return found
+
+    def _free_vehicles(self) -> Ints:
+        """The players whose routes are open, and have a choice left."""
+        joint = self._joint
+        is_free, players = joint.outcomes.is_open.copy(), joint.players
+        members = self._view.fleet.members[players]
+        fixed = members["legs_fixed"]
+        is_free &= (fixed < members["max_legs"]) & (joint.paths[players, fixed] != members["goal"])
+        is_free &= (members["allowance"] < UNLIMITED) | (players == self._view.me)
+        # One that has offered nothing has not been heard from, and may not be listening.
+        free: Ints = players[is_free & ((members["offers"] > 0) | (players == self._view.me))]
+        return free
+
+    def _group(self, free: Ints) -> list[int]:
+        problem, fixed = self._view.problem, self._view.fleet.members["legs_fixed"][free]
+        centres = route_centres(problem, self._joint.paths[free], fixed)
+        host, touches = int(free.searchsorted(self._view.me)), touching(problem)[free][:, free]
+        group = group_hosted_by(host, centres, touches, _GROUP_SIZE, self._turn)
+        return [int(free[index]) for index in group]
+
+    def _improve(self, vehicles: list[int], paths: Ints, work: float) -> Ints:
+        fixed = self._view.fleet.members["legs_fixed"][vehicles].sum()
+        schedule = self._schedule(np.count_nonzero(paths >= 0) - fixed, work)
+        return improve_routes(self._joint, vehicles, paths, schedule, self._stream)
+
+    def _schedule(self, stops: float, work: float) -> Schedule:
+        """Steps grow with the stops to be planned, up to a limit that bounds a tick's time."""
+        steps = math.ceil(work * min(max(stops, _FEWEST_STOPS), _MOST_STOPS))
+        afresh = work >= _STEPS_TO_START_AFRESH and uniform(self._stream) < _CHANCE_TO_START_AFRESH
+        return Schedule(steps, _FIRST_TEMPERATURE, _LAST_TEMPERATURE, bool(afresh))
