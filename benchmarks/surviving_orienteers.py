@@ -43,7 +43,9 @@ class _Centre:
     """Plans again whenever the fleet is ready for its next leg."""
 
     def __init__(self, world: World, seed: int) -> None:
-        mission = world.problem.mission.with_settings({"planner.hedging.discount_later_legs": False})
+        mission = world.problem.mission.with_settings(
+            {"planner.hedging.discount_later_legs": False}
+        )
         self._world, self._view = world, FleetView(Problem(mission, world.problem.roadmap), 0)
         self._orders, self._planned = np.random.default_rng(seed), -1
 

@@ -58,6 +58,14 @@ class Travel(NamedTuple):
 
 
 @inline_kernel
+def leg_of(travel: Travel, path: Ints, step: int) -> int:
+    """The leg that follows `step` legs of a path, or -1 if there is none."""
+    if step + 1 >= len(path) or path[step] < 0:
+        return -1
+    return find_leg(travel.first, travel.target, path[step], path[step + 1])
+
+
+@inline_kernel
 def at_time(table: np.ndarray, row: int, column: int, slices_gone: float) -> float:
     """Interpolate a table of [rows, slices, columns] in time. The last slice holds for ever."""
     place = min(max(slices_gone, 0.0), table.shape[1] - 1.0)
@@ -130,8 +138,8 @@ def fly_fixed(travel: Travel, member: np.record, path: Ints, count: int) -> tupl
     A leg that has been closed since it was flown counts for nothing.
     """
     spent, clock = 0.0, member.launch_s
-    for step in range(min(count, len(path) - 1)):
-        leg = find_leg(travel.first, travel.target, path[step], path[step + 1])
+    for step in range(count):
+        leg = leg_of(travel, path, step)
         if leg >= 0:
             cost, arrival = fly_leg(travel, member, leg, clock)
             if cost < math.inf:
@@ -144,7 +152,7 @@ def leg_costs(travel: Travel, member: np.ndarray, path: Ints, count: int) -> Flo
     """The forecast cost of each of a path's first `count` legs, less any surfacing on it."""
     own, costs, clock = member[0], np.zeros(count), member[0].launch_s
     for step in range(count):
-        leg = find_leg(travel.first, travel.target, path[step], path[step + 1])
+        leg = leg_of(travel, path, step)
         moving_s = moving_seconds(travel, own, leg, clock) if leg >= 0 else math.inf
         if moving_s < math.inf:
             metres, dwell_s = travel.length[own.profile, leg], travel.dwell[path[step + 1]]

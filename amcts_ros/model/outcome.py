@@ -12,7 +12,7 @@ import numpy as np
 from amcts_ros.core.arrays import ONE, Bools, Floats, Ints, kernel, widen
 from amcts_ros.core.bits import lowest_bit
 from amcts_ros.core.subroutines import by_reference, subroutine
-from amcts_ros.model.cost import Travel, cost_in_hand, fly_leg
+from amcts_ros.model.cost import Travel, cost_in_hand, fly_leg, leg_of
 from amcts_ros.model.coverage import Outcomes
 from amcts_ros.model.fleet_state import FleetState
 from amcts_ros.model.objective import (
@@ -23,7 +23,6 @@ from amcts_ros.model.objective import (
     wear_after,
 )
 from amcts_ros.model.travel import SLACK, UNLIMITED, path_legs
-from amcts_ros.roadmap.legs import find_leg
 
 
 class Readings(NamedTuple):
@@ -68,8 +67,7 @@ def follow(
     for step in range(member.legs_flown - member.legs_fixed, count):
         trust = 1.0
         if step < 0:
-            place = member.legs_fixed + step
-            leg = find_leg(travel.first, travel.target, plan[place], plan[place + 1])
+            leg = leg_of(travel, plan, member.legs_fixed + step)
             if leg < 0:
                 continue
         else:
@@ -134,8 +132,7 @@ def follow_paths(
             is_open = is_open and path[step] == fleet.plans[vehicle, step]
         ahead = max(count - member.legs_fixed, 0)
         for step in range(ahead):
-            place = member.legs_fixed + step
-            legs[step] = find_leg(travel.first, travel.target, path[place], path[place + 1])
+            legs[step] = leg_of(travel, path, member.legs_fixed + step)
         fixed, size, need, penalty, _ = follow(
             travel, fleet, objective, vehicle, legs, ahead, readings
         )

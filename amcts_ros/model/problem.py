@@ -88,8 +88,7 @@ class Problem:
 
     def cost(self, vehicle: int, metres: float, moving_s: float, holding_s: float) -> float:
         """What so much travel and waiting take from `vehicle`'s budget."""
-        member = self.members[vehicle]
-        return charge(member, float(metres), float(moving_s), float(holding_s))
+        return charge(self.members[vehicle], float(metres), float(moving_s), float(holding_s))
 
     @cached_property
     def conditions(self) -> Conditions:

@@ -189,7 +189,7 @@ def budget_health(runtime: VehicleRuntime[Agent]) -> Finding:
     """What is left, against the shortest way home in still water."""
     problem, vehicle, progress = runtime.problem, runtime.vehicle, runtime.progress
     budget, navigator = problem.fleet[vehicle].budget, runtime.navigator
-    values: dict[str, object] = {"unit": "s" if problem.timed[vehicle] else "m"}
+    values: dict[str, object] = {"unit": problem.unit(vehicle)}
     values["spent"] = navigator.meter.spent
     if budget.legs:
         values["legs_left"] = budget.legs - progress.legs_fixed
@@ -199,7 +199,7 @@ def budget_health(runtime: VehicleRuntime[Agent]) -> Finding:
     if not progress.finished:
         way_home = home_cost(problem.graph(vehicle), progress.plan[fixed], fixed)
         way_home += navigator.reckoning().to_go
-    left = (budget.distance_m or budget.endurance_s or 0.0) - navigator.meter.spent
+    left = navigator.meter.whole - navigator.meter.spent
     # A plan may use its budget to the last metre, which is finer than arrival is judged.
     need = way_home - 2 * runtime.settings.arrival_radius_m * problem.per_metre[vehicle]
     return _worst(

@@ -192,8 +192,9 @@ class Navigator:
 
     def _charge(self, *, seconds: float = 0.0, metres: float = 0.0) -> None:
         if self._progress.started and not self._progress.finished:
-            cost = self.meter.charge(seconds=seconds, metres=metres)
-            if self.leg and self.leg.waited_s is None and not self.is_holding:
+            is_moving = bool(self.leg and self.leg.waited_s is None and not self.is_holding)
+            cost = self.meter.charge(seconds=seconds, metres=metres, is_moving=is_moving)
+            if self.leg and is_moving:
                 self.leg.cost += cost
 
     def _patience_s(self, leg: ActiveLeg) -> float:

@@ -1,11 +1,13 @@
 """The shapes that an autopilot is given: the present leg, and the way home from its end."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from amcts_ros.agent.progress import Progress
 from amcts_ros.core.arrays import Floats
 from amcts_ros.model.problem import Problem
-from amcts_ros.model.travel import homeward_leg
+from amcts_ros.model.travel import fly_home
 from amcts_ros.roadmap.dubins import sample_curve
 
 
@@ -17,10 +19,8 @@ def leg_poses(problem: Problem, vehicle: int, progress: Progress, mission_s: flo
 
 def way_home(problem: Problem, vehicle: int, progress: Progress) -> Floats:
     """Rows of (x, y) on the cheapest way from the end of the fixed legs to the recovery point."""
-    graph, legs = problem.graph(vehicle), progress.legs_fixed
-    vertex, points = progress.plan[legs], [np.empty((0, 2))]
-    while vertex != graph.goal and (leg := homeward_leg(graph, vertex, legs)) >= 0:
-        target = int(graph.target[leg])
-        points.append(sample_curve(problem.roadmap.curve(vehicle, vertex, target))[1:, :2])
-        vertex, legs = target, legs + 1
-    return np.vstack(points)
+    path, legs = np.full(problem.path_width, -1, np.int32), progress.legs_fixed
+    path[legs] = progress.plan[legs]
+    fly_home(problem.graph(vehicle), path, legs, 0.0)
+    curves = [problem.roadmap.curve(vehicle, *ends) for ends in pairwise(path[path >= 0])]
+    return np.vstack([np.empty((0, 2)), *(sample_curve(curve)[1:, :2] for curve in curves)])

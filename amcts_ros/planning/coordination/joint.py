@@ -112,9 +112,9 @@ class JointPlan:
         if self._view.trust_announced:  # a proposal is then only a suggestion for our own path
             heeded = np.arange(len(heeded)) == self._view.me
         is_named = np.array([each[:, 0] for each in proposals]) >= 0
-        sender, owners = np.nonzero(is_named & heeded)
+        sender, named = np.nonzero(is_named & heeded)
         start = sender.searchsorted(np.arange(len(proposals) + 1)).astype(np.int32)
-        owners, width = owners.astype(np.int32), self.paths.shape[1]
+        owners, width = named.astype(np.int32), self.paths.shape[1]
         paths = np.full((len(owners), width), -1, np.int32)
         for each, low, high in zip(proposals, start.tolist(), start[1:].tolist(), strict=False):
             paths[low:high, : each.shape[1]] = each.take(owners[low:high], axis=0)[:, :width]

@@ -6,12 +6,11 @@ import numpy as np
 
 from amcts_ros.core.arrays import Floats, Ints, inline_kernel, kernel, widen
 from amcts_ros.core.bits import Stream, below, uniform
-from amcts_ros.model.cost import fly_leg
+from amcts_ros.model.cost import fly_leg, leg_of
 from amcts_ros.model.coverage import Outcomes, Worth, add_readings, remove_readings, worth_of
 from amcts_ros.model.travel import VehicleGraph, path_legs
 from amcts_ros.planning.coordination.joint import JointPlan
 from amcts_ros.planning.search.layered import layered_search, weigh_leg
-from amcts_ros.roadmap.legs import find_leg
 
 _ITERATIONS_PER_RESPONSE = 12
 _BEAM_WIDTH = 12
@@ -58,7 +57,7 @@ def _respond(
         if kind == _NEW_TAIL:
             kept += below(stream, min(path_legs(path) - fixed, _MOST_LEGS_KEPT))
         for step in range(fixed, kept):
-            leg = find_leg(travel.first, travel.target, path[step], path[step + 1])
+            leg = leg_of(travel, path, step)
             cost, clock = fly_leg(travel, member, leg, clock)
             spent += cost
             weigh_leg(graph, leg, weight, weight, 0.0)

@@ -2,9 +2,8 @@
 
 from amcts_ros.core.arrays import Ints, Mask, inline_kernel, kernel, widen
 from amcts_ros.core.bits import Stream, bit, uniform
-from amcts_ros.model.cost import fly_leg
+from amcts_ros.model.cost import fly_leg, leg_of
 from amcts_ros.model.travel import VehicleGraph, fits, fly_home
-from amcts_ros.roadmap.legs import find_leg
 
 _QUICK_DRAWS = 4
 
@@ -74,10 +73,9 @@ def roll_out(
             if is_ended:
                 fly_home(graph, path, legs_used, clock)
         if is_ended:
-            source, target = path[legs_used], path[legs_used + 1]
-            if target < 0:
+            if path[legs_used + 1] < 0:
                 break
-            leg = find_leg(graph.travel.first, graph.travel.target, source, target)
+            leg = leg_of(graph.travel, path, legs_used)
         cost, clock = take_leg(graph, leg, clock, mask)
         legs_used, spent = legs_used + 1, spent + cost
         path[legs_used] = graph.travel.target[leg]
