@@ -8,7 +8,6 @@ import pytest
 from amcts_ros.agent.agent import Agent
 from amcts_ros.agent.steps import Arrival, Command
 from amcts_ros.comms.inbox import Verdict
-from amcts_ros.core.bits import from_mask
 from amcts_ros.model.problem import Problem
 
 
@@ -51,11 +50,11 @@ def test_a_lost_peers_paths_are_dropped_and_its_sensors_are_back_in_play(pair):
     news = peer.step(600, [Arrival(1, read=(20, 21))]).messages
     proposal = me.step(600, news).messages[-1]
     assert proposal.paths[1, 1] == news[0].plan[1]
-    assert not from_mask(me._planner.worth_left()[0].open, 40)[[20, 21]].any()
+    assert not me._planner.joint.worth_without([0])[0].left()[[20, 21]].any()
     for n in range(3):
         proposal = me.step(660 + 60 * n).messages[-1]
     assert (proposal.paths[1] == -1).all()
-    assert from_mask(me._planner.worth_left()[0].open, 40).all()
+    assert me._planner.joint.worth_without([0])[0].left().all()
 
 
 def test_stale_messages_are_counted_and_bring_nobody_back(pair):

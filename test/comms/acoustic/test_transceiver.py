@@ -70,7 +70,7 @@ def test_a_fleet_of_250_fits_the_smallest_frame_and_reports_on_all_in_turn(latti
 
 
 def test_more_room_carries_alternatives_proposals_and_relays(acoustic, pool):
-    problem = acoustic({"link.frame_bytes": 512, "planner.algorithm": "a-mcts"})
+    problem = acoustic({"link.frame_bytes": 512, "planner.algorithm": "a-mcts", "fleet_size": 6})
     fleet = pool(problem)
     fleet.cycle(4)
     ticks = [step for steps in fleet.steps for step in steps]
