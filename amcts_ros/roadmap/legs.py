@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcts_ros.core.arrays import ONE, Floats, Ints, inline_kernel, kernel, widen
+from amcts_ros.core.arrays import ONE, Floats, Ints, inline_kernel, kernel, spans, widen
 from amcts_ros.roadmap.dubins import Curve, curve_length
 from amcts_ros.roadmap.geometry import closest_approach, leg_curve
 
@@ -72,15 +72,37 @@ def curve_between(field: Field, radius: float, source: int, target: int) -> Curv
     return leg_curve(start, end, radius, field.free_headings, near[:count])
 
 
-@kernel
+class _Bands(NamedTuple):
+    """Discs in bands from south to north, and from west to east in each, to find those near a leg.
+
+    Band b holds `disc[start[b]:start[b + 1]]`, whose x are the same part of `eastings`.
+    """
+
+    south_m: float
+    height_m: float
+    reach_m: float  # a leg reads nothing farther than this from its chord
+    start: Ints
+    disc: Ints
+    eastings: Floats
+
+
 def measure_legs(field: Field, radius: float, ends: Ints) -> tuple[Floats, Ints, Ints]:
     """For rows of (source, target): each leg's length, and the sensors that it reads."""
+    x, y, ranges = field.discs.T
+    reach_m = 4 * radius + float(ranges.max(initial=0.0)) + 1e-3
+    south_m = float(y.min(initial=math.inf))
+    height_m = max(2 * reach_m, (float(y.max(initial=-math.inf)) - south_m) / math.sqrt(len(y) + 1))
+    band = ((y - south_m) // height_m).astype(np.int32)
+    disc = np.argsort(band, kind="stable").astype(np.int32)
+    start = spans(band[disc], int(band.max(initial=-1)) + 1)
+    return _measure(field, radius, ends, _Bands(south_m, height_m, reach_m, start, disc, x[disc]))
+
+
+@kernel
+def _measure(field: Field, radius: float, ends: Ints, bands: _Bands) -> tuple[Floats, Ints, Ints]:
     length = np.empty(len(ends))
     read_start = np.zeros(len(ends) + 1, np.int32)
-    reads = [np.int32(n) for n in range(0)]
-    eastings, widest = field.discs[:, 0].copy(), 0.0
-    for disc in range(len(field.discs)):
-        widest = max(widest, field.discs[disc, 2])
+    reads, near = [np.int32(n) for n in range(0)], np.empty(len(field.discs), np.int32)
     for leg in range(len(ends)):
         source, target = widen(ends[leg, 0]), widen(ends[leg, 1])
         curve = curve_between(field, radius, source, target)
@@ -88,16 +110,15 @@ def measure_legs(field: Field, radius: float, ends: Ints) -> tuple[Floats, Ints,
         if length[leg] < math.inf:
             x0, y0 = field.poses[source, 0], field.poses[source, 1]
             x1, y1 = field.poses[target, 0], field.poses[target, 1]
-            reach = length[leg] / 2 + widest + 1e-6
-            for disc in range(_first_above(eastings, (x0 + x1) / 2 - reach), len(eastings)):
-                x, y, sensor_range = eastings[disc], field.discs[disc, 1], field.discs[disc, 2]
-                if x > (x0 + x1) / 2 + reach:
-                    break
+            for index in range(_discs_near(bands, x0, y0, x1, y1, near)):
+                x, y = field.discs[near[index], 0], field.discs[near[index], 1]
+                sensor_range = field.discs[near[index], 2] + 1e-6
                 # The curve lies in an ellipse about its ends, which rules most sensors out.
                 via = math.sqrt((x - x0) ** 2 + (y - y0) ** 2)
                 via += math.sqrt((x - x1) ** 2 + (y - y1) ** 2)
-                if via <= 2 * reach and closest_approach(curve, x, y)[0] <= sensor_range + 1e-6:
-                    reads.append(field.disc_sensor[disc])
+                is_close = via <= length[leg] + 2 * sensor_range
+                if is_close and closest_approach(curve, x, y)[0] <= sensor_range:
+                    reads.append(field.disc_sensor[near[index]])
             for stop in range(field.stop_start[target], field.stop_start[target + 1]):
                 reads.append(field.stop_sensor[stop])
         read_start[leg + 1] = len(reads)
@@ -105,8 +126,35 @@ def measure_legs(field: Field, radius: float, ends: Ints) -> tuple[Floats, Ints,
 
 
 @inline_kernel
-def _first_above(ascending: Floats, bound: float) -> int:
-    low, high = 0, len(ascending)
+def _discs_near(bands: _Bands, x0: float, y0: float, x1: float, y1: float, near: Ints) -> int:
+    """Put the discs that may be in reach of a chord in `near`, in order, and return their count."""
+    if len(bands.disc) == 0:
+        return 0
+    count, reach, rise = 0, bands.reach_m, y1 - y0
+    first = max(int((min(y0, y1) - reach - bands.south_m) / bands.height_m), 0)
+    last = min(int((max(y0, y1) + reach - bands.south_m) / bands.height_m), len(bands.start) - 2)
+    # From west to east, so that each disc is sorted into place in a step or two.
+    for step in range(last + 1 - first):
+        band = first + step if rise * (x1 - x0) >= 0 else last - step
+        enters, leaves = 0.0, 1.0
+        if abs(rise) > 1e-9:
+            bottom = bands.south_m + band * bands.height_m - reach - y0
+            enters = min(max(bottom / rise, 0.0), 1.0)
+            leaves = min(max((bottom + bands.height_m + 2 * reach) / rise, 0.0), 1.0)
+        west = x0 + min(enters * (x1 - x0), leaves * (x1 - x0)) - reach
+        east = x0 + max(enters * (x1 - x0), leaves * (x1 - x0)) + reach
+        index, end = widen(bands.start[band]), widen(bands.start[band + 1])
+        index = _first_above(bands.eastings, index, end, west)
+        while index < end and bands.eastings[index] <= east:
+            place = count
+            while place > 0 and near[place - 1] > bands.disc[index]:
+                near[place], place = near[place - 1], place - 1
+            near[place], count, index = bands.disc[index], count + 1, index + 1
+    return count
+
+
+@inline_kernel
+def _first_above(ascending: Floats, low: int, high: int, bound: float) -> int:
     while low < high:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if ascending[middle] < bound else (low, middle)
