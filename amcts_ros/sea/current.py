@@ -144,7 +144,29 @@ def drift_along(
             seconds = gap / closing
         t, x, y = t + seconds, x + seconds * vx, y + seconds * vy
         rows.append((t, x, y))
-    track = np.empty((len(rows), 3))
+    return _table(rows)
+
+
+@kernel
+def hold_at(
+    field: CurrentField, stop: Floats, speed_m_s: float, until_s: float, step_s: float = 10.0
+) -> Floats:
+    """Rows of (t, x, y) of a vehicle that tries to stay at `stop`, which is the first of them."""
+    t, x, y = stop[0], stop[1], stop[2]
+    rows = [(t, x, y)]
+    while t < until_s:
+        seconds = min(step_s, until_s - t)
+        east, north = current_at(field, x, y, t + seconds / 2)
+        off_x, off_y = x + seconds * east - stop[1], y + seconds * north - stop[2]
+        left = max(1 - speed_m_s * seconds / max(math.hypot(off_x, off_y), 1e-9), 0.0)
+        t, x, y = t + seconds, stop[1] + left * off_x, stop[2] + left * off_y
+        rows.append((t, x, y))
+    return _table(rows)
+
+
+@kernel
+def _table(rows: list[tuple[float, float, float]]) -> Floats:
+    table = np.empty((len(rows), 3))
     for row in range(len(rows)):
-        track[row, 0], track[row, 1], track[row, 2] = rows[row]
-    return track
+        table[row, 0], table[row, 1], table[row, 2] = rows[row]
+    return table

@@ -55,6 +55,8 @@ def with_true_currents(mission: Mission, file: str | os.PathLike[str] | None) ->
     """
     if not file:
         return mission
+    if mission.leg_duration_s:
+        raise InputError("leg_duration_s fixes every leg's time: it cannot go with --true-currents")
     sea, name = mission.sea or Sea(), os.fspath(file)
     try:
         truth = _with_currents(Currents(file=name), mission, Path(), _TRUTH_VALUES)
