@@ -12,6 +12,7 @@ from launch_ros.actions import Node
 SHOWN = """
     vehicles algorithm iterations seconds drop frame_bytes missed_heartbeats risk turn_radius
     headings set seed fail attrition out simulator current gui speed namespace params_file json
+    true_currents
 """
 LONGEST_VALUE = 10_000  # A parent file's robot description is no option, and may not fit.
 

@@ -49,6 +49,12 @@ _MISSION_OPTIONS: dict[str, dict[str, Any]] = {
 json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print one JSON object and nothing else."
 )
+true_currents_option = click.option(
+    "--true-currents",
+    type=click.Path(exists=True, dir_okay=False),
+    metavar="FILE",
+    help="The currents that really flow, which no planner sees.  [default: the forecast]",
+)
 
 
 def mission_options(function: Command) -> Command:

@@ -7,10 +7,12 @@ from typing import Protocol
 import numpy as np
 
 from amcts_ros.core.arrays import Floats
+from amcts_ros.mission.schema import Mission
 from amcts_ros.model.problem import Problem
 from amcts_ros.onboard.navigation.leg_line import distance_marks
 from amcts_ros.onboard.ports import Guidance
 from amcts_ros.roadmap.dubins import Pose
+from amcts_ros.sim.water import TrueCurrent
 
 SAME_INSTANT_S = 1e-7
 STUB_ACCURACY_M = 1e-3
@@ -67,12 +69,13 @@ class _Trajectory:
 
 
 class Kinematics:
-    """The stub: each vehicle flies its guidance exactly."""
+    """The stub: each vehicle flies its guidance exactly, unless the current is too strong."""
 
     accuracy_m = STUB_ACCURACY_M
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+    def __init__(self, problem: Problem, truth: Mission | None = None) -> None:
+        """`truth` is the mission in its true current, if that is not the forecast."""
+        self._problem, self._current = problem, TrueCurrent(truth or problem.mission)
         self._now_s = -math.inf
         self._trajectories: dict[int, _Trajectory] = {}
         self._passed: dict[int, list[list[float]]] = {}  # corners of earlier guidance, not taken
@@ -86,13 +89,10 @@ class Kinematics:
         if len(guidance.poses):
             _, x, y, _, flown_m = self._state(vehicle)
             poses = np.vstack([(x, y, guidance.poses[0, 2]), guidance.poses])
-            marks = distance_marks(poses)
-            seconds = marks / guidance.speed_m_s
-            if guidance.duration_s and marks[-1]:
-                seconds = marks / marks[-1] * guidance.duration_s
-            rows = np.column_stack([now_s + seconds, poses, flown_m + marks])
+            fly = _in_still_water if self._current.is_still else self._current.fly
+            rows, self._ends_s[vehicle] = fly(poses, guidance, now_s)
+            rows[:, 4] += flown_m
             self._trajectories[vehicle] = _Trajectory(rows.tolist())
-            self._ends_s[vehicle] = float(rows[-1, 0])
 
     def stop(self, vehicle: int) -> None:
         """See `Motion`."""
@@ -137,6 +137,14 @@ class Kinematics:
         if vehicle in self._trajectories:
             return self._trajectories[vehicle].at(self._now_s)
         return [self._now_s, *start_pose(self._problem, vehicle), 0.0]
+
+
+def _in_still_water(poses: Floats, guidance: Guidance, now_s: float) -> tuple[Floats, float]:
+    marks = distance_marks(poses)
+    seconds = marks / guidance.speed_m_s
+    if guidance.duration_s and marks[-1]:
+        seconds = marks / marks[-1] * guidance.duration_s
+    return np.column_stack([now_s + seconds, poses, marks]), now_s + float(seconds[-1])
 
 
 def start_pose(problem: Problem, vehicle: int) -> Pose:

@@ -1,11 +1,13 @@
 """Fly a whole fleet in one process, as fast as it can."""
 
+import os
 import time
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from amcts_ros.agent.steps import Step
+from amcts_ros.mission.io.ocean.cut import with_true_currents
 from amcts_ros.mission.schema import Mission
 from amcts_ros.model.problem import Problem
 from amcts_ros.onboard import precompile
@@ -14,7 +16,7 @@ from amcts_ros.planning.baselines.central import CentralMcts
 from amcts_ros.sim.central import fly_centrally
 from amcts_ros.sim.failures import Failure, Restart, plan_failures, plan_restarts
 from amcts_ros.sim.member import SimulatedMember, agent_maker, simulated_settings
-from amcts_ros.sim.motion import Motion
+from amcts_ros.sim.motion import Kinematics, Motion
 from amcts_ros.sim.result import Result
 from amcts_ros.sim.world import World
 
@@ -22,12 +24,21 @@ Observer = Callable[[World, int, Step], None]
 
 
 def simulate(
-    mission: Mission, *, seed: int = 0, fail: str = "", attrition: float = 0.0, restart: str = ""
+    mission: Mission,
+    *,
+    seed: int = 0,
+    fail: str = "",
+    attrition: float = 0.0,
+    restart: str = "",
+    true_currents: str | os.PathLike[str] | None = None,
 ) -> Result:
     """Fly `mission`. The arguments are those of `amcts simulate`; the same give the same result."""
     problem = Problem(mission)
     failures = plan_failures(problem, fail, attrition, seed)
-    return run_mission(problem, failures, seed, restarts=plan_restarts(problem, restart))
+    motion = Kinematics(problem, with_true_currents(mission, true_currents))
+    return run_mission(
+        problem, failures, seed, motion=motion, restarts=plan_restarts(problem, restart)
+    )
 
 
 def run_mission(

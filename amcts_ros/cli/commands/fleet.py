@@ -7,7 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from amcts_ros.cli.options import MISSION_HELP, failure_options, json_option, mission_options
+from amcts_ros.cli.options import (
+    MISSION_HELP,
+    failure_options,
+    json_option,
+    mission_options,
+    true_currents_option,
+)
 from amcts_ros.cli.summary import print_result, save_result
 
 if TYPE_CHECKING:
@@ -20,6 +26,7 @@ _INTERRUPTED = 130
 @click.command("fleet", epilog=MISSION_HELP)
 @mission_options
 @failure_options
+@true_currents_option
 @click.option(
     "--out",
     type=click.Path(file_okay=False, path_type=Path),
@@ -54,6 +61,7 @@ def command(
     simulator: str,
     current: str,
     gui: bool,
+    true_currents: str | None,
     as_json: bool,
     **others: Any,
 ) -> None:
@@ -61,7 +69,7 @@ def command(
     from amcts_ros.nodes.launch.description import FleetOptions, describe_fleet
     from amcts_ros.nodes.sim.simulators import Simulator
 
-    chosen = Simulator(simulator, current, gui)
+    chosen = Simulator(simulator, current, gui, true_currents or "")
     fleet = describe_fleet(FleetOptions(options, simulator=chosen, **others))
     _supervise(fleet)
     _conclude(fleet, as_json=as_json)

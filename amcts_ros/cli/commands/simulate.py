@@ -7,7 +7,13 @@ from typing import TYPE_CHECKING
 
 import click
 
-from amcts_ros.cli.options import MISSION_HELP, failure_options, json_option, mission_options
+from amcts_ros.cli.options import (
+    MISSION_HELP,
+    failure_options,
+    json_option,
+    mission_options,
+    true_currents_option,
+)
 from amcts_ros.cli.summary import print_result, save_result
 
 if TYPE_CHECKING:
@@ -17,6 +23,7 @@ if TYPE_CHECKING:
 @click.command("simulate", epilog=MISSION_HELP)
 @mission_options
 @failure_options
+@true_currents_option
 @click.option(
     "--out",
     type=click.Path(file_okay=False, path_type=Path),
@@ -31,22 +38,26 @@ def command(
     fail: str,
     attrition: float,
     restart: str,
+    true_currents: str | None,
     out: Path | None,
     as_json: bool,
 ) -> None:
     """Fly the fleet in one process, as fast as it can."""
+    from amcts_ros.mission.io.ocean.cut import with_true_currents
     from amcts_ros.model.problem import checked_problem
     from amcts_ros.sim.display import terminal_progress
     from amcts_ros.sim.failures import plan_failures, plan_restarts
+    from amcts_ros.sim.motion import Kinematics
     from amcts_ros.sim.run import run_mission
 
     problem = checked_problem(options.load())
     failures = plan_failures(problem, fail, attrition, seed)
     restarts = plan_restarts(problem, restart)
+    motion = Kinematics(problem, with_true_currents(problem.mission, true_currents))
     if out:
         out.mkdir(parents=True, exist_ok=True)
     with terminal_progress() as observer:
-        result = run_mission(problem, failures, seed, observer, restarts=restarts)
+        result = run_mission(problem, failures, seed, observer, motion, restarts=restarts)
     print_result(result, as_json=as_json)
     if out:
         save_result(result, out)

@@ -161,6 +161,7 @@ def _write_inputs(folder: Path, problem: Problem, options: FleetOptions) -> Path
         "simulator": simulator.name,
         "current": simulator.current,
         "gui": simulator.gui,
+        "true_currents": simulator.true_currents and str(Path(simulator.true_currents).absolute()),
         "result_file": str(folder / RESULT_FILE),
         "recorded": True,
     }

@@ -13,9 +13,9 @@ from amcts_ros.sim.motion import Motion
 _LOG = logging.getLogger(__name__)
 
 
-def prepare(mission: Mission, *, current: Current, gui: bool) -> Mission:
+def prepare(mission: Mission, truth: Mission, *, current: Current, gui: bool) -> Mission:
     """The mission as Gazebo can fly it, or `InputError`. Call it before any process starts."""
-    preflight(mission, current, gui)
+    preflight(truth, current, gui)
     if mission.leg_duration_s is None:
         return mission
     _LOG.warning("leg_duration_s is ignored: in Gazebo a leg takes as long as it takes to fly")
@@ -23,8 +23,10 @@ def prepare(mission: Mission, *, current: Current, gui: bool) -> Mission:
 
 
 @contextmanager
-def open_motion(problem: Problem, *, current: Current, gui: bool) -> Iterator[Motion]:
+def open_motion(
+    problem: Problem, truth: Mission, *, current: Current, gui: bool
+) -> Iterator[Motion]:
     """Run Gazebo for the length of the block."""
-    with GazeboMotion(problem, current, gui) as motion:
+    with GazeboMotion(problem, current, gui, truth) as motion:
         yield motion
         _LOG.info("cross-track error: %.2f m at the 95th percentile", motion.cross_track_m(95))

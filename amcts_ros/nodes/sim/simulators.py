@@ -4,6 +4,7 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 
 from amcts_ros.core.errors import InputError, suggestion
+from amcts_ros.mission.io.ocean.cut import with_true_currents
 from amcts_ros.mission.schema import Mission
 from amcts_ros.model.problem import Problem
 from amcts_ros.nodes.sim import gazebo
@@ -21,6 +22,7 @@ class Simulator:
     name: str = "stub"
     current: str = ""
     gui: bool = False
+    true_currents: str = ""
 
     @property
     def accuracy_m(self) -> float:
@@ -33,14 +35,23 @@ class Simulator:
             raise InputError(
                 f"there is no simulator {self.name!r}. {suggestion(self.name, _NAMES)}"
             )
+        if self.current and self.true_currents:
+            raise InputError("give --current or --true-currents, not both")
+        truth = with_true_currents(mission, self.true_currents)
         if self.name == "gazebo":
-            return gazebo.prepare(mission, current=parse_current(self.current), gui=self.gui)
+            return gazebo.prepare(mission, truth, current=parse_current(self.current), gui=self.gui)
         if self.current or self.gui:
-            raise InputError("the stub has no current and no window. Add --simulator gazebo.")
+            raise InputError(
+                "the stub has no window, and takes its current from the mission's sea or "
+                "--true-currents. Add --simulator gazebo."
+            )
         return mission
 
     def open(self, problem: Problem) -> AbstractContextManager[Motion]:
         """Start the simulator, and stop it on leaving."""
+        truth = with_true_currents(problem.mission, self.true_currents)
         if self.name == "gazebo":
-            return gazebo.open_motion(problem, current=parse_current(self.current), gui=self.gui)
-        return nullcontext(Kinematics(problem))
+            return gazebo.open_motion(
+                problem, truth, current=parse_current(self.current), gui=self.gui
+            )
+        return nullcontext(Kinematics(problem, truth))

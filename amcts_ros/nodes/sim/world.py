@@ -42,6 +42,7 @@ class WorldNode(Node):
             declare(self, "simulator", "stub", "stub or gazebo."),
             declare(self, "current", "", "Gazebo's current, as EAST,NORTH in m/s."),
             declare(self, "gui", False, "Whether to open Gazebo's window."),
+            declare(self, "true_currents", "", "A file of the currents that really flow."),
         )
         self._problem = declare_problem(
             self, lambda name: self._simulator.prepare(load_mission(name))

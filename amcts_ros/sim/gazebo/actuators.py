@@ -51,6 +51,12 @@ class Torpedo:
     def place(self, ecm: Any, x: float, y: float, z: float, yaw: float) -> None:
         self.model.set_world_pose_cmd(ecm, self.math.Pose3d(x, y, z, 0, 0, yaw))
 
+    def drift(self, ecm: Any, east_m: float, north_m: float) -> None:
+        """Gazebo's fins feel one flow everywhere, so a varying current moves the hull itself."""
+        pose = self.hull.world_pose(ecm)
+        place = pose.pos() + self.math.Vector3d(east_m, north_m, 0)
+        self.model.set_world_pose_cmd(ecm, self.math.Pose3d(place, pose.rot()))
+
     def command(self, ecm: Any, controls: list[float], duration_s: float) -> None:
         self.thrust = self.math.Vector3d(controls[0], 0, 0)
         for index, fin in enumerate(self.fins):
@@ -108,6 +114,8 @@ class Actuators:
         self.steps_left = request["steps"]
         for torpedo, controls in zip(self.fleet, request["controls"], strict=True):
             torpedo.command(ecm, controls, self.steps_left * step_s)
+        for index, metres in request["drifts"]:
+            self.fleet[index].drift(ecm, *metres)
         for index, pose in request["placements"]:
             self.fleet[index].place(ecm, *pose)
 

@@ -20,6 +20,7 @@ from amcts_ros.sim.gazebo.torpedo import (
 _LOOKAHEAD_M = 6.0  # it aims to rejoin the leg this far ahead
 _COURSE_GAIN = 0.45  # curvature asked for, in 1/m, for each radian off course
 _PREVIEW_M = 0.8  # the rudder goes over this far before a turn, as the hull answers late
+_LEAST_FORWARD = 0.1  # the share of its speed that goes ahead, even if it is then swept aside
 _STATION_GAIN = 0.03  # m/s for each metre off station
 _SPEED_GAIN = 60.0  # N for each m/s
 _DEPTH_GAIN, _PITCH_GAIN, _MAX_PITCH_RAD = 0.12, 1.0, 0.3
@@ -48,14 +49,12 @@ class Controls(NamedTuple):
 class Follower:
     """Line-of-sight guidance with the leg's curvature fed forward, crabbing into the current."""
 
-    def __init__(
-        self, poses: Floats, speed_m_s: float, depth_m: float, current: tuple[float, float]
-    ) -> None:
+    def __init__(self, poses: Floats, speed_m_s: float, depth_m: float) -> None:
         self._poses, self._marks = poses, distance_marks(poses)
         self.length_m = float(self._marks[-1])
         self.along_m = 0.0
         self.left_m = 0.0  # the cross-track error
-        self._speed_m_s, self._depth_m, self._current = speed_m_s, depth_m, current
+        self._speed_m_s, self._depth_m = speed_m_s, depth_m
         self._tangent = float(poses[0, 2])
 
     def locate(self, state: State) -> None:
@@ -71,12 +70,12 @@ class Follower:
     def arrived(self) -> bool:
         return self.along_m >= self.length_m
 
-    def controls(self, state: State) -> Controls:
+    def controls(self, state: State, current: tuple[float, float]) -> Controls:
         """What to do next, from the state last given to `locate`."""
         course = self._tangent - math.atan2(self.left_m, _LOOKAHEAD_M)
-        heading, stretch = crab(course, self._speed_m_s, self._current)
+        heading, stretch = crab(course, self._speed_m_s, current)
         turn = self._curvature(self.along_m + _PREVIEW_M) * stretch
-        return _steer(state, self._current, heading, self._speed_m_s, -self._depth_m, turn)
+        return _steer(state, current, heading, self._speed_m_s, -self._depth_m, turn)
 
     def _pose_at(self, along_m: float) -> Pose:
         piece, curvature = self._piece(along_m), self._curvature(min(along_m, self.length_m - 1e-9))
@@ -105,7 +104,7 @@ def crab(course: float, speed_m_s: float, current: tuple[float, float]) -> tuple
     """The heading that makes good `course`, and how much tighter a turn there is in the water."""
     along = current[0] * math.cos(course) + current[1] * math.sin(course)
     across = current[1] * math.cos(course) - current[0] * math.sin(course)
-    forward = math.sqrt(speed_m_s**2 - across**2)
+    forward = math.sqrt(max(speed_m_s**2 - across**2, (_LEAST_FORWARD * speed_m_s) ** 2))
     return course - math.atan2(across, forward), (forward + along) ** 2 / (forward * speed_m_s)
 
 

@@ -5,6 +5,8 @@ import os
 import sys
 
 from amcts_ros.mission import InputError, Mission, Vehicle
+from amcts_ros.mission.duration import duration_s
+from amcts_ros.sea.current import current_at, current_field
 from amcts_ros.sim.gazebo.installation import find_gz
 from amcts_ros.sim.gazebo.torpedo import MAX_SPEED_M_S, MIN_SPEED_M_S, MIN_TURN_RADIUS_M
 
@@ -29,12 +31,22 @@ def parse_current(text: str) -> Current:
 def preflight(mission: Mission, current: Current = STILL_WATER, gui: bool = False) -> None:
     """Raise `InputError` unless this machine's Gazebo can be expected to fly `mission`."""
     for vehicle in mission.fleet:
-        if fault := _fault(vehicle, math.hypot(*current)):
+        if fault := _fault(vehicle, math.hypot(*current) or _strongest(mission, vehicle)):
             raise InputError(f"Gazebo's torpedo cannot fly {vehicle.id}: {fault}")
     has_screen = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
     if gui and sys.platform == "linux" and not has_screen:
         raise InputError("Gazebo's window needs a screen, and DISPLAY is not set. Leave out --gui.")
     find_gz()
+
+
+def _strongest(mission: Mission, vehicle: Vehicle) -> float:
+    """The fastest that the mission's own current runs at its start and its sensors."""
+    if not (mission.sea and mission.sea.currents):
+        return 0.0
+    field, lasts_s = current_field(mission, vehicle.depth_m), duration_s(mission)
+    times_s = [0.0, lasts_s, *(time for time in field.times_s if 0 < time < lasts_s)]
+    places = [vehicle.start, *((sensor.x, sensor.y) for sensor in mission.sensors)]
+    return max(math.hypot(*current_at(field, x, y, t)) for x, y in places for t in times_s)
 
 
 def _fault(vehicle: Vehicle, drift_m_s: float) -> str | None:

@@ -7,14 +7,17 @@ from collections import defaultdict
 import numpy as np
 
 from amcts_ros.core.arrays import Floats
+from amcts_ros.mission.schema import Mission
 from amcts_ros.model.problem import Problem
 from amcts_ros.onboard.ports import Guidance
 from amcts_ros.roadmap.dubins import Pose
+from amcts_ros.sea.current import current_at
 from amcts_ros.sim.gazebo.follower import Controls, Follower, State, hold_station
 from amcts_ros.sim.gazebo.limits import STILL_WATER, Current, preflight
 from amcts_ros.sim.gazebo.scene import PHYSICS_STEP_S
 from amcts_ros.sim.gazebo.server import Server
 from amcts_ros.sim.motion import start_pose
+from amcts_ros.sim.water import TrueCurrent
 
 _POSITION_EVERY_S = 1.0
 _CONTROL_STEPS = 5  # physics steps between the autopilot's decisions
@@ -26,9 +29,17 @@ class GazeboMotion:
 
     accuracy_m = 2.0
 
-    def __init__(self, problem: Problem, current: Current = STILL_WATER, gui: bool = False) -> None:
-        preflight(problem.mission, current, gui)
-        self._current = current
+    def __init__(
+        self,
+        problem: Problem,
+        current: Current = STILL_WATER,
+        gui: bool = False,
+        truth: Mission | None = None,
+    ) -> None:
+        """The water moves as `current`, if that is given, or else as in `truth` or the forecast."""
+        preflight(truth or problem.mission, current, gui)
+        self._current, self._sea = current, TrueCurrent(truth or problem.mission)
+        self._has_drift = not (any(current) or self._sea.is_still)
         self._now_s, self._steps = 0.0, 0
         self._followers: dict[int, Follower] = {}
         self._positions: dict[int, list[tuple[float, float, float]]] = defaultdict(list)
@@ -62,7 +73,7 @@ class GazeboMotion:
             self._placements[vehicle] = (x, y, -guidance.depth_m, yaw)
             afloat = State(x, y, -guidance.depth_m, 0.0, yaw, *self._current)
             self.server.states[vehicle] = self._stations[vehicle] = afloat
-        follower = Follower(guidance.poses, guidance.speed_m_s, guidance.depth_m, self._current)
+        follower = Follower(guidance.poses, guidance.speed_m_s, guidance.depth_m)
         follower.locate(self.server.states[vehicle])
         self._followers[vehicle] = follower
 
@@ -78,8 +89,11 @@ class GazeboMotion:
             self._steps = max(self._steps, last - _SETTLING_STEPS)
         while self._steps < last and not ended:
             steps, before = min(_CONTROL_STEPS, last - self._steps), self.server.states
-            controls = [self._controls(vehicle, state) for vehicle, state in enumerate(before)]
-            self.server.step(steps, controls, self._placements)
+            drifts = [self._drift(vehicle, state) for vehicle, state in enumerate(before)]
+            controls = [self._controls(v, state, drifts[v]) for v, state in enumerate(before)]
+            seconds = steps * PHYSICS_STEP_S
+            carried = [(v, (x * seconds, y * seconds)) for v, (x, y) in enumerate(drifts) if x or y]
+            self.server.step(steps, controls, self._placements, carried)
             self._placements = {}
             self._steps += steps
             self._now_s = self._steps * PHYSICS_STEP_S
@@ -109,12 +123,22 @@ class GazeboMotion:
         """How far vehicles under way have been from their legs, over every control period."""
         return float(np.percentile(self._cross_track_m or [0.0], percentile))
 
-    def _controls(self, vehicle: int, state: State) -> Controls:
+    def _drift(self, vehicle: int, state: State) -> Current:
+        """The part of the current that Gazebo does not know of. It moves a vehicle as a whole."""
+        if not self._has_drift or vehicle in self._out_of_play:
+            return STILL_WATER
+        field = self._sea.at_depth(-self._stations[vehicle].z)
+        return current_at(field, state.x, state.y, self._steps * PHYSICS_STEP_S)
+
+    def _controls(self, vehicle: int, state: State, drift: Current) -> Controls:
         if vehicle in self._out_of_play:
             return Controls()
+        east, north = state.east_m_s + drift[0], state.north_m_s + drift[1]
+        state = state._replace(east_m_s=east, north_m_s=north)
+        current = drift if self._has_drift else self._current
         if follower := self._followers.get(vehicle):
-            return follower.controls(state)
-        return hold_station(state, self._stations[vehicle], self._current)
+            return follower.controls(state, current)
+        return hold_station(state, self._stations[vehicle], current)
 
     def _observe(self, vehicle: int, before: State) -> bool:
         """Note where a vehicle has got to, and say whether it has just reached its last pose."""

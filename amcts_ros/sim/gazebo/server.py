@@ -68,10 +68,14 @@ class Server:
         steps: int,
         controls: Sequence[Controls],
         placements: Mapping[int, tuple[float, float, float, float]],
+        drifts: Sequence[tuple[int, tuple[float, float]]] = (),
     ) -> None:
-        """Hold `controls` for some physics steps, after moving vehicles to x, y, z and yaw."""
+        """Hold `controls` for some physics steps, after moving vehicles to x, y, z and yaw.
+
+        `drifts` are vehicles, and how far east and north the water carries each meanwhile.
+        """
         request = {"steps": steps, "controls": controls, "placements": list(placements.items())}
-        self.states = self._ask(request)
+        self.states = self._ask(request | {"drifts": drifts})
 
     def close(self) -> None:
         """End Gazebo and remove its files. It may be called again."""

@@ -8,6 +8,7 @@ import sys
 import time
 from pathlib import Path
 
+import oceans
 import pytest
 
 from amcts_ros.mission import Mission
@@ -19,6 +20,7 @@ from amcts_ros.sim.gazebo.motion import GazeboMotion
 from amcts_ros.sim.gazebo.scene import PHYSICS_STEP_S
 from amcts_ros.sim.gazebo.server import GazeboError, Server
 from amcts_ros.sim.gazebo.torpedo import MAX_FIN_RAD, MIN_TURN_RADIUS_M, drag_n
+from amcts_ros.sim.motion import Kinematics
 
 pytestmark = [pytest.mark.gazebo, pytest.mark.usefixtures("gazebo")]
 
@@ -64,6 +66,24 @@ def test_the_tightest_turn_allowed_is_flown_at_every_speed_allowed():
             assert now_s == pytest.approx(lengths[vehicle] / speeds[vehicle], rel=0.05)
             assert motion.server.states[vehicle].z == pytest.approx(-10, abs=0.3)
         assert 0 < motion.cross_track_m(100) < 1
+
+
+def test_a_tide_in_the_mission_carries_gazebo_s_vehicle_as_it_does_the_stub_s(tmp_path):
+    tide = oceans.currents(lambda x, y, t, _: (0.5 - t / 1e4 + y / 1e3, 0.3))
+    vehicle = {"start": [-300, 0], "turn_radius_m": 30, "heading_deg": 90}
+    keys = {"sensors": [{"x": 80, "y": 30, "radius_m": 15}], "vehicle": vehicle}
+    problem = Problem(oceans.sea_mission(tmp_path, {"currents": {"file": tide}}, **keys))
+    stub = Kinematics(problem)
+    stub.advance(0.0)
+    length_m = launch(problem, stub, 0)
+    stub_s, _ = stub.advance(1000)
+    with GazeboMotion(problem) as motion:
+        launch(problem, motion, 0)
+        now_s, ended = motion.advance(1000)
+        assert ended == [0] and motion.cross_track_m(100) < 1
+        assert now_s == pytest.approx(stub_s, rel=0.02) and now_s < 0.85 * length_m / 1.5
+        motion.advance(now_s + 50)
+        assert math.dist(motion.pose(0)[:2], (80, 30)) < 15
 
 
 def test_in_a_current_one_vehicle_keeps_its_leg_and_station_while_a_failed_one_drifts():
