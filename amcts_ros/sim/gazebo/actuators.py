@@ -17,6 +17,7 @@ from typing import Any
 
 SOCKET_VARIABLE = "AMCTS_GAZEBO_SOCKET"
 _FIN_RATE_RAD_S = 1.0
+_CARRY_M = 20.0  # Setting a pose loses one step of motion, so drift is saved up to this.
 
 
 def _binding(name: str) -> Any:
@@ -41,11 +42,12 @@ class Torpedo:
             fin.enable_position_check(ecm, True)
         self.fin_rates = [0.0, 0.0]
         self.thrust = self.math.Vector3d()
+        self.carried = self.math.Vector3d()  # drift that the model's pose does not yet show
 
     def state(self, ecm: Any) -> list[float]:
         pose = self.hull.world_pose(ecm)
         velocity = self.hull.world_linear_velocity(ecm)
-        position = [pose.x(), pose.y(), pose.z()]
+        position = [pose.x() + self.carried.x(), pose.y() + self.carried.y(), pose.z()]
         return [*position, pose.pitch(), pose.yaw(), velocity.x(), velocity.y()]
 
     def place(self, ecm: Any, x: float, y: float, z: float, yaw: float) -> None:
@@ -53,9 +55,12 @@ class Torpedo:
 
     def drift(self, ecm: Any, east_m: float, north_m: float) -> None:
         """Gazebo's fins feel one flow everywhere, so a varying current moves the hull itself."""
-        pose = self.hull.world_pose(ecm)
-        place = pose.pos() + self.math.Vector3d(east_m, north_m, 0)
-        self.model.set_world_pose_cmd(ecm, self.math.Pose3d(place, pose.rot()))
+        self.carried += self.math.Vector3d(east_m, north_m, 0)
+        if self.carried.length() > _CARRY_M:
+            pose = self.hull.world_pose(ecm)
+            moved = self.math.Pose3d(pose.pos() + self.carried, pose.rot())
+            self.model.set_world_pose_cmd(ecm, moved)
+            self.carried = self.math.Vector3d()
 
     def command(self, ecm: Any, controls: list[float], duration_s: float) -> None:
         self.thrust = self.math.Vector3d(controls[0], 0, 0)
