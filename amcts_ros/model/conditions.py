@@ -17,9 +17,12 @@ class Conditions(NamedTuple):
     pace: NDArray[np.float32]
     margin_s: Floats  # [kinds, vertices]: kept in hand beyond the forecast way home
     hazard: Floats  # [legs]: a leg is survived with a further chance of exp(-hazard)
+    stemming: Floats  # [kinds]: the share of cruising power that it takes to hold a stop
 
 
 def still_water(vehicles: int) -> Conditions:
     """No current, no margin and no risky water."""
     pace = np.zeros((0, 0, 0), np.float32)
-    return Conditions(np.zeros(vehicles, np.int32), 1.0, pace, np.zeros((0, 0)), np.zeros(0))
+    return Conditions(
+        np.zeros(vehicles, np.int32), 1.0, pace, np.zeros((0, 0)), np.zeros(0), np.zeros(1)
+    )

@@ -11,8 +11,9 @@ import numpy as np
 from amcts_ros.core.arrays import Floats
 from amcts_ros.core.errors import InputError
 from amcts_ros.mission.schema import MAX_LEGS, Mission
-from amcts_ros.model.conditions import Conditions, still_water
+from amcts_ros.model.conditions import Conditions
 from amcts_ros.model.cost import Travel, charge, moving_seconds
+from amcts_ros.model.currents.forecast import Forecast
 from amcts_ros.model.tables import (
     cost_rates,
     member_table,
@@ -24,6 +25,7 @@ from amcts_ros.model.travel import SLACK, VehicleGraph, home_cost
 from amcts_ros.roadmap.build import build_roadmap
 from amcts_ros.roadmap.graph import Roadmap
 from amcts_ros.roadmap.reach import cheapest_through, connected_sensors, sensors_on
+from amcts_ros.sea.digest import sea_facts
 
 _LOG = logging.getLogger(__name__)
 _MOST_NAMED = 20
@@ -63,6 +65,7 @@ class Problem:
         timing += [(v.id, v.launch_s) for v in listed if v.launch_s]
         timing += [(v.id, t) for v in listed if v.surface for t in v.surface.model_dump().values()]
         timing += [(v.id, rate) for v in listed if v.budget.energy_wh for rate in cost_rates(v)]
+        timing += sea_facts(mission)
         if timing:
             digest.update(repr(timing).encode())
         return int.from_bytes(digest.digest()[:8], "big")
@@ -91,9 +94,14 @@ class Problem:
         return charge(self.members[vehicle], float(metres), float(moving_s), float(holding_s))
 
     @cached_property
+    def forecast(self) -> Forecast:
+        """How each vehicle flies its legs in the sea."""
+        return Forecast(self.mission, self.roadmap)
+
+    @property
     def conditions(self) -> Conditions:
-        """The sea as it is forecast."""
-        return still_water(len(self.fleet))
+        """The sea as it is forecast, in tables."""
+        return self.forecast.conditions
 
     @cached_property
     def members(self) -> np.ndarray:

@@ -43,9 +43,13 @@ def member_table(
     members["goal"] = roadmap.goal_of[: len(fleet)]
     members["max_legs"] = max_legs
     members["leg_duration_s"] = mission.leg_duration_s or 0.0
-    for member, vehicle in zip(members, fleet, strict=True):
+    for member, vehicle, stemming in zip(
+        members, fleet, conditions.stemming[conditions.kind_of], strict=True
+    ):
         member["speed_m_s"], member["launch_s"] = vehicle.speed_m_s, vehicle.launch_s
         member["per_metre"], member["per_moving_s"], member["per_holding_s"] = cost_rates(vehicle)
+        if vehicle.budget.energy_wh:
+            member["per_holding_s"] += stemming * vehicle.propulsion_w / 3600
         member["allowance"] = usable_budget(vehicle)
         if vehicle.surface:
             member["surface_every_s"] = vehicle.surface.every_s

@@ -36,9 +36,11 @@ class _RefuseToCompile(event.Listener):
 def compile_for(mission: Mission) -> None:
     """Compile all that `mission`'s vehicles need, or load it from the cache."""
     _fly_tiny_mission(mission.planner.algorithm, is_metered(mission))
+    if mission.sea and mission.sea.currents:
+        _fly_tiny_mission(mission.planner.algorithm, metered=True, in_current=True)
 
 
-def tiny_problem(algorithm: str, metered: bool) -> Problem:
+def tiny_problem(algorithm: str, metered: bool, in_current: bool = False) -> Problem:
     """Two vehicles and three sensors. If `metered`, one has a budget of distance."""
     sensors = tuple(Sensor(id=str(n), x=100 * n, y=50 * (n % 2), radius_m=10) for n in range(1, 4))
     budgets = (Budget(legs=2), Budget(distance_m=900) if metered else Budget(legs=3))
@@ -47,12 +49,15 @@ def tiny_problem(algorithm: str, metered: bool) -> Problem:
         for n, budget in enumerate(budgets)
     )
     settings = {"planner.algorithm": algorithm, "planner.iterations": 100, "link.tick_s": 300}
+    if in_current:
+        settings["sea"] = {"currents": {"speed_m_s": 0.2, "towards_deg": 0}}
+        settings["vehicles.budget"] = {"endurance_s": 900}
     return Problem(Mission(sensors=sensors, vehicles=vehicles).with_settings(settings))
 
 
 @functools.cache
-def _fly_tiny_mission(algorithm: str, metered: bool) -> None:
-    problem, said = tiny_problem(algorithm, metered), list[Message]()
+def _fly_tiny_mission(algorithm: str, metered: bool, in_current: bool = False) -> None:
+    problem, said = tiny_problem(algorithm, metered, in_current), list[Message]()
     agents = [Agent(problem, vehicle) for vehicle in range(2)]
     navigators = [Navigator(problem, vehicle, VehicleSettings(), 0.0) for vehicle in range(2)]
     for tick in range(6):

@@ -186,7 +186,7 @@ class VehicleRuntime(Runtime[AgentType]):
     def _flying_s(self, leg: ActiveLeg, metres: float) -> float:
         if duration_s := self.problem.mission.leg_duration_s:
             return duration_s * metres / (leg.line.length_m or 1.0)
-        return metres / self.spec.speed_m_s
+        return leg.stretch * metres / self.spec.speed_m_s
 
     def _surfacing_phase_s(self, now_s: float) -> float:
         """The time until the next surfacing; or, below 0, minus the time until the dive."""

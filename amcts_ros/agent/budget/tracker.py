@@ -8,11 +8,13 @@ import numpy as np
 
 from amcts_ros.agent.budget.overrun import Overrun, overrun_in_current, steady_overrun
 from amcts_ros.agent.budget.shorten import shortened_plan, way_home
+from amcts_ros.agent.budget.timing import timed_legs
 from amcts_ros.agent.progress import Progress, restore_peers
 from amcts_ros.agent.steps import Arrival, Command, Reckoning
 from amcts_ros.core.arrays import Floats, Mask
 from amcts_ros.core.bits import Stream, to_mask
 from amcts_ros.model.cost import charge, leg_costs, surfaced_seconds
+from amcts_ros.model.currents.drift import DriftCorrection
 from amcts_ros.model.evaluator import Evaluator
 from amcts_ros.model.fleet_state import note_plan
 from amcts_ros.model.travel import UNLIMITED, path_legs
@@ -33,6 +35,9 @@ class ProgressTracker:
         self._packed: tuple[frozenset[int] | None, Mask] = None, view.delivered
         view.plan[: len(progress.plan)] = progress.plan
         restore_peers(view, progress.peers)
+        problem = view.problem
+        has_forecast = problem.timed[view.me] and problem.conditions.pace.size
+        self._drift = DriftCorrection(problem, view.me) if has_forecast else None
         self._overruns = self._learn_overruns()
         self.account()
 
@@ -180,9 +185,14 @@ class ProgressTracker:
         return places * float(problem.per_metre[self._view.me])
 
     def _learn_overruns(self) -> list[Overrun]:
-        """Each explanation of the legs flown. The budget must hold under the worst of them."""
+        """Each explanation of the legs flown. The budget must hold under the worst of them.
+
+        With a forecast of the current, it is the forecast that is corrected instead.
+        """
         view, real = self._view, np.array(self.progress.costs)
-        if view.problem.allowance(view.me) == UNLIMITED:
+        if self._drift and (flown_legs := timed_legs(view, self.progress)):
+            view.set_conditions(self._drift.corrected(flown_legs))
+        if self._drift or view.problem.allowance(view.me) == UNLIMITED:
             return [Overrun()]
         planned = np.array(self._forecast(len(real)))
         if (np.abs(real - planned) < _ROUNDING).all():

@@ -90,7 +90,11 @@ class Forecast:
         margin_s = np.array(margins)
         margin_s[:, self._roadmap.goal_of[self._roadmap.goal_of >= 0]] = 0.0
         return self.conditions._replace(
-            kind_of=kind_of, slice_s=slice_s, pace=pace, margin_s=margin_s
+            kind_of=kind_of,
+            stemming=np.array([each.stemming(times_s) for each in self._passages]),
+            slice_s=slice_s,
+            pace=pace,
+            margin_s=margin_s,
         )
 
     def _kinds(self) -> dict[tuple[tuple[int, float, float, bool], object], list[int]]:

@@ -14,6 +14,7 @@ from amcts_ros.model.currents.pace import pace_legs, time_chords
 from amcts_ros.roadmap.dubins import curve_length, sample_curve
 from amcts_ros.roadmap.geometry import leg_curve
 from amcts_ros.roadmap.graph import Roadmap
+from amcts_ros.sea.current import current_at
 
 _PIECES = (2, 24)
 _PIECES_TO_BEND = 8  # fewer cannot follow a wave
@@ -59,6 +60,13 @@ class Passages:
         dwell_s = roadmap.legs.dwell[roadmap.legs.target]
         legs = self._chord_of.astype(np.int32), self._lengths, turning_m, dwell_s
         return pace_legs(swimmer, times_s, self._chords, seconds, *legs)
+
+    def stemming(self, times_s: Floats) -> float:
+        """The mean share of cruising power that holds a stop. Power goes as the cube of speed."""
+        stops = np.unique(self._roadmap.poses[self._roadmap.legs.dwell > 0, :2], axis=0).tolist()
+        field, speed_m_s, _ = self._swimmer
+        currents = [math.hypot(*current_at(field, x, y, t)) for x, y in stops for t in times_s]
+        return float(np.mean(np.minimum(np.array(currents or [0.0]) / speed_m_s, 1.0) ** 3))
 
     def poses(self, source: int, target: int, start_s: float) -> Floats:
         """Rows of (x, y, yaw) over the ground, for a leg begun at a mission time."""

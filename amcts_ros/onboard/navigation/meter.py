@@ -21,9 +21,11 @@ class BudgetMeter:
         self.spent += cost
         return cost
 
-    def estimate(self, *, flying_m: float = 0.0, holding_s: float = 0.0) -> float:
-        """What flying so far and holding so long would cost in still water."""
-        return self._cost(flying_m, flying_m / self._speed_m_s, holding_s)
+    def estimate(
+        self, *, flying_m: float = 0.0, holding_s: float = 0.0, stretch: float = 1.0
+    ) -> float:
+        """What flying and holding would cost, if flying takes `stretch` times still water's time."""
+        return self._cost(flying_m, stretch * flying_m / self._speed_m_s, holding_s)
 
     def note_battery(self, share_left: float) -> None:
         """A full battery holds the whole budget, so no more can be left than this share of it."""

@@ -23,6 +23,7 @@ from amcts_ros.onboard.settings import VehicleSettings
 from amcts_ros.roadmap.water import free_water
 
 _NEAR_MISS_RADII = 3
+_MOST_STRETCH = 10.0
 
 
 @dataclass
@@ -34,6 +35,7 @@ class ActiveLeg:
     line: LegLine
     dwell_s: float
     cost: float  # under way only: a hold says nothing of how fast the vehicle is
+    stretch: float = 1.0  # its forecast time, over its time in still water
     least_gap_m: float = math.inf
     stalled_s: float = 0.0
     waited_s: float | None = None  # since the end was reached
@@ -172,7 +174,8 @@ class Navigator:
     def reckoning(self) -> Reckoning:
         """The budget used, what is left of the leg, and the sensors newly read."""
         flying_m, holding_s = self.left_of_leg()
-        to_go = self.meter.estimate(flying_m=flying_m, holding_s=holding_s)
+        stretch = self.leg.stretch if self.leg else 1.0
+        to_go = self.meter.estimate(flying_m=flying_m, holding_s=holding_s, stretch=stretch)
         read = tuple(sorted(self.readings.read - self._progress.collected))
         return Reckoning(self.meter.spent, to_go, read)
 
@@ -180,15 +183,19 @@ class Navigator:
         roadmap, vehicle, number = self.problem.roadmap, self._vehicle, progress.legs_fixed
         source, target = progress.plan[number - 1 : number + 1]
         line = LegLine(leg_poses(self.problem, vehicle, progress, mission_s))
-        reads = roadmap.reads(vehicle, roadmap.leg(vehicle, source, target))
-        self.readings.expect(reads.tolist(), line.end)
+        leg, dwell_s = roadmap.leg(vehicle, source, target), float(roadmap.legs.dwell[target])
+        self.readings.expect(roadmap.reads(vehicle, leg).tolist(), line.end)
         duration_s = self.problem.mission.leg_duration_s or math.inf
         self.odometer.speed_m_s = max(self._speed_m_s, line.length_m / duration_s)
         # The way to the leg's start comes out of the budget, but is no part of the leg's cost.
         run_in = self.meter.estimate(
             flying_m=math.dist(self.odometer.position or line.start, line.start)
         )
-        return ActiveLeg(number, target, line, float(roadmap.legs.dwell[target]), -run_in)
+        active = ActiveLeg(number, target, line, dwell_s, -run_in)
+        if self.problem.conditions.pace.size and line.length_m:
+            moving_s = self.problem.leg_seconds(vehicle, leg, mission_s) - dwell_s
+            active.stretch = min(moving_s * self._speed_m_s / line.length_m, _MOST_STRETCH)
+        return active
 
     def _charge(self, *, seconds: float = 0.0, metres: float = 0.0) -> None:
         if self._progress.started and not self._progress.finished:

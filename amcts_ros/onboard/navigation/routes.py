@@ -14,7 +14,7 @@ from amcts_ros.roadmap.dubins import sample_curve
 def leg_poses(problem: Problem, vehicle: int, progress: Progress, mission_s: float) -> Floats:
     """Rows of (x, y, yaw) along the last leg fixed, if it is begun at `mission_s`."""
     source, target = progress.plan[progress.legs_fixed - 1 : progress.legs_fixed + 1]
-    return sample_curve(problem.roadmap.curve(vehicle, source, target))
+    return problem.forecast.leg_poses(vehicle, source, target, mission_s)
 
 
 def way_home(problem: Problem, vehicle: int, progress: Progress) -> Floats:
