@@ -28,10 +28,12 @@ AUTO, SURFACE = mavlink.SUB_MODE_AUTO, mavlink.SUB_MODE_SURFACE
 class Bench:
     """A driver on a peer. `news` is its latest telemetry."""
 
-    def __init__(self, peer, wait, options="", may_arm=False):
+    def __init__(self, peer, wait, options="", may_arm=False, is_restarted=False):
         self.peer, self._wait = peer, wait
         craft = Craft(VEHICLE, ORIGIN, AutopilotClock(), may_arm)
         self.driver = open_autopilot(peer.address + options, craft)
+        if not is_restarted:
+            self.driver.follow(Guidance(0, POSES[:0], 12, 1.25))
         self.poll()
         self.until(lambda: len(self.news.positions))
 
@@ -106,6 +108,13 @@ def test_when_asked_it_arms_at_the_first_route_and_never_again(wait):
     assert not sub.peer.is_armed
 
 
+def test_a_planner_that_restarts_at_sea_does_not_arm(wait):
+    sub = Bench(ArduSubPeer(FRAME.to_geographic(0, 0)), wait, may_arm=True, is_restarted=True)
+    sub.driver.follow(LEG)
+    sub.run(40)
+    assert (len(sub.peer.missions), sub.peer.is_armed) == (1, False)
+
+
 def test_it_yields_to_a_failsafe_says_why_and_goes_on_from_where_it_is_handed_back(sub):
     fly(sub)
     sub.peer.link.statustext_send(mavlink.MAV_SEVERITY_CRITICAL, b"Leak Detected")
@@ -128,6 +137,11 @@ def test_a_live_planner_renews_the_hold_before_it_runs_out(wait):
     sub.peer.current, sub.peer.heard = hold, []
     sub.run(15)
     assert {m.seq for m in sub.peer.heard if m.get_type() == "MISSION_SET_CURRENT"} == {hold}
+    sub.driver.release()
+    sub.run(1)
+    sub.peer.heard = []
+    sub.run(15)
+    assert "MISSION_SET_CURRENT" not in {message.get_type() for message in sub.peer.heard}
 
 
 def test_an_upload_survives_lost_messages_and_a_refusal_is_reported(sub, monkeypatch):
@@ -203,7 +217,7 @@ def test_the_helm_gets_utm_offsets_radii_and_a_way_home_but_stays_parked(helm):
     end = np.subtract(utm(*FRAME.to_geographic(200, 3000)[::-1]), utm(-70.1, 43.8))
     assert abs(end[0] - 200) > 30
     assert "{:.2f},{:.2f}}}".format(*end) in variables["AMCTS_ROUTE"]
-    assert "inner_radius=2 # outer_radius=5" in variables["AMCTS_HOLD"]
+    assert "inner_radius=2 # outer_radius=3" in variables["AMCTS_HOLD"]
     assert (variables["AMCTS_DEPTH"], variables["AMCTS_PATIENCE"]) == ("depth=12", "duration=240")
     assert helm.peer.posted.index("AMCTS_WAY_HOME") < helm.peer.posted.index("AMCTS_MODE")
     assert not {"DEPLOY", "MOOS_MANUAL_OVERRIDE"} & set(helm.peer.posted)

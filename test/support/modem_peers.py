@@ -28,6 +28,9 @@ class Pty:
         os.close(self._master)
         os.close(self._device)
 
+    def fileno(self):
+        return self._master
+
     def read(self):
         with contextlib.suppress(BlockingIOError):
             return os.read(self._master, 4096)

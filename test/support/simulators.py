@@ -6,9 +6,14 @@ They listen on every interface, so they are started only where loopback is the o
 import math
 import os
 import re
+import select
 import socket
 import subprocess
+import sys
+import threading
 from pathlib import Path
+
+from modem_peers import Pty
 
 from amcts_ros.core.geodesy import LocalFrame
 from amcts_ros.drivers.autopilots.moos.grid import HelmGrid
@@ -114,3 +119,32 @@ def _start_moos(folder, mission, index, speedup, current_m_s):
     commands = {name: [name, "amcts.moos"] for name in programs}
     path = f"{os.environ['AMCTS_MOOS_BIN']}:{os.environ['PATH']}"
     return Programs(folder, f"moos:127.0.0.1:{port}", commands, PATH=path)
+
+
+def start_nm3(folder, positions):
+    """A virtual modem at each position. `address` lists what to give to `--modem` for each."""
+    network = ["--network_address", "127.0.0.1", "--network_port", 8080]
+    commands = {
+        "nm3": [sys.executable, "-m", "nm3sim.controller", *network, "--publish_port", 8081]
+    }
+    cables = [
+        (Pty(folder / f"host_{n}"), Pty(folder / f"modem_{n}")) for n in range(len(positions))
+    ]
+    for number, ((x, y), (_, far)) in enumerate(zip(positions, cables, strict=True), 1):
+        commands[f"nm3_{number}"] = [
+            *(sys.executable, "-m", "nm3sim.serial_client", *network, "--address", number),
+            *("--position", f"({x},{y},10)", "--label", number, "--serial_port", far.address),
+        ]
+    threading.Thread(target=_carry, args=(cables,), daemon=True).start()
+    path = os.pathsep.join([os.environ["AMCTS_NM3_SIMULATOR"], os.environ.get("PYTHONPATH", "")])
+    return Programs(
+        folder, [f"nm3:{near.address}" for near, _ in cables], commands, PYTHONPATH=path
+    )
+
+
+def _carry(cables):
+    """Join each pair of ptys, as a null-modem cable would."""
+    other_end = {one: other for pair in cables for one, other in (pair, pair[::-1])}
+    while True:
+        for end in select.select(other_end, [], [])[0]:
+            other_end[end].write(end.read())

@@ -43,7 +43,8 @@ def summary_text(debrief: Debrief) -> str:
 def setting(debrief: Debrief) -> str:
     """Where and how the mission was flown."""
     simulator, link = debrief.description.simulator, debrief.mission.link
-    place = {"": "at sea", "stub": "simulated", "gazebo": "in Gazebo"}.get(simulator, simulator)
+    places = {"": "at sea", "stub": "simulated", "gazebo": "in Gazebo", "autopilots": "rehearsed"}
+    place = places.get(simulator, simulator)
     frames = f", {link.frame_bytes}-byte frames" if link.frame_bytes else ""
     k = debrief.description.missed_heartbeats
     return f"{place}, {debrief.result.algorithm}, seed {debrief.result.seed}, k = {k}{frames}"

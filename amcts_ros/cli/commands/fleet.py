@@ -18,7 +18,7 @@ from amcts_ros.cli.summary import print_result, save_result
 
 if TYPE_CHECKING:
     from amcts_ros.mission.io.options import MissionOptions
-    from amcts_ros.nodes.launch.description import Fleet
+    from amcts_ros.nodes.launch.description import Fleet, FleetOptions
 
 _INTERRUPTED = 130
 
@@ -66,13 +66,21 @@ def command(
     **others: Any,
 ) -> None:
     """Fly the fleet as ROS 2 processes, and record a bag."""
-    from amcts_ros.nodes.launch.description import FleetOptions, describe_fleet
+    from amcts_ros.nodes.launch.description import FleetOptions
     from amcts_ros.nodes.sim.simulators import Simulator
 
     chosen = Simulator(simulator, current, gui, true_currents or "")
-    fleet = describe_fleet(FleetOptions(options, simulator=chosen, **others))
+    fly(FleetOptions(options, simulator=chosen, **others), as_json=as_json)
+
+
+def fly(options: FleetOptions, *, as_json: bool) -> Path:
+    """Fly a fleet of ROS processes, print its result, and return the folder that holds it."""
+    from amcts_ros.nodes.launch.description import describe_fleet
+
+    fleet = describe_fleet(options)
     _supervise(fleet)
     _conclude(fleet, as_json=as_json)
+    return fleet.out
 
 
 def _conclude(fleet: Fleet, *, as_json: bool) -> None:

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 
 import click
 
-from amcts_ros.cli.commands import fleet, vehicle
+from amcts_ros.cli.commands import bridge, fleet, vehicle
 
-_COMMANDS = {"fleet": fleet.command, "vehicle": vehicle.command}
+_COMMANDS = {"bridge": bridge.command, "fleet": fleet.command, "vehicle": vehicle.command}
 
 
 @click.command("launch", cls=vehicle.WithRosArguments, hidden=True)

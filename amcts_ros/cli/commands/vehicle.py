@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from amcts_ros.cli import driver_options
 from amcts_ros.cli.options import MISSION_HELP, mission_options
 
 if TYPE_CHECKING:
@@ -25,7 +26,13 @@ class WithRosArguments(click.Command):
 
 
 @click.command("vehicle", cls=WithRosArguments, epilog=f"{MISSION_HELP}\n\n{_ROS_HELP}")
-@click.option("--name", required=True, metavar="NAME", help="This vehicle's name in the mission.")
+@driver_options.name_option
+@driver_options.autopilot_option
+@driver_options.arm_option
+@click.option(
+    "--autopilot-clock", is_flag=True, help="Keep the time of an autopilot that is sped up."
+)
+@driver_options.modem_option
 @mission_options
 @click.option("--seed", type=click.IntRange(0, 2**63 - 1), metavar="S", help="Seed of the planner.")
 @click.option("--namespace", default="", metavar="NS", help="Put the whole fleet under NS.")
@@ -56,15 +63,12 @@ class WithRosArguments(click.Command):
 )
 def command(*, options: MissionOptions, name: str, namespace: str, **parameters: Any) -> None:
     """Run one vehicle's planner on its own computer, on wall time."""
-    from amcts_ros.core.errors import InputError, suggestion
     from amcts_ros.nodes.launch.description import checked_namespace, require_ros
 
     require_ros()
     fleet = checked_namespace(namespace)
     mission = options.load()
-    names = [vehicle.id for vehicle in mission.fleet]
-    if name not in names:
-        raise InputError(f"the mission has no vehicle {name!r}. {suggestion(name, names)}")
+    driver_options.named_vehicle(mission, name)
 
     from amcts_ros.nodes.process import run_node
     from amcts_ros.nodes.vehicle.node import VehicleNode

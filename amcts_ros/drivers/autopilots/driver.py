@@ -28,7 +28,7 @@ _STALE_S = 5.0
 
 @dataclass(frozen=True)
 class Craft:
-    """What a driver is told of its vehicle. With `may_arm` it arms once, at its first route."""
+    """What a driver is told of its vehicle. With `may_arm` it arms as the mission starts."""
 
     vehicle: Vehicle
     origin: Origin | None
@@ -46,7 +46,8 @@ class AutopilotDriver(ABC):
     def __init__(self, craft: Craft, line: Line, patience: str) -> None:
         self.craft, self.line = craft, line
         self.position: Point | None = None
-        self.depth_m = 0.0
+        self.depth_m = self.speed_m_s = 0.0
+        self.yaw = 0.0  # anticlockwise from east, in radians
         self.battery_share: float | None = None
         self.calendar_error_s: float | None = None  # the autopilot's calendar, less ours
         self.time_s: float | None = None  # by its own clock; None until it has been heard
@@ -55,10 +56,9 @@ class AutopilotDriver(ABC):
         self._located_s = self._stamp_s = -math.inf
         self._heard_s = time.monotonic()
         self._openings = 0
-        self._guidance: Guidance | None = None
+        self.guidance: Guidance | None = None
         self._passage: Passage | None = None
-        self._is_loaded = self._has_begun = False
-        self._may_arm = craft.may_arm
+        self._is_loaded = self._was_on_deck = self._has_begun = self._is_to_arm = False
         self._override = ""
 
     @abstractmethod
@@ -99,10 +99,20 @@ class AutopilotDriver(ABC):
 
     def follow(self, guidance: Guidance) -> None:
         """Fly this from now on, or as soon as the planner has control."""
-        self._has_begun |= len(guidance.poses) > 0
+        is_first_route = len(guidance.poses) > 0 and not self._has_begun
+        if is_first_route:
+            # A planner that restarts at sea gives no hold on deck first, and so never arms.
+            self._is_to_arm = self.craft.may_arm and self._was_on_deck and guidance.leg == 1
+            self._has_begun = True
         if self._has_begun or len(guidance.way_home):
-            self._guidance, self._is_loaded = guidance, False
+            self.guidance, self._is_loaded = guidance, False
             self._load_if_due()
+        else:
+            self._was_on_deck = True
+
+    def release(self) -> None:
+        """The planner has gone: only listen, so that the vehicle waits and then goes home."""
+        self.guidance, self._is_to_arm = None, False
 
     def poll(self) -> Telemetry:
         """Do any pending I/O and return the news."""
@@ -143,17 +153,15 @@ class AutopilotDriver(ABC):
         self._is_loaded = False
 
     def _load_if_due(self) -> None:
-        if not (self._guidance and self.position and self.has_position):
+        if not (self.guidance and self.position and self.has_position):
             return
-        arm = self._may_arm and self._has_begun
         # The first route is loaded whoever has control, or there would be nothing to hand over to.
-        if self._passage and not arm and self.controller():
+        if self._passage and not self._is_to_arm and self.controller():
             self._is_loaded = False
         elif not self._is_loaded:
-            guidance = self._guidance
-            self._passage = passage_for(guidance, self.position, self.patience_s, self._passage)
-            self._is_loaded, self._may_arm = True, self._may_arm and not arm
-            self.load(self._passage, arm=arm)
+            passage = passage_for(self.guidance, self.position, self.patience_s, self._passage)
+            self.load(passage, arm=self._is_to_arm)
+            self._passage, self._is_loaded, self._is_to_arm = passage, True, False
 
     def _take_positions(self) -> Floats:
         """The new positions, with their times moved from the autopilot's clock to ours."""

@@ -161,6 +161,7 @@ def _write_inputs(folder: Path, problem: Problem, options: FleetOptions) -> Path
         "simulator": simulator.name,
         "current": simulator.current,
         "gui": simulator.gui,
+        "autopilots": shlex.join(simulator.autopilots),
         "true_currents": simulator.true_currents and str(Path(simulator.true_currents).absolute()),
         "result_file": str(folder / RESULT_FILE),
         "recorded": True,
@@ -168,6 +169,7 @@ def _write_inputs(folder: Path, problem: Problem, options: FleetOptions) -> Path
     if options.speed is not None:
         world["speed"] = options.speed
     planner = common | {"arrival_radius_m": simulator.accuracy_m}
+    planner["real_autopilot"] = bool(simulator.autopilots)
     nodes = {"planner": planner, "world": world, "recorder": {"bag": str(folder / "bag")}}
     document = {f"/**/{name}": {"ros__parameters": values} for name, values in nodes.items()}
     file = folder / "parameters.resolved.yaml"

@@ -16,6 +16,7 @@ from amcts_ros.nodes.sim.turns import TurnAssembler
 from amcts_ros.nodes.steps import StepPublisher
 from amcts_ros.nodes.wire import publisher, subscribe
 from amcts_ros.onboard.precompile import compile_for
+from amcts_ros.onboard.settings import VehicleSettings
 from amcts_ros.sim.member import SimulatedMember, agent_maker, simulated_settings
 from amcts_ros.sim.motion import STUB_ACCURACY_M
 
@@ -44,13 +45,16 @@ class PlannerNode(Node):
         problem = declare_problem(self)
         self._number, seed = declare_vehicle(self, problem), declare_seed(self)
         radius_m = declare(self, "arrival_radius_m", STUB_ACCURACY_M, "The simulator's accuracy.")
+        settings = simulated_settings(radius_m)
+        if declare(self, "real_autopilot", False, "Whether a real autopilot flies the vehicle."):
+            settings = VehicleSettings(arrival_radius_m=radius_m, auto_sign_off=False)
         compile_for(problem.mission)
         self._mission = problem.hash
         self._topics = StepPublisher(self, problem, lambda: self._stamp, self._on_message)
         self._member = SimulatedMember(
             agent_maker(problem, self._number, seed),
             self._number,
-            simulated_settings(radius_m),
+            settings,
             journaled=True,
         )
         self._member.on_boot, self._member.on_step = self._topics.announce, self._topics.publish

@@ -1,5 +1,6 @@
-"""What moves the vehicles: the stub's exact curves, or Gazebo."""
+"""What moves the vehicles: the stub's exact curves, Gazebo, or the user's own autopilots."""
 
+from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 
@@ -8,11 +9,13 @@ from amcts_ros.mission.io.ocean.cut import with_true_currents
 from amcts_ros.mission.schema import Mission
 from amcts_ros.model.problem import Problem
 from amcts_ros.nodes.sim import gazebo
+from amcts_ros.onboard.settings import VehicleSettings
+from amcts_ros.sim.failures import Restart
 from amcts_ros.sim.gazebo.limits import parse_current
 from amcts_ros.sim.gazebo.motion import GazeboMotion
 from amcts_ros.sim.motion import Kinematics, Motion
 
-_NAMES = ("stub", "gazebo")
+_NAMES = ("stub", "gazebo", "autopilots")
 
 
 @dataclass(frozen=True)
@@ -23,10 +26,13 @@ class Simulator:
     current: str = ""
     gui: bool = False
     true_currents: str = ""
+    autopilots: tuple[str, ...] = ()  # as given to `amcts rehearse`
 
     @property
     def accuracy_m(self) -> float:
         """How near to a waypoint its vehicles are sure to come."""
+        if self.name == "autopilots":
+            return VehicleSettings().arrival_radius_m
         return (GazeboMotion if self.name == "gazebo" else Kinematics).accuracy_m
 
     def prepare(self, mission: Mission) -> Mission:
@@ -35,6 +41,10 @@ class Simulator:
             raise InputError(
                 f"there is no simulator {self.name!r}. {suggestion(self.name, _NAMES)}"
             )
+        if self.name == "autopilots":
+            from amcts_ros.drivers.rehearsal import AutopilotMotion
+
+            AutopilotMotion(mission, self.autopilots)  # It opens nothing until it is entered.
         if self.current and self.true_currents:
             raise InputError("give --current or --true-currents, not both")
         truth = with_true_currents(mission, self.true_currents)
@@ -47,8 +57,14 @@ class Simulator:
             )
         return mission
 
-    def open(self, problem: Problem) -> AbstractContextManager[Motion]:
+    def open(
+        self, problem: Problem, restarts: Sequence[Restart] = ()
+    ) -> AbstractContextManager[Motion]:
         """Start the simulator, and stop it on leaving."""
+        if self.name == "autopilots":
+            from amcts_ros.drivers.rehearsal import AutopilotMotion
+
+            return AutopilotMotion(problem.mission, self.autopilots, restarts)
         truth = with_true_currents(problem.mission, self.true_currents)
         if self.name == "gazebo":
             return gazebo.open_motion(

@@ -2,6 +2,7 @@
 
 import functools
 import logging
+import shlex
 import time
 from contextlib import closing
 from pathlib import Path
@@ -39,10 +40,11 @@ class WorldNode(Node):
     def __init__(self, **node_options: Any) -> None:
         super().__init__("world", **node_options)
         self._simulator = Simulator(
-            declare(self, "simulator", "stub", "stub or gazebo."),
+            declare(self, "simulator", "stub", "stub, gazebo or autopilots."),
             declare(self, "current", "", "Gazebo's current, as EAST,NORTH in m/s."),
             declare(self, "gui", False, "Whether to open Gazebo's window."),
             declare(self, "true_currents", "", "A file of the currents that really flow."),
+            tuple(shlex.split(declare(self, "autopilots", "", "Their addresses, with spaces."))),
         )
         self._problem = declare_problem(
             self, lambda name: self._simulator.prepare(load_mission(name))
@@ -73,7 +75,7 @@ class WorldNode(Node):
         vehicles = range(len(self._problem.fleet))
         planners = {v: RemotePlanner(self, self._problem, v, lambda: clock.now_s) for v in vehicles}
         subscribe(self, topics.RECORDER_PRESENCE, self._on_recorder)
-        with self._simulator.open(self._problem) as motion:
+        with self._simulator.open(self._problem, self._restarts) as motion:
             world = World(self._problem, self._failures, self._seed, motion, self._restarts)
             truth = self._introduce(world)
             lockstep = Lockstep(world, planners, self._patience, clock)
@@ -131,6 +133,8 @@ class WorldNode(Node):
         with closing(MissionProgress(world)) as progress:
             while lockstep.goes_on():
                 before_s, wall_s = world.now_s, time.monotonic()
+                for vehicle in getattr(world.motion, "lost", list)():
+                    world.fail(vehicle)
                 turns = world.advance()
                 truth.publish_state({turn.member for turn in turns})
                 for turn in turns:

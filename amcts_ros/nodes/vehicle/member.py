@@ -111,7 +111,12 @@ class MemberNode(Node):
         return [*self.own_findings(now_s), health.journal_health(self._journal), *recording]
 
     def _open_modem(self) -> Modem | None:
-        return ByteTopics(self) if self.problem.mission.link.frame_bytes else None
+        frame_bytes = self.problem.mission.link.frame_bytes
+        if address := declare(self, "modem", "", "As in nm3:/dev/ttyUSB0; else on topics."):
+            from amcts_ros.drivers.modems import open_modem
+
+            return open_modem(address, frame_bytes)
+        return ByteTopics(self) if frame_bytes else None
 
     def _hear(self, message: Any) -> None:
         self._link.heard.append(message)

@@ -6,8 +6,9 @@ from typing import Any
 
 from amcts_ros.agent.agent import Agent
 from amcts_ros.agent.steps import Step
+from amcts_ros.core.errors import InputError
 from amcts_ros.core.geodesy import LocalFrame
-from amcts_ros.mission.schema import Mission
+from amcts_ros.mission.schema import Mission, Vehicle
 from amcts_ros.nodes.parameters import declare, declare_vehicle
 from amcts_ros.nodes.vehicle.autopilot import GuidanceTopics, PositionTopics
 from amcts_ros.nodes.vehicle.member import MemberNode
@@ -31,7 +32,7 @@ class VehicleNode(MemberNode):
         vehicle, settings = declare_vehicle(self, self.problem), self._declare_settings()
         origin = self.problem.mission.origin
         globe = LocalFrame(origin) if origin else None
-        autopilot, clock = self._open_autopilot(globe, settings)
+        autopilot, clock = self._open_autopilot(self.problem.fleet[vehicle], globe, settings)
         self._guidance = GuidanceTopics(self, self.topics.encoder, globe, autopilot)
         make = functools.partial(
             VehicleRuntime, vehicle=vehicle, settings=settings, autopilot=self._guidance
@@ -55,10 +56,22 @@ class VehicleNode(MemberNode):
         self._guidance.publish_plan(runtime.problem, runtime.vehicle, runtime.progress)
 
     def _open_autopilot(
-        self, globe: LocalFrame | None, settings: VehicleSettings
+        self, spec: Vehicle, globe: LocalFrame | None, settings: VehicleSettings
     ) -> tuple[Autopilot, Clock]:
-        clock = WallClock()
-        return PositionTopics(self, globe, clock, settings.stale_s), clock
+        address = declare(self, "autopilot", "", "As in mavlink:/dev/ttyACM0; else on topics.")
+        may_arm = declare(self, "arm", False, "Whether to arm the autopilot as the mission starts.")
+        is_warped = declare(self, "autopilot_clock", False, "Whether to keep the autopilot's time.")
+        if not address:
+            if may_arm or is_warped:
+                raise InputError("--arm and --autopilot-clock need --autopilot")
+            return PositionTopics(self, globe, WallClock(), settings.stale_s), WallClock()
+        from amcts_ros.drivers.autopilots import Craft, open_autopilot
+        from amcts_ros.drivers.clock import AutopilotClock
+        from amcts_ros.nodes.vehicle.bridge import ShownAutopilot
+
+        clock = AutopilotClock() if is_warped else WallClock()
+        craft = Craft(spec, self.problem.mission.origin, clock, may_arm)
+        return ShownAutopilot(self, open_autopilot(address, craft)), clock
 
     def _declare_settings(self) -> VehicleSettings:
         fields = VehicleSettings.model_fields.items()

@@ -71,7 +71,7 @@ class MavlinkAutopilot(AutopilotDriver):
             self._upload.send_if_due()
         elif self._is_arming:
             self._take_control()
-        elif self._upload and not self.controller():
+        elif self._upload and self.guidance and not self.controller():
             self._keep_holding()
         if time.monotonic() - self._beat_s >= 1:
             self._each_second()
@@ -144,6 +144,8 @@ class MavlinkAutopilot(AutopilotDriver):
         self.note_time(time_s)
         if self._status.is_located and (message.lat or message.lon):
             self.depth_m = -message.relative_alt / 1000
+            self.speed_m_s = math.hypot(message.vx, message.vy) / 100
+            self.yaw = math.radians(90 - message.hdg / 100)
             self.note_position(time_s, self._frame.to_local(message.lat / 1e7, message.lon / 1e7))
 
     def _keep_holding(self) -> None:

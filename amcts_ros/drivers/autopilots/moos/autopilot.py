@@ -16,7 +16,7 @@ from amcts_ros.drivers.findings import Finding
 from amcts_ros.drivers.line import open_line
 
 _SUBSCRIPTIONS = (
-    *("DB_TIME", "NAV_X", "NAV_Y", "NAV_DEPTH", "NAV_LAT", "NAV_LONG"),
+    *("DB_TIME", "NAV_X", "NAV_Y", "NAV_DEPTH", "NAV_SPEED", "NAV_HEADING", "NAV_LAT", "NAV_LONG"),
     *("IVPHELM_STATE", "IVPHELM_ALLSTOP", "IVPHELM_DOMAIN", "DEPLOY"),
     *("AMCTS_FORMAT", "AMCTS_MODE"),
 )
@@ -69,7 +69,7 @@ class MoosAutopilot(AutopilotDriver):
         for posting in mail:
             self._latest[posting.name] = posting
             self._hear(posting, time_s)
-        if self._loads and time_s - self._alive_s > 1:
+        if self._loads and self.guidance and time_s - self._alive_s > 1:
             self._alive_s = time_s
             self._client.post("AMCTS_ALIVE", time_s)
         self._client.flush()
@@ -142,6 +142,10 @@ class MoosAutopilot(AutopilotDriver):
             self.battery_share = value / 100
         elif name == "NAV_DEPTH":
             self.depth_m = value
+        elif name == "NAV_SPEED":
+            self.speed_m_s = value
+        elif name == "NAV_HEADING":
+            self.yaw = math.radians(90 - value)
         elif name == "DB_TIME":
             self.calendar_error_s = value - time.time()
         elif name in ("NAV_X", "NAV_Y") and now_s - time_s < _STALE_S:
