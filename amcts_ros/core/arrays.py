@@ -7,6 +7,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from amcts_ros.core.linking import link_only_in_kernels
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
 Bools = NDArray[np.bool_]
@@ -27,7 +29,7 @@ def spans(ascending: np.ndarray, count: int) -> Ints:
 
 def kernel(function: _Function) -> _Function:
     """Compile `function` on first use, release the GIL in it, and keep the result on disk."""
-    return _compile(function)
+    return _compile(function, forceinline=False, _nrt=True)
 
 
 def inline_kernel(function: _Function) -> _Function:
@@ -35,13 +37,20 @@ def inline_kernel(function: _Function) -> _Function:
     return _compile(function, forceinline=True, _nrt=False)
 
 
+def subroutine(function: _Function) -> _Function:
+    """The same, but not inlined: for long code that is called from many places."""
+    return _compile(function, forceinline=False, _nrt=False)
+
+
 def _compile(function: _Function, **options: Any) -> _Function:
     # Only our own kernels are to use our cache, so the user's setting is put back.
+    options["error_model"] = "numpy"
     config: Any = numba.config
+    njit: Any = numba.njit
     users_locators = config.CACHE_LOCATOR_CLASSES
     config.CACHE_LOCATOR_CLASSES = "amcts_ros.core.kernel_cache.SourceLocator"
     try:
-        compiled = numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
+        compiled = njit(cache=True, nogil=True, no_cfunc_wrapper=True, **options)(function)
     finally:
         config.CACHE_LOCATOR_CLASSES = users_locators
-    return cast(_Function, compiled)
+    return cast(_Function, link_only_in_kernels(compiled, **options))

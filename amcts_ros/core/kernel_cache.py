@@ -18,7 +18,8 @@ _WITH_KERNELS = tuple(
     for package in (
         "core.arrays",
         "core.bits",
-        "core.subroutines",
+        "core.linking",
+        "core.references",
         "sea",
         "roadmap",
         "model",

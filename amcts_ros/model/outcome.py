@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcts_ros.core.arrays import ONE, Bools, Floats, Ints, kernel, widen
+from amcts_ros.core.arrays import ONE, Bools, Floats, Ints, kernel, subroutine, widen
 from amcts_ros.core.bits import lowest_bit
-from amcts_ros.core.subroutines import by_reference, subroutine
+from amcts_ros.core.references import by_reference
 from amcts_ros.model.cost import Travel, cost_in_hand, fly_leg, leg_of
 from amcts_ros.model.coverage import Outcomes
 from amcts_ros.model.fleet_state import FleetState

@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from amcts_ros.core.arrays import Ints, inline_kernel, widen
+from amcts_ros.core.arrays import Ints, inline_kernel, subroutine, widen
 from amcts_ros.core.bits import copy_into, uniform
-from amcts_ros.core.subroutines import by_reference, subroutine
+from amcts_ros.core.references import by_reference
 from amcts_ros.model.cost import Travel
 from amcts_ros.model.fleet_state import FleetState
 from amcts_ros.model.objective import Objective, time_penalty

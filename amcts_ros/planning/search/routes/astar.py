@@ -2,8 +2,7 @@
 
 import math
 
-from amcts_ros.core.arrays import Floats, Ints, widen
-from amcts_ros.core.subroutines import subroutine
+from amcts_ros.core.arrays import Floats, Ints, subroutine, widen
 from amcts_ros.planning.search.routes.route_set import RouteSet
 from amcts_ros.planning.search.routes.sites import SiteMap, beeline
 

@@ -5,8 +5,7 @@
 
 import math
 
-from amcts_ros.core.arrays import widen
-from amcts_ros.core.subroutines import subroutine
+from amcts_ros.core.arrays import subroutine, widen
 from amcts_ros.planning.search.routes.route_set import RouteSet, set_chance
 from amcts_ros.planning.search.routes.sites import SiteMap, leg_between
 

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from amcts_ros.core.arrays import widen
+from amcts_ros.core.arrays import subroutine, widen
 from amcts_ros.core.bits import below, uniform
-from amcts_ros.core.subroutines import subroutine
 from amcts_ros.planning.search.routes.recreate import insert_candidates
 from amcts_ros.planning.search.routes.reorder import swap_tails, turn_better, turn_round, untangle
 from amcts_ros.planning.search.routes.route_set import RouteSet, add_candidate, site_at

@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from amcts_ros.core.arrays import widen
+from amcts_ros.core.arrays import subroutine, widen
 from amcts_ros.core.bits import below, uniform
-from amcts_ros.core.subroutines import subroutine
 from amcts_ros.planning.search.routes.edits import lay_visit, visit
 from amcts_ros.planning.search.routes.route_set import RouteSet, site_at, visit_gain
 from amcts_ros.planning.search.routes.sites import SiteMap, beeline

@@ -2,9 +2,8 @@
 
 import math
 
-from amcts_ros.core.arrays import widen
+from amcts_ros.core.arrays import subroutine, widen
 from amcts_ros.core.bits import below, uniform
-from amcts_ros.core.subroutines import subroutine
 from amcts_ros.planning.search.routes.edits import has_room, lay, list_sites, replace, with_margin
 from amcts_ros.planning.search.routes.route_set import RouteSet, site_at, visit_stake
 from amcts_ros.planning.search.routes.sites import SiteMap, beeline

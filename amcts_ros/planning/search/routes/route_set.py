@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcts_ros.core.arrays import Floats, Ints, widen
+from amcts_ros.core.arrays import Floats, Ints, subroutine, widen
 from amcts_ros.core.bits import Stream
-from amcts_ros.core.subroutines import subroutine
 from amcts_ros.model.coverage import Worth, add_reading, remove_reading, worth_of
 from amcts_ros.planning.search.routes.sites import SiteMap
 

@@ -10,8 +10,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from amcts_ros.core.arrays import Bools, Floats, Ints, spans, widen
-from amcts_ros.core.subroutines import subroutine
+from amcts_ros.core.arrays import Bools, Floats, Ints, spans, subroutine, widen
 from amcts_ros.model.problem import Problem
 from amcts_ros.roadmap.graph import Roadmap
 from amcts_ros.roadmap.legs import find_leg

@@ -1,11 +1,11 @@
-"""Small compiled subroutines that share their tables by reference.
+"""Let compiled subroutines share their tables by reference.
 
 numba passes a tuple as every word of every array in it, often hundreds. Passing an address instead
 keeps calls cheap without inlining them, which would make the first compilation far longer.
 """
 
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 from numba import types
 from numba.core import cgutils, imputils
@@ -15,16 +15,8 @@ from numba.extending import (
     intrinsic,
     lower_getattr_generic,
     models,
-    register_jitable,
     register_model,
 )
-
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-
-
-def subroutine(function: _Function) -> _Function:
-    """Code that only kernels call. It cannot allocate, and has no cache of its own."""
-    return register_jitable(_nrt=False, error_model="numpy")(function)
 
 
 class _Reference(types.Type):
