@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Literal
 
+from amcts_ros.analysis.export.dive_sheet import sheet_files
 from amcts_ros.analysis.export.geojson import geojson_files
 from amcts_ros.analysis.export.markup import gpx_files, kml_files
 from amcts_ros.analysis.export.mavlink import (
@@ -37,9 +38,10 @@ _WRITERS: dict[str, Callable[[Survey], Files]] = {
     "wpl": wpl_files,
     "moos": moos_files,
     "params": params_files,
+    "sheet": sheet_files,
 }
 FORMATS = tuple(_WRITERS)
-_IN_METRES = ("csv", "xlsx", "moos")
+_IN_METRES = ("csv", "xlsx", "moos", "sheet")
 _MAVLINK = ("plan", "wpl")
 _FOR_AUTOPILOTS = (*_MAVLINK, "moos")
 

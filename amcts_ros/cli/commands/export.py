@@ -33,7 +33,7 @@ def _names(_: click.Context, __: click.Parameter, lists: tuple[str, ...]) -> lis
     multiple=True,
     callback=_names,
     metavar="LIST",
-    help="Any of geojson, kml, gpx, csv, xlsx, plan, wpl, moos, params.  [default: all]",
+    help="Any of geojson, kml, gpx, csv, xlsx, plan, wpl, moos, params, sheet.  [default: all]",
 )
 @click.option(
     "--out",

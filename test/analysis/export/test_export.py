@@ -232,7 +232,8 @@ def test_a_lakes_surface_raises_absolute_altitudes_only(result, tmp_path):
 
 def test_without_an_origin_only_metres_go_out_and_omissions_are_named(result, tmp_path, caplog):
     names = {path.name for path in export_routes(result, tmp_path)}
-    assert names == {"routes.csv", "sensors.csv", "routes.xlsx", "hugin.bhv"}
+    sheets = {"dive-sheets.html", "dive-sheets.csv"}
+    assert names == {"routes.csv", "sensors.csv", "routes.xlsx", "hugin.bhv", *sheets}
     for warning in ("--origin", "munin: lost in this run", "munin: no leg was flown"):
         assert warning in caplog.text
 
