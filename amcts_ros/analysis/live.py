@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from amcts_ros.analysis.debrief.logs import sensors_in
-from amcts_ros.analysis.debrief.sensors import DataState, final_states, follow_data
+from amcts_ros.analysis.debrief.sensors import DataState, data_events, final_states, state_changes
 from amcts_ros.analysis.routes import route_colour
 from amcts_ros.bags.description import Description, is_sound_step
 from amcts_ros.bags.odometry import OdometryLog
@@ -30,11 +30,12 @@ class LiveView:
         self._description, self._mission = description, description.mission
         self._fleet = self._mission.fleet
         self._read: list[dict[int, float]] = [{} for _ in self._fleet]
+        self._delivered: list[dict[int, float]] = [{} for _ in self._fleet]
         self._lost: dict[int, float] = {}
         self._tracks = [OdometryLog() for _ in self._fleet]
         self._odometry: dict[int, bytes] = {}
         self._plans: dict[int, bytes] = {}
-        self._steps_seen = 0
+        self._now_s = 0.0
         places = [(s.x, s.y) for s in self._mission.sensors] + [v.start for v in self._fleet]
         self._size_m = float(np.ptp(places, axis=0).max() or 100) / 70  # of a symbol
 
@@ -47,20 +48,22 @@ class LiveView:
             self._lost[event.vehicle] = event.time_s
         elif event.kind == EventKind.READING and 0 <= event.subject < len(self._mission.sensors):
             self._read[event.vehicle].setdefault(event.subject, event.time_s)
+        elif event.kind == EventKind.DELIVERY:
+            self._delivered[event.vehicle].setdefault(event.subject, event.time_s)
 
     def note_step(self, data: bytes) -> None:
-        """Take a Step. Vehicles' clocks disagree, so the order of arrival stands in for time."""
+        """Take a Step. Clocks may disagree, so the latest time yet seen stands for now."""
         step = _decode(data, topics.STEP)
         if not is_sound_step(step, self._description):
             return
-        self._steps_seen += 1
+        self._now_s = math.nextafter(max(self._now_s, step.time_s), math.inf)
         self._lost.pop(step.vehicle, None)
         for vehicle, mask in enumerate(step.fleet_collected.reshape(len(self._fleet), -1)):
             for sensor in sensors_in(mask, len(self._mission.sensors)):
-                self._read[vehicle].setdefault(sensor, self._steps_seen)
+                self._read[vehicle].setdefault(sensor, self._now_s)
         for event in step.events:
             if event.lost:
-                self._lost.setdefault(event.peer, self._steps_seen)
+                self._lost.setdefault(event.peer, self._now_s)
             else:
                 self._lost.pop(event.peer, None)
 
@@ -92,7 +95,8 @@ class LiveView:
                 yield _points((name, number), _LINE_STRIP, colour, self._size_m / 3, points)
 
     def _sensors(self) -> Iterator[Any]:
-        states = final_states(self._mission, follow_data(self._mission, self._read, self._lost))
+        events = data_events(self._mission, self._read, self._lost, self._delivered)
+        states = final_states(self._mission, state_changes(events))
         for state in DataState:
             sensors = (
                 s for s, its in zip(self._mission.sensors, states, strict=True) if its is state

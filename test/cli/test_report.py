@@ -30,7 +30,7 @@ def report(*arguments):
 
 
 def table(name):
-    with open(f"run/bag-report/{name}.csv", encoding="utf-8", newline="") as file:
+    with open(f"run/bag-report/{name}.csv", encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
 
 

@@ -1,7 +1,7 @@
 """All that a recording tells of a mission, each part worked out when it is first asked for."""
 
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -12,16 +12,10 @@ from amcts_ros.analysis.debrief.logs import fleet_logs
 from amcts_ros.analysis.debrief.losses import Loss, trace_losses
 from amcts_ros.analysis.debrief.outcome import derived_result, stored_result
 from amcts_ros.analysis.debrief.shapes import Shapes, until
+from amcts_ros.analysis.debrief.takeovers import Handover, HandoverTracer, Plan
 from amcts_ros.bags.recording import Recording
 from amcts_ros.comms.messages import Heartbeat, Status
 from amcts_ros.core.arrays import Floats
-
-
-class Plan(NamedTuple):
-    """From `time_s` on, a vehicle meant to reach these vertices. It is making for the first."""
-
-    time_s: float
-    vertices: tuple[int, ...]
 
 
 class Debrief:
@@ -44,20 +38,32 @@ class Debrief:
             recording.warn("no vehicle's steps were recorded: plans and links are missing")
 
     @cached_property
+    def events(self) -> list[sensors.DataEvent]:
+        """Each time that any vehicle read a sensor, delivered its data or took it down."""
+        return sensors.result_events(self.result)
+
+    @cached_property
     def changes(self) -> list[sensors.Change]:
-        """Each time that a sensor was read, lost or read again."""
-        return sensors.sensor_changes(self.result)
+        """Each time that a sensor's state changed."""
+        return list(sensors.state_changes(self.events))
 
     @cached_property
     def coverage(self) -> list[sensors.Coverage]:
         """Coverage over time."""
-        return sensors.coverage_over_time(self.result, self.changes)
+        return sensors.coverage_over_time(self.mission, self.changes)
 
     @cached_property
     def losses(self) -> list[Loss]:
         """Each loss and what came of it."""
         observers = self.names if self.is_complete else [self.names[v] for v in self.logs]
         return trace_losses(self.result, self.changes, set(observers))
+
+    @cached_property
+    def handovers(self) -> dict[int, Handover]:
+        """For each vehicle lost, who took its sensors over."""
+        plans = [self.plans(vehicle) for vehicle in range(len(self.names))] if self.losses else []
+        tracer = HandoverTracer(self.result, plans, self._shapes)
+        return {loss.vehicle: tracer.trace(loss) for loss in self.losses}
 
     @cached_property
     def links(self) -> list[LinkStatistics]:
@@ -69,9 +75,25 @@ class Debrief:
         """Agreement over time."""
         return measure_agreement(self.logs, self.result, self.description.period_s)
 
+    @cached_property
+    def possible_states(self) -> list[sensors.DataState]:
+        """The states for a map's key: the last two only if they occur."""
+        seen = {change.state for change in self.changes}
+        return [s for s in sensors.DataState if s < sensors.DataState.DELIVERED or s in seen]
+
     def states_at(self, time_s: float = float("inf")) -> list[sensors.DataState]:
         """The state of every sensor, by default at the end."""
         return sensors.final_states(self.mission, (c for c in self.changes if c.time_s <= time_s))
+
+    def holders(self) -> list[list[str]]:
+        """For each sensor, the vehicles whose reading of it counts in the end."""
+        held: list[list[str]] = [[] for _ in self.mission.sensors]
+        for _, kind, vehicle, sensor in self.events:
+            if kind is sensors.DataEventKind.READ:
+                held[sensor].append(self.names[vehicle])
+            elif kind is sensors.DataEventKind.LOST:
+                held[sensor].remove(self.names[vehicle])
+        return held
 
     def has_finished(self, vehicle: int) -> bool:
         """Whether a vehicle is known to have flown its last leg."""
@@ -115,9 +137,9 @@ class Debrief:
             return []
         plans: list[Plan] = []
         for row, time_s in enumerate(log.times.tolist()):
-            ahead = tuple(log.path(row, vehicle)[log.flown[row, vehicle] + 1 :])
-            if not plans or ahead != plans[-1].vertices:
-                plans.append(Plan(time_s, ahead))
+            source, *ahead = log.path(row, vehicle)[log.flown[row, vehicle] :] or [0]
+            if not plans or tuple(ahead) != plans[-1].vertices:
+                plans.append(Plan(time_s, tuple(ahead), source))
         return plans
 
     @cached_property

@@ -39,6 +39,7 @@ class Journey:
     legs: list[Leg] = field(default_factory=list)
     read: dict[int, float] = field(default_factory=dict)
     lost_at_s: float | None = None
+    delivered: dict[int, float] = field(default_factory=dict)
 
 
 def witnessed_journeys(recording: Recording) -> list[Journey]:
@@ -54,6 +55,8 @@ def witnessed_journeys(recording: Recording) -> list[Journey]:
             journey.lost_at_s = event.time_s
         elif event.kind == EventKind.READING and event.subject in sensors:
             journey.read.setdefault(event.subject, event.time_s)
+        elif event.kind == EventKind.DELIVERY and event.subject in journey.read:
+            journey.delivered.setdefault(event.subject, event.time_s)
         elif event.kind in (EventKind.DEPARTURE, EventKind.ARRIVAL) and event.subject in vertices:
             legs = journey.legs
             if not legs or legs[-1].target != event.subject:

@@ -8,12 +8,13 @@ from amcts_ros.sim.result import Result
 
 
 class Loss(NamedTuple):
-    """`noticed_s` gives, for each vehicle that came to hold this one lost, since when it did."""
+    """`noticed_s` gives, for each vehicle that rightly declared this one lost, when it did."""
 
     vehicle: int
     at_s: float
     noticed_s: dict[str, float]
-    unaware: list[str]  # survivors that never did
+    presumed: list[str]  # those that held it lost already, wrongly, and so had nothing to notice
+    unaware: list[str]  # survivors that never held it lost
     sensors_read: int
     sensors_lost: int  # those of them that no live vehicle held too
     read_again_by: dict[str, int]
@@ -45,13 +46,14 @@ def trace_losses(result: Result, changes: list[Change], observers: set[str]) -> 
     for index, vehicle in enumerate(result.vehicles):
         if (at_s := vehicle.lost_at_s) is None:
             continue
-        # A wrong declaration that still stands when its subject is lost becomes right then.
-        noticed = {
-            made.by: max(made.at_s, at_s)
+        standing = [
+            made
             for made in result.losses_declared
             if made.of == vehicle.id and made.taken_back_s is None
-        }
-        unaware = [name for name in survivors if name not in noticed]
+        ]
+        noticed = {made.by: made.at_s for made in standing if not made.wrong}
+        presumed = [made.by for made in standing if made.wrong and made.by not in noticed]
+        unaware = [name for name in survivors if name not in (*noticed, *presumed)]
         counts = (len(vehicle.read), sensors_lost[index], dict(read_again[index].most_common()))
-        losses.append(Loss(index, at_s, noticed, unaware, *counts))
+        losses.append(Loss(index, at_s, noticed, presumed, unaware, *counts))
     return sorted(losses, key=lambda loss: loss.at_s)

@@ -85,6 +85,7 @@ def _vehicle_result(
         last_pose=last_pose,
         legs=tuple(legs),
         read={sensors[sensor].id: at_s for sensor, at_s in journey.read.items()},
+        offloaded={sensors[sensor].id: at_s for sensor, at_s in journey.delivered.items()},
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from amcts_ros.analysis.debrief.debrief import Debrief
 from amcts_ros.analysis.debrief.sensors import DataState
 from amcts_ros.analysis.spreadsheet import csv_bytes
+from amcts_ros.core.geodesy import LocalFrame
 
 Rows = Iterator[Iterable[object]]
 
@@ -29,17 +30,41 @@ def _vehicles(debrief: Debrief) -> Rows:
 
 
 def _sensors(debrief: Debrief) -> Rows:
-    yield ["sensor", "x", "y", "value", "state", "collected", "first_read_s", "read_by"]
+    yield [
+        *("sensor", "x", "y", "value", "state", "collected", "first_read_s", "read_by"),
+        *("held_by", "delivered_s", "latitude", "longitude"),
+    ]
     first = {c.sensor: c.time_s for c in debrief.changes if c.state is DataState.READ}
-    for index, (s, state) in enumerate(
-        zip(debrief.mission.sensors, debrief.states_at(), strict=True)
-    ):
+    delivered = {c.sensor: c.time_s for c in debrief.changes if c.state is DataState.DELIVERED}
+    frame = LocalFrame(debrief.mission.origin) if debrief.mission.origin else None
+    fates = zip(debrief.mission.sensors, debrief.states_at(), debrief.holders(), strict=True)
+    for index, (s, state, holders) in enumerate(fates):
         readers = " ".join(v.id for v in debrief.result.vehicles if s.id in v.read)
-        yield [s.id, s.x, s.y, s.value, state.label, state.counts, first.get(index), readers]
+        place = frame.to_geographic(s.x, s.y) if frame else (None, None)
+        yield [
+            *(s.id, s.x, s.y, s.value, state.label, state.counts, first.get(index), readers),
+            *(" ".join(holders), delivered.get(index), *place),
+        ]
+
+
+def _missed(debrief: Debrief) -> Rows:
+    headings, *rows = _sensors(debrief)
+    yield headings
+    yield from (
+        row for row, state in zip(rows, debrief.states_at(), strict=True) if not state.counts
+    )
+
+
+def _takeovers(debrief: Debrief) -> Rows:
+    yield ["lost", "by", "replanned_s", "sensor"]
+    names, sensors = debrief.names, debrief.mission.sensors
+    for lost, handover in debrief.handovers.items():
+        for by, replanned_s, taken in handover.takeovers:
+            yield from ([names[lost], names[by], replanned_s, sensors[s].id] for s in taken)
 
 
 def _coverage(debrief: Debrief) -> Rows:
-    yield ["time_s", "coverage", "ever_read"]
+    yield ["time_s", "coverage", "ever_read", "delivered"]
     yield from debrief.coverage
 
 
@@ -81,8 +106,10 @@ def _tracks(debrief: Debrief) -> Rows:
 _TABLES: dict[str, Callable[[Debrief], Rows]] = {
     "vehicles": _vehicles,
     "sensors": _sensors,
+    "missed": _missed,
     "coverage": _coverage,
     "losses": _losses,
+    "takeovers": _takeovers,
     "declarations": _declarations,
     "agreement": _agreement,
     "links": _links,

@@ -6,19 +6,23 @@ from amcts_ros.analysis.debrief.debrief import Debrief
 from amcts_ros.analysis.debrief.losses import Loss
 from amcts_ros.analysis.debrief.sensors import DataState
 
+_MOST_NAMED = 8
+
 
 def summary_text(debrief: Debrief) -> str:
     """What was collected, who was lost, when the others noticed and what they did about it."""
     result, states = debrief.result, Counter(debrief.states_at())
-    held = states[DataState.READ] + states[DataState.READ_AGAIN]
+    held = sum(number for state, number in states.items() if state.counts)
+    late = f", {states[DataState.LATE]} read late" if states[DataState.LATE] else ""
     wrong = sum(made.wrong for made in result.losses_declared)
     lines = [
         f"{debrief.mission.name}: {setting(debrief)}",
         "",
         f"Coverage {result.coverage:.3f} (score {result.score:g}): {held} of "
-        f"{states.total()} sensors collected, {states[DataState.READ_AGAIN]} of them read again "
+        f"{states.total()} sensors collected, {len(read_again(debrief))} of them read again "
         f"after a loss; {states[DataState.LOST]} lost with a vehicle, "
-        f"{states[DataState.UNREAD]} not read.",
+        f"{states[DataState.UNREAD]} not read{late}.",
+        *_deliveries(debrief),
         f"{len(debrief.losses)} of {len(debrief.names)} vehicles lost in "
         f"{result.duration_s:.0f} s; "
         f"{count(len(result.losses_declared), 'declaration')} of a loss, {wrong} wrong.",
@@ -30,7 +34,7 @@ def summary_text(debrief: Debrief) -> str:
     for loss in debrief.losses:
         when = "on deck" if loss.at_s < 0 else f"at {loss.at_s:.0f} s"
         lines += ["", f"{debrief.names[loss.vehicle]} was lost {when}. {noticing(loss)}"]
-        lines.append(f"  {recovery(debrief, loss)}")
+        lines += [f"  {said}" for said in (recovery(debrief, loss), *handover(debrief, loss))]
     if said := restarts(debrief):
         lines += ["", *said]
     if debrief.inferred:
@@ -53,11 +57,14 @@ def setting(debrief: Debrief) -> str:
 def noticing(loss: Loss) -> str:
     """When the others noticed."""
     first, last = loss.first_noticed_after_s, loss.last_noticed_after_s
+    presumed = (
+        f" {', '.join(loss.presumed)} already held it lost, wrongly." if loss.presumed else ""
+    )
     if first is None or last is None:
-        return "Nobody noticed."
+        return f"Nobody noticed.{presumed}"
     after = f"{first:.0f}" if round(first) == round(last) else f"{first:.0f} to {last:.0f}"
     unaware = f" {', '.join(loss.unaware)} never did." if loss.unaware else ""
-    return f"{count(len(loss.noticed_s), 'vehicle')} noticed, after {after} s.{unaware}"
+    return f"{count(len(loss.noticed_s), 'vehicle')} noticed, after {after} s.{unaware}{presumed}"
 
 
 def recovery(debrief: Debrief, loss: Loss) -> str:
@@ -68,12 +75,37 @@ def recovery(debrief: Debrief, loss: Loss) -> str:
     if debrief.mission.data == "relayed":
         return f"{read}, and relayed the data."
     if not loss.sensors_lost:
-        return f"{read}, all of which other vehicles held too."
+        return f"{read}, all of which were delivered or on other vehicles too."
     alone = f"{read}, and {loss.sensors_lost} went down with it."
     if not loss.read_again_by:
         return f"{alone} None was read again."
     readers = ", ".join(f"{name} ({number})" for name, number in loss.read_again_by.items())
     return f"{alone} Read again: {sum(loss.read_again_by.values())}, by {readers}."
+
+
+def handover(debrief: Debrief, loss: Loss) -> list[str]:
+    """Who replanned after a loss, and what each took over."""
+    orphans, takeovers = debrief.handovers[loss.vehicle]
+    if not orphans:
+        return []
+    said = [f"It left {count(len(orphans), 'sensor')} that nobody else held or had planned for."]
+    for vehicle, replanned_s, sensors in takeovers:
+        names = [debrief.mission.sensors[sensor].id for sensor in sensors]
+        more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+        taken = f"took over {len(names)}: {', '.join(names[:_MOST_NAMED])}{more}"
+        said.append(
+            f"{debrief.names[vehicle]} replanned {replanned_s - loss.at_s:.0f} s later, "
+            + (f"and {taken}." if names else "but read none of them in the end.")
+        )
+    return said if takeovers else [f"{said[0]} Nobody replanned for them."]
+
+
+def read_again(debrief: Debrief) -> set[int]:
+    """The sensors that went down with a vehicle, and count in the end all the same."""
+    states = debrief.states_at()
+    return {
+        c.sensor for c in debrief.changes if c.state is DataState.LOST and states[c.sensor].counts
+    }
 
 
 def restarts(debrief: Debrief) -> list[str]:
@@ -98,9 +130,16 @@ def count(number: int, noun: str) -> str:
     return f"{number} {noun}{'s' * (number != 1)}"
 
 
+def _deliveries(debrief: Debrief) -> list[str]:
+    if all(station.offload_s is None for station in debrief.mission.stations):
+        return []
+    last = debrief.coverage[-1]
+    return [f"Of the value, {last.ever_read:.1%} was read and {last.delivered:.1%} delivered."]
+
+
 def _link_loss(debrief: Debrief) -> str:
     sent, received = sum(k.sent for k in debrief.links), sum(k.received for k in debrief.links)
-    return f"; {1 - received / sent:.1%} lost on the way after launch" if sent else ""
+    return f"; {1 - received / sent:.1%} of {sent:,} deliveries failed after launch" if sent else ""
 
 
 def _vehicle_table(debrief: Debrief) -> list[str]:

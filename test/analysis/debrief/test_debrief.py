@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from flights import QUICK, debrief_of, fly, write
 
-from amcts_ros.analysis.debrief.sensors import DataState, follow_data
+from amcts_ros.analysis.debrief.losses import trace_losses
+from amcts_ros.analysis.debrief.sensors import DataState, data_events, state_changes
 from amcts_ros.analysis.debrief.shapes import position_at
 from amcts_ros.bags.odometry import FIX_TYPE
 from amcts_ros.core.geodesy import LocalFrame
@@ -102,14 +103,14 @@ def test_vehicles_that_never_hear_each_other_do_not_agree(small_mission, tmp_pat
 
 def test_data_is_lost_only_with_its_last_holder(small_mission):
     read = [{0: 1.0, 1: 2.0}, {1: 3.0}, {0: 9.0}]
-    assert list(follow_data(small_mission(), read, {0: 5.0, 1: 6.0})) == [
+    assert list(state_changes(data_events(small_mission(), read, {0: 5.0, 1: 6.0}))) == [
         (1, 0, DataState.READ, 0),
         (2, 1, DataState.READ, 0),
         (5, 0, DataState.LOST, 0),
         (6, 1, DataState.LOST, 1),
         (9, 0, DataState.READ_AGAIN, 2),
     ]
-    relayed = follow_data(small_mission({"data": "relayed"}), read, {0: 5.0, 1: 6.0})
+    relayed = state_changes(data_events(small_mission({"data": "relayed"}), read, {0: 5.0, 1: 6.0}))
     assert [change.state for change in relayed] == [DataState.READ, DataState.READ]
 
 
@@ -187,3 +188,34 @@ def test_a_vehicle_with_only_fixes_has_their_track(small_mission, tmp_path):
     )
     assert position_at(debrief.track(0), 1200) == pytest.approx((x + 25, y), abs=0.01)
     assert not debrief.recording.warnings
+
+
+def test_delivered_data_outlives_its_vehicle_and_a_late_reading_never_counts(small_mission):
+    mission = small_mission({"sensors.deadline_s": 10})
+    events = data_events(mission, [{0: 1.0, 1: 4.0, 2: 11.0}], {0: 12.0}, [{0: 3.0}])
+    assert [(change.sensor, change.state.label) for change in state_changes(events)] == [
+        *[(0, "read"), (0, "delivered"), (1, "read")],
+        *[(2, "read late"), (1, "lost with a vehicle")],
+    ]
+
+
+def test_a_wrong_declaration_that_comes_true_is_not_noticing(small_mission):
+    result = fly(small_mission(QUICK), "auv_1@1500s").result
+    early = result.losses_declared[0].model_copy(update={"at_s": 900.0, "wrong": True})
+    changed = result.model_copy(update={"losses_declared": (early, *result.losses_declared[1:])})
+    (loss,) = trace_losses(changed, [], {vehicle.id for vehicle in result.vehicles})
+    assert (loss.presumed, loss.unaware, loss.first_noticed_after_s) == ([early.by], [], 180)
+
+
+def test_those_who_read_a_lost_vehicles_sensors_are_named_with_when_they_replanned(
+    small_mission, tmp_path
+):
+    flight = fly(small_mission(QUICK | {"vehicles.budget.legs": 7}), "auv_1@700s")
+    debrief = debrief_of(write(tmp_path / "bag", flight.published))
+    orphans, takeovers = debrief.handovers[1]
+    again = {c.sensor for c in debrief.changes if c.state is DataState.READ_AGAIN} & orphans
+    taken = {sensor for takeover in takeovers for sensor in takeover.sensors}
+    assert taken and again <= taken <= orphans
+    for vehicle, replanned_s, sensors in takeovers:
+        read = flight.result.vehicles[vehicle].read
+        assert all(700 < replanned_s <= read[f"s{sensor}"] for sensor in sensors)

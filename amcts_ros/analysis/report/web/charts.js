@@ -12,11 +12,12 @@ function axisTime(seconds, step) {
 
 // An empty chart with a time axis, a cursor that follows the map, and a click that moves it.
 function timeChart(id, title, height, left) {
-  const width = byId(id).clientWidth;
+  const width = Math.max(byId(id).clientWidth, 240);
   const [right, top, bottom] = [width - 20, 18, height - 24];
   const x = (time) => left + ((right - left) * clamp(time, 0, data.duration)) / data.duration;
   const y = (share) => bottom - (bottom - top) * share;
-  const timeAt = ({ offsetX }) => clamp((offsetX - left) / (right - left), 0, 1) * data.duration;
+  const timeAt = ({ clientX }) =>
+    clamp((clientX - root.getBoundingClientRect().x - left) / (right - left), 0, 1) * data.duration;
   const root = svg("svg", { width, height, role: "img", "aria-label": title, class: "seekable" });
   const rough = (data.duration * 62) / (right - left);
   const step = TIME_STEPS.find((s) => s >= rough) ?? 3600 * roundStep(rough / 3600);
@@ -29,7 +30,7 @@ function timeChart(id, title, height, left) {
   const cursor = svg("line", { class: "cursor", y1: top - 6, y2: bottom });
   cursors.push((time) => cursor.setAttribute("transform", `translate(${x(time)})`));
   root.append(cursor);
-  root.addEventListener("click", (event) => seek(timeAt(event)));
+  root.addEventListener("click", (event) => seek(Math.ceil(timeAt(event))));
   byId(id).replaceChildren(root);
   return { root, x, y, timeAt, left, right, top, bottom };
 }
@@ -58,32 +59,35 @@ function steps({ x, y }, rows, column, end = data.duration) {
 
 function drawCoverage() {
   const frame = shareChart("coverage", "Coverage over time", 250);
-  const [held, ever] = [1, 2].map((column) => steps(frame, data.coverage, column));
+  const [held, ever, delivered] = [1, 2, 3].map((column) => steps(frame, data.coverage, column));
   const floor = [frame.right, frame.left].map((x) => `${x},${frame.bottom}`);
   frame.root.append(
     svg("polygon", { class: "fill gone", points: [...ever, ...[...held].reverse()].join(" ") }),
     svg("polygon", { class: "fill held", points: [...held, ...floor].join(" ") }),
     svg("polyline", { class: "series held", points: held.join(" ") }),
   );
+  byId("delivered-key").hidden = !hasDeliveries;
+  if (hasDeliveries) frame.root.append(svg("polyline", { class: "series plan", points: delivered.join(" ") }));
   showTipOn(frame.root, (event) => {
     const time = frame.timeAt(event);
-    const [, now, everRead] = data.coverage[indexAt(data.coverage, time)];
-    return `${clock(time)}\ncoverage ${percent(now)}\never read ${percent(everRead)}`;
+    const [, now, everRead, safe] = data.coverage[indexAt(data.coverage, time)];
+    const more = hasDeliveries ? `\ndelivered ${percent(safe)}` : "";
+    return `${clock(time)}\ncoverage ${percent(now)}\never read ${percent(everRead)}${more}`;
   });
 }
 
 function drawAgreement() {
   const frame = shareChart("agreement", "Agreement over time", 250);
-  for (const [column, kind] of [[2, "roster"], [1, "plan"]]) {
+  for (const [column, kind] of [[2, "fates"], [1, "plan"]]) {
     const rows = data.agreement.filter((row) => row[column] !== null);
     const points = steps(frame, rows, column, rows.at(-1)?.[0]).join(" ");
     frame.root.append(svg("polyline", { class: `series ${kind}`, points }));
   }
   showTipOn(frame.root, (event) => {
-    const [time, plan, roster] = data.agreement[indexAt(data.agreement, frame.timeAt(event))] ?? [];
+    const [time, plan, fates] = data.agreement[indexAt(data.agreement, frame.timeAt(event))] ?? [];
     if (time === undefined) return "";
     const onPlan = plan === null ? "" : `\non the plan ${percent(plan)}`;
-    return `${clock(time)}${onPlan}\non who is lost ${percent(roster)}`;
+    return `${clock(time)}${onPlan}\non who is lost ${percent(fates)}`;
   });
 }
 
@@ -132,11 +136,12 @@ function drawMatrix() {
       svg("text", { transform }, short(id)),
     );
   });
-  for (const { sender, receiver, sent, received, inferred } of data.links) {
-    const loss = 1 - received / sent;
+  for (const link of data.links) {
+    const [{ sender, receiver, sent, received, inferred }, loss] = [link, lossOn(link)];
     const box = { x: x(receiver), y: y(sender), width: across - 2, height: down - 2, rx: 3 };
-    const cell = svg("rect", { ...box, class: "cell", style: `--share: ${Math.round(80 * loss)}%` });
-    const counts = `${received} of ${sent} arrived${inferred ? " (inferred)" : ""}`;
+    const kind = link === worstLink ? "cell worst" : "cell";
+    const cell = svg("rect", { ...box, class: kind, style: `--share: ${Math.round(80 * loss)}%` });
+    const counts = `${received} of ${sent} deliveries made${inferred ? " (inferred)" : ""}`;
     root.append(showTipOn(cell, () => `${nameOf(sender)} to ${nameOf(receiver)}\n${counts}`));
     if (across < 32) continue;
     const place = { x: x(receiver + 0.5) - 1, y: y(sender + 0.5) + 3, "text-anchor": "middle" };

@@ -1,30 +1,24 @@
 // The words and tables, which do not change with the time shown.
 
-const MOST_ROWS = 2000;
+const timeCell = (time) => (time === null ? ["", Infinity] : [clock(time), time]);
+const toMap = () => byId("map").scrollIntoView({ behavior: "smooth", block: "center" });
 
-// A heading that ends in "#" marks a column of numbers.
-function table(headings, rows) {
-  const cell = (tag) => (text, column) =>
-    html(tag, headings[column].endsWith("#") ? { class: "number" } : {}, text);
-  const head = html("tr", {}, ...headings.map((text) => text.replace("#", "")).map(cell("th")));
-  const body = rows.slice(0, MOST_ROWS).map((row) => html("tr", {}, ...row.map(cell("td"))));
-  const grid = html("table", {}, html("thead", {}, head), html("tbody", {}, ...body));
-  const rest = rows.length > MOST_ROWS ? ["The CSV tables have the remaining rows."] : [];
-  return html("div", { class: "table", tabindex: 0 }, grid, ...rest);
-}
-
-function writeHeader() {
-  byId("setting").textContent = data.setting;
-  byId("source").textContent = data.source;
-  for (const [name, value, note] of data.figures) {
-    const parts = [html("dd", { class: "value" }, value), html("dd", { class: "note" }, note)];
-    byId("figures").append(html("div", {}, html("dt", {}, name), ...parts));
-  }
-  byId("inferred").open = innerWidth > 860;
-  for (const id of ["warnings", "inferred"]) {
-    byId(id).hidden = !data[id].length;
-    byId(id).querySelector("ul").append(...data[id].map((text) => html("li", {}, text)));
-  }
+function writeSensors() {
+  const states = statesAt(Infinity);
+  const position = data.base.origin ? ["Latitude#", "Longitude#"] : ["East#", "North#"];
+  const row = (n) => {
+    const { id, at, value } = data.sensors[n];
+    const name = button(() => (chart.pointOut(at), toMap()), { title: "Show on the map" }, id);
+    const state = html("span", {}, sensorIcon(states[n].name), states[n].label);
+    return [name, ...chart.frame.cells(at), value, state, [historyAt(n, Infinity).join("; "), histories[n][0]?.[0] ?? Infinity]];
+  };
+  const tableOf = (sensors) => table(["Sensor", ...position, "Value#", "State", "History"], sensors.map(row));
+  const missed = [...states.keys()].filter((n) => !states[n].counts && data.sensors[n].value > 0);
+  byId("missed-lead").textContent = missed.length
+    ? `${whole(missed.length)} of ${whole(states.length)} sensors are still to be read.`
+    : "No sensor was missed.";
+  if (missed.length) byId("missed").append(tableOf(missed));
+  byId("sensors").addEventListener("toggle", ({ target }) => target.append(tableOf([...states.keys()])), { once: true });
 }
 
 function writeLosses() {
@@ -33,51 +27,58 @@ function writeLosses() {
     ? `Each vehicle decides for itself that a peer is lost. ${judge} whether it was right.`
     : `No vehicle declared a peer lost${data.losses.length ? "" : ", and none was"}.`;
   byId("losses").append(...data.restarts.map((text) => html("li", {}, text)));
-  for (const { vehicle, at, noticing, recovery } of data.losses) {
+  for (const { vehicle, at, account } of data.losses) {
     const title = `${nameOf(vehicle)} ${data.vehicles[vehicle].fate} ${at < 0 ? "" : "at "}${clock(at)}`;
-    const button = html("button", { title: "Show on the map" }, html("i", { class: "cross" }), title);
-    button.addEventListener("click", () => {
-      seek(at);
-      canvas.scrollIntoView({ behavior: "smooth", block: "center" });
-    });
-    byId("losses").append(html("li", {}, button, html("p", {}, noticing), html("p", {}, recovery)));
+    const heading = button(() => (seek(at), toMap()), { title: "Show on the map" }, html("i", { class: "cross" }), title);
+    byId("losses").append(html("li", {}, heading, ...account.map((text) => html("p", {}, text))));
   }
-  const rows = data.declarations.map(([by, of, at, wrong, takenBack]) => [
-    clock(at), nameOf(by), nameOf(of), wrong ? "wrong" : "right",
-    takenBack === null ? "" : clock(takenBack),
-  ]);
+  const rows = data.declarations.map(([by, of, at, wrong, takenBack]) =>
+    [timeCell(at), nameOf(by), nameOf(of), wrong ? "wrong" : "right", timeCell(takenBack)]);
   byId("declarations").hidden = !rows.length;
   byId("declarations").append(table(["Time", "By", "Of", "Verdict", "Taken back"], rows));
 }
 
-function writeLeads() {
+function writeAgreement() {
   const shares = data.agreement.map(([, plan]) => plan).filter((plan) => plan !== null);
   const mean = shares.reduce((sum, share) => sum + share, 0) / shares.length;
   byId("agreement-lead").textContent = shares.length
     ? `${percent(mean)} of the time, the path that a vehicle expected of a peer was that peer's own plan.`
     : "Agreement on the plan needs the steps of two live vehicles after launch.";
+}
+
+function writeLinks() {
+  const worst = worstLink
+    ? `The worst link, which is outlined, is ${nameOf(worstLink.sender)} to ${nameOf(worstLink.receiver)}: ${percent(lossOn(worstLink))}.`
+    : "None failed.";
   byId("links-lead").textContent = data.links.length
-    ? "Messages lost after launch, from sender (row) to receiver (column). Redder is worse."
+    ? `Deliveries that failed after launch, from sender (row) to receiver (column). A delivery is one message to one receiver. ${worst}`
     : "No traffic was recorded after launch.";
-}
-
-function writeTables() {
-  const links = data.links.map((link) => [
-    nameOf(link.sender), nameOf(link.receiver), whole(link.sent), whole(link.received),
-    (link.inferred ? "≈" : "") + percent(1 - link.received / link.sent),
-    link.sent_bytes === null ? "unknown" : whole(link.sent_bytes),
+  const rows = data.links.map((link) => [
+    nameOf(link.sender), nameOf(link.receiver), [whole(link.sent), link.sent], [whole(link.received), link.received],
+    [`${link === worstLink ? "worst: " : ""}${link.inferred ? "≈" : ""}${percent(lossOn(link))}`, lossOn(link)],
+    link.sent_bytes === null ? ["unknown", -1] : [whole(link.sent_bytes), link.sent_bytes],
   ]);
-  byId("links").hidden = !links.length;
-  byId("links").append(table(["From", "To", "Sent#", "Received#", "Loss#", "Bytes sent#"], links));
-  const headings = ["Vehicle", "Fate", "Legs#", "Length#", "Read#", ...(data.truth ? [] : ["Known from"])];
-  const vehicles = data.vehicles.map((v) => [
-    v.id, v.lostAt === null ? v.fate : html("span", { class: "gone" }, `${v.fate} ${clock(v.lostAt)}`),
-    v.legs, `${whole(v.length)} m`, v.readAt.length, v.evidence,
-  ].slice(0, headings.length));
-  byId("vehicles").append(table(headings, vehicles));
+  byId("links").hidden = !rows.length;
+  byId("links").append(table(["From", "To", "Due#", "Made#", "Failed#", "Bytes sent#"], rows));
 }
 
-writeHeader();
+function writeVehicles() {
+  const fate = (v) => (v.lostAt === null ? v.fate : html("span", { class: "gone" }, `${v.fate} ${clock(v.lostAt)}`));
+  const columns = Object.entries({
+    Vehicle: (v) => v.id,
+    Fate: fate,
+    "Legs#": (v) => v.legs,
+    "Length#": (v) => [`${whole(v.length)} m`, v.length],
+    "Read#": (v) => v.readAt.length,
+    ...(hasDeliveries && { "Delivered#": (v) => v.delivered }),
+    ...(!data.truth && { "Known from": (v) => v.evidence }),
+  });
+  const rows = data.vehicles.map((vehicle) => columns.map(([, cell]) => cell(vehicle)));
+  byId("vehicles").append(table(columns.map(([heading]) => heading), rows));
+}
+
+writeSensors();
 writeLosses();
-writeLeads();
-writeTables();
+writeAgreement();
+writeLinks();
+writeVehicles();
