@@ -1,54 +1,40 @@
-"""One vehicle's mind. It does no I/O and reads no clock, so a recording of it replays exactly."""
+"""One member's mind. It does no I/O and reads no clock, so a recording of it replays exactly."""
 
-import hashlib
-import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-import numpy as np
-
-from amcts_ros.agent.budget.tracker import ProgressTracker
-from amcts_ros.agent.orders import OrderBook
-from amcts_ros.agent.progress import Progress, remember_peers
-from amcts_ros.agent.steps import (
-    Arrival,
-    AttritionEvent,
-    Command,
-    Input,
-    Instruction,
-    Reckoning,
-    Step,
-)
-from amcts_ros.comms.acoustic.codec import carried_value
-from amcts_ros.comms.acoustic.transceiver import AcousticLink
-from amcts_ros.comms.inbox import Inbox, Verdict
-from amcts_ros.comms.messages import Frame, Heartbeat, Message, PathSet, Proposal, Status
+from amcts_ros.agent.amendments import Amender
+from amcts_ros.agent.lookout import Lookout
+from amcts_ros.agent.piloting import Piloting
+from amcts_ros.agent.progress import Progress, remember_peers, restore_peers
+from amcts_ros.agent.steps import Amend, AttritionEvent, Fix, Input, Instruction, Offload, Step
+from amcts_ros.comms.choose import make_links
+from amcts_ros.comms.knowledge.orders import OrderBook, is_sound_order
+from amcts_ros.comms.knowledge.store import Knowledge
+from amcts_ros.comms.link import Link, Statement
+from amcts_ros.comms.messages import Frame, Mail, Message, Order, OrderKind, Status, Verdict
 from amcts_ros.comms.timing import fleet_timing
 from amcts_ros.core.arrays import Ints
-from amcts_ros.core.errors import InputError
-from amcts_ros.model.belief import HeartbeatMonitor
-from amcts_ros.model.fleet_state import note_offers, note_plan
+from amcts_ros.core.bits import to_bits
+from amcts_ros.mission.members import FIRST_STATION, slot_of
 from amcts_ros.model.problem import Problem
-from amcts_ros.model.travel import path_legs
 from amcts_ros.model.view import FleetView
-from amcts_ros.planning.algorithms import planner_class
-from amcts_ros.planning.planner import Offer
 
-_PLAIN_MESSAGES = (Heartbeat, PathSet, Proposal)
+KeepSearching = Callable[[int], bool] | None
 
 
 class Agent:
     """Messages, time and arrivals go in; messages and the next leg come out.
 
-    It knows of its peers only what it has received, and never waits for them. `boot` must be
-    higher at each restart, and `progress` is what an earlier boot left. On an acoustic link it
-    hears and says only frames, which `key` protects from forgery.
+    It knows of its peers only what it has received, and never waits for them. A station is a
+    `member` that only listens and passes news on. `boot` must be higher at each restart, and
+    `progress` is what an earlier boot left. `key` protects frames from forgery.
     """
 
     def __init__(
         self,
         problem: Problem,
-        vehicle: int,
+        member: int,
         seed: int = 0,
         *,
         boot: int = 0,
@@ -56,61 +42,38 @@ class Agent:
         key: bytes | None = None,
     ) -> None:
         progress = progress or Progress()
-        settings = problem.mission.planner
-        self.vehicle, self.seed, self.boot = vehicle, seed, boot
-        self.timing = fleet_timing(problem)
+        self.member, self.seed, self.boot = member, seed, boot
+        self.base = problem  # before any amendment
         self.steps = 0
-        self._stream = np.zeros(1, np.uint64)
-        self._seed_stream("start")
-        self.view = FleetView(problem, vehicle)
-        self.view.trust_announced = bool(problem.mission.link.frame_bytes)
-        self.inbox = Inbox(self.view)
-        self.monitor = HeartbeatMonitor(len(problem.fleet), vehicle, self.timing.missed_heartbeats)
-        self.monitor.recovered.update(peer.vehicle for peer in progress.peers if peer.recovered)
         self.lost: set[int] = set()
-        self._dropped: set[int] = set()
-        self.problem = problem
+        # When the frame with the lowest slot among those of the last step came, and that slot.
         self.leading_frame: tuple[float, int] | None = None
-        self._transceiver = None
-        if problem.mission.link.frame_bytes:
-            self._transceiver = AcousticLink(
-                self.view, self.inbox, self.monitor, boot, key, progress.heard
-            )
-        elif key is not None:
-            raise InputError(
-                "a fleet key protects only acoustic frames: set link.frame_bytes, or protect DDS "
-                "with SROS 2"
-            )
-        self._orders = OrderBook(self.view, progress.orders)
-        self._tracker = ProgressTracker(self.view, self._stream, progress)
-        self._planner = planner_class(settings.algorithm)(self.view, self._stream)
-        detects = settings.detect_losses
-        self._detects_losses = self._planner.detects_losses if detects is None else detects
-        self._sequence = itertools.count()
-        self._account = self._own_account()
+        self._amender = Amender(problem, member, progress)
+        self.problem = self._amender.problem
+        self.timing = fleet_timing(self.problem)
+        orders = OrderBook(progress.orders, progress.amendments)
+        self.knowledge = Knowledge(self._blank_view(), member, self.timing, orders)
+        restore_peers(self.knowledge, progress)
+        self._links = make_links(problem, self.knowledge, boot, key, progress.heard)
+        self._lookout = Lookout(self.knowledge)
+        self._fix = Fix(None, None)
+        self._piloting = self._start_piloting(progress)
+        self._close_step()
+
+    @property
+    def view(self) -> FleetView:
+        """All that the planner knows."""
+        return self.knowledge.view
 
     @property
     def progress(self) -> Progress:
         """What to keep for a restart, as of the last step."""
-        plan = tuple(self._account.plan.tolist())
-        return replace(
-            self._tracker.progress,
-            plan=plan,
-            orders=self._orders.orders,
-            peers=remember_peers(self.view, self.monitor.recovered),
-            heard=self._transceiver.counts_to_keep if self._transceiver else (),
-        )
-
-    @property
-    def own_progress(self) -> Progress:
-        """The same without what is known of peers."""
-        plan = tuple(self._account.plan.tolist())
-        return replace(self._tracker.progress, plan=plan, orders=self._orders.orders)
+        return remember_peers(self.knowledge, self.own_progress, self._links[0].counts_to_keep())
 
     @property
     def joint_plan(self) -> Ints:
-        """The path that this vehicle expects of each member of the fleet."""
-        return self._planner.joint_plan
+        """The path that this member expects of each vehicle."""
+        return self._piloting.planner.joint_plan if self._piloting else self.view.fleet.plans
 
     def step(
         self,
@@ -118,7 +81,7 @@ class Agent:
         inputs: Sequence[Input] = (),
         *,
         tick: bool = True,
-        keep_searching: Callable[[int], bool] | None = None,
+        keep_searching: KeepSearching = None,
     ) -> Step:
         """Take in `inputs` and begin a leg if one is due. In a tick, also search and speak.
 
@@ -126,9 +89,8 @@ class Agent:
         else one and then more for as long as `keep_searching`, given the iterations done, says so.
         That is how a caller who has a clock gives a budget of seconds.
         """
-        if self._transceiver:
-            inputs = self._transceiver.screen(inputs)
-        return self._step(time_s, inputs, tick, keep_searching)
+        screened = [link.screen(i) if (link := self._link_for(i)) else i for i in inputs]  # type: ignore[arg-type]
+        return self._step(time_s, screened, tick, keep_searching)
 
     def replay(self, recorded: Step) -> Step:
         """Take the next step with the time, inputs and iterations of a recorded one.
@@ -139,27 +101,37 @@ class Agent:
             recorded.time_s, recorded.inputs, recorded.tick, lambda done: done < recorded.iterations
         )
 
-    def heartbeat(self) -> Heartbeat | Frame:
+    def heartbeat(self) -> Message:
         """A new heartbeat as of the last step. Another thread may call this during a step."""
-        if self._transceiver:
-            return self._transceiver.heartbeat(self._account)
-        return replace(self._account, sequence=next(self._sequence))
+        return self._links[0].heartbeat(self._statement)
 
     def _step(
-        self,
-        time_s: float,
-        inputs: Sequence[Input],
-        tick: bool,
-        keep_searching: Callable[[int], bool] | None,
+        self, time_s: float, inputs: Sequence[Input], tick: bool, keep_searching: KeepSearching
     ) -> Step:
-        self._seed_stream(self.steps)
-        proposals = self._receive(inputs)
+        self.knowledge.begin_step(time_s)
+        was_surfaced = self._fix.is_surfaced
+        own_inputs = self._receive(inputs)
+        self._obey_orders()
         events = self._review_fleet(time_s, tick=tick)
-        # Adopting comes before our own news, so that all vehicles choose on the same facts.
-        self._planner.adopt(proposals)
-        next_leg = self._make_way([item for item in inputs if type(item) not in _PLAIN_MESSAGES])
-        iterations, offer = self._think(keep_searching) if tick else (0, None)
-        self._account = account = self._own_account()
+        next_leg, iterations, offer = None, 0, None
+        if piloting := self._piloting:
+            piloting.begin_step(self.steps, self._fix)
+            # Adopting comes before our own news, so that all vehicles choose on the same facts.
+            piloting.planner.adopt(self.knowledge.proposals)
+            next_leg = piloting.make_way(own_inputs)
+            if any(isinstance(item, Offload) for item in own_inputs):
+                self.knowledge.note_delivered(to_bits(piloting.progress.collected), self.member)
+            if tick:
+                iterations, offer = piloting.think(self.timing.searches, keep_searching)
+        self._close_step()
+        own = self.own_progress
+        speakers = self._links if tick else []
+        # A surfacing may be over before the next tick, so a satellite's exchange does not wait.
+        is_asked = not piloting and any(type(item) is Mail for item in inputs)
+        if not tick and (is_asked or self._fix.is_surfaced > was_surfaced):
+            speakers = self._links[1:]
+            for link in speakers:
+                link.close_cycle()
         self.steps += 1
         return Step(
             number=self.steps - 1,
@@ -167,153 +139,112 @@ class Agent:
             tick=tick,
             inputs=inputs,
             iterations=iterations,
-            status=account.status,
-            plan=tuple(account.plan.tolist()),
-            legs_fixed=account.legs_fixed,
-            legs_flown=account.legs_flown,
+            status=own.status if piloting else Status.UNDER_WAY,
+            plan=own.plan,
+            legs_fixed=own.legs_fixed,
+            legs_flown=own.legs_flown,
             next_leg=next_leg,
-            messages=self._speak(offer) if offer else (),
+            messages=[said for link in speakers for said in link.speak(self._statement, offer)],
             events=events,
+            revision=len(own.amendments),
+            refused=own.refused,
         )
 
-    def _seed_stream(self, step: int | str) -> None:
-        key = f"{self.seed} {self.vehicle} {step}".encode()
-        self._stream[0] = int.from_bytes(hashlib.blake2b(key, digest_size=8).digest(), "big")
+    def _link_for(self, item: Input) -> Link | None:
+        for link in self._links:
+            if type(item) in link.kinds:
+                return link
+        return None
 
-    def _receive(self, inputs: Sequence[Input]) -> dict[int, Ints]:
-        """Act on the sound messages, and return each sender's newest proposal."""
-        proposals: dict[int, Ints] = {}
-        transceiver, self.leading_frame = self._transceiver, None
+    def _receive(self, inputs: Sequence[Input]) -> list[Input]:
+        """Act on messages and orders, and return the inputs that concern this vehicle's flight."""
+        own, self.leading_frame = list[Input](), None
         for item in inputs:
-            if not transceiver and isinstance(item, _PLAIN_MESSAGES):
-                self._hear_message(item, proposals)
-            elif transceiver and isinstance(item, Frame):
-                self._hear_frame(transceiver, item, proposals)
+            if link := self._link_for(item):
+                sender = link.hear(item)  # type: ignore[arg-type]
+                if sender is not None and isinstance(item, Frame):
+                    self._note_slot(sender, item)
             elif isinstance(item, Message):
-                self.inbox.counts[Verdict.MALFORMED] += 1
+                self.knowledge.counts[Verdict.MALFORMED] += 1
             elif isinstance(item, Instruction):
                 self._instruct(item)
-        return proposals
+            elif isinstance(item, Amend):
+                orders = self.knowledge.orders
+                orders.add_amendment(item.number or orders.revision + 1, item.text)
+            elif isinstance(item, Fix):
+                self._fix = item
+            else:
+                own.append(item)
+        return own
 
-    def _hear_message(
-        self, message: Heartbeat | PathSet | Proposal, proposals: dict[int, Ints]
-    ) -> None:
-        verdict = self.inbox.judge(message)
-        if verdict is Verdict.ACCEPTED:
-            self.monitor.hear(message.sender)
-        elif verdict is not Verdict.REORDERED:
-            return
-        if isinstance(message, Proposal):
-            proposals[message.sender] = message.paths
-        elif isinstance(message, PathSet):
-            note_offers(self.view.fleet, message.sender, message.paths, message.weights)
-        else:
-            self._note_heartbeat(message)
-
-    def _hear_frame(
-        self, transceiver: AcousticLink, frame: Frame, proposals: dict[int, Ints]
-    ) -> None:
-        if content := transceiver.accept(frame):
-            sender = content.header.sender
-            if frame.heard_s is not None and sender <= (self.leading_frame or (0, sender))[1]:
-                self.leading_frame = frame.heard_s, sender
-            orders, proposal = transceiver.believe(content)
-            self._orders.merge(orders)
-            if proposal is not None:
-                proposals[sender] = proposal
+    def _note_slot(self, sender: int, frame: Frame) -> None:
+        """Only a member with the same amendments is sure to count the same slots."""
+        knowledge, slot = self.knowledge, slot_of(len(self.problem.fleet), sender)
+        is_alike = knowledge.revisions.get(sender) == len(self.own_progress.amendments)
+        if frame.heard_s is not None and is_alike and slot <= (self.leading_frame or (0, slot))[1]:
+            self.leading_frame = frame.heard_s, slot
 
     def _instruct(self, instruction: Instruction) -> None:
-        order = self._orders.draft(instruction)
-        if self.inbox.is_sound_order(order):
-            value = carried_value(order.value) if self._transceiver else order.value
-            self._orders.merge([replace(order, value=value)])
+        order = Order(instruction.kind, instruction.subject, 0, instruction.value)
+        if is_sound_order(order, len(self.problem.fleet), len(self.problem.values)):
+            self.knowledge.orders.issue(
+                order.kind, order.subject, self._links[0].carried(order.value)
+            )
 
-    def _note_heartbeat(self, beat: Heartbeat) -> None:
-        account = (beat.legs_fixed, beat.legs_flown, beat.allowance, beat.collected)
-        note_plan(self.view.fleet, beat.sender, beat.plan, *account)
-        if beat.orders:
-            self._orders.merge(beat.orders)
-        if beat.status == Status.RECOVERED:
-            self.monitor.recovered.add(beat.sender)
+    def _obey_orders(self) -> None:
+        orders, piloting = self.knowledge.orders, self._piloting
+        if orders.revision > len(self._amender.amendments):
+            before = piloting.progress if piloting else None
+            progress = self._amender.take(orders.amendments, before, self._fix)
+            self.problem, self.timing = self._amender.problem, fleet_timing(self._amender.problem)
+            self.knowledge.change_view(self._blank_view(), self.timing)
+            self._lookout.forget_fleet()
+            if piloting := self._start_piloting(progress or Progress()):
+                self._piloting = piloting
+                piloting.reconsider_soon()
+        if piloting and orders.orders != self.own_progress.orders:
+            self._set_values()
+            piloting.reconsider_soon()
+
+    def _set_values(self) -> None:
+        values = self.view.values
+        for order in self.knowledge.orders.orders:
+            if order.kind == OrderKind.SENSOR_VALUE and order.subject < len(values):
+                values[order.subject] = order.value
 
     def _review_fleet(self, time_s: float, *, tick: bool) -> list[AttritionEvent]:
-        """Leaving a peer out of `alive` drops its paths and puts its sensors back in play."""
+        piloting, lookout = self._piloting, self._lookout
         if tick:
-            self.monitor.tick()
-        if tick and self._transceiver:
-            self.view.doubt[:] = self._transceiver.close_cycle() * self._detects_losses
-        silent = self.monitor.lost if self._detects_losses else set()
-        lost = (silent | self._orders.declared_lost) - {self.vehicle}
+            for link in self._links:
+                link.close_cycle()
+        planner = piloting.planner if piloting else None
+        lost = lookout.review(self._fix, self._amender.held, planner, tick=tick)
+        if piloting and lookout.has_fleet_changed:
+            piloting.fleet_changed()
         changed, self.lost = sorted(lost ^ self.lost), lost
-        dropped = lost - self._give_benefit_of_doubt(silent)
-        if dropped != self._dropped:
-            for peer in dropped ^ self._dropped:
-                self.view.fleet.alive[peer] = peer not in dropped
-            self._dropped = dropped
-            self._planner.fleet_changed()
-        return [AttritionEvent(self.vehicle, peer, time_s, peer in lost) for peer in changed]
+        return [AttritionEvent(self.member, peer, time_s, peer in lost) for peer in changed]
 
-    def _give_benefit_of_doubt(self, silent: set[int]) -> set[int]:
-        """The silent peers whose plans still count, since it may be we who are cut off."""
-        if not self._transceiver:
-            self.view.doubt[:] = 0
-        if not (silent and self._planner.heeds_doubt):
-            return set()
-        doubted = self.monitor.cut_off_from - self._orders.declared_lost
-        for peer in doubted:
-            self.view.doubt[peer] = 0.5 ** max(len(doubted) - 1, 1)
-        return doubted
+    def _blank_view(self) -> FleetView:
+        is_vehicle = self.member < FIRST_STATION
+        view = FleetView(self.problem, self.member if is_vehicle else 0)
+        view.me = self.member if is_vehicle else -1
+        return view
 
-    def _make_way(self, inputs: Sequence[Input]) -> tuple[int, int] | None:
-        """Apply arrivals and commands, and return the leg that begins now."""
-        tracker, before = self._tracker, self._tracker.progress
-        for item in inputs:
-            if isinstance(item, Arrival):
-                tracker.arrive(item)
-            elif isinstance(item, Reckoning):
-                tracker.reckon(item)
-            elif isinstance(item, Command):
-                tracker.obey(item)
-        if tracker.progress is not before:
-            tracker.account()
-        next_leg = tracker.depart()
-        if tracker.progress is not before:
-            tracker.account()
-            self._planner.advance()
-        return next_leg
+    def _start_piloting(self, progress: Progress) -> Piloting | None:
+        self.view.trust_announced = self._links[0].is_thin
+        self._set_values()
+        return Piloting(self.view, self.seed, progress) if self.member < FIRST_STATION else None
 
-    def _think(self, keep_searching: Callable[[int], bool] | None) -> tuple[int, Offer]:
-        if not self._tracker.has_choices:
-            return 0, Offer(self.view.plan[None].copy(), np.ones(1))
-        batch, done = self.view.problem.mission.planner.exchange_every, 0
-        usual = batch * self.timing.searches
-        while not done or (keep_searching(done) if keep_searching else done < usual):
-            self._planner.search(batch)
-            done += batch
-        return done, self._planner.offer()
-
-    def _own_account(self) -> Heartbeat:
-        view, now = self.view, self._tracker.progress
-        return Heartbeat(
-            *self._envelope(0),
-            status=now.status,
-            plan=view.plan[: path_legs(view.plan) + 1].copy(),
-            legs_fixed=now.legs_fixed,
-            legs_flown=now.legs_flown,
-            allowance=view.graph.allowance,
-            collected=view.fleet.collected[self.vehicle].copy(),
-            orders=self._orders.orders,
+    def _close_step(self) -> None:
+        """Take the snapshots that may be read while the next step is under way."""
+        orders, amender, piloting = self.knowledge.orders, self._amender, self._piloting
+        self.own_progress = replace(
+            piloting.progress if piloting else Progress(),
+            orders=orders.orders,
+            amendments=amender.amendments,
+            refused=amender.refused,
         )
-
-    def _speak(self, offer: Offer) -> list[Message]:
-        if self._transceiver:
-            return [self._transceiver.speak(self._account, offer)]
-        messages: list[Message] = [self.heartbeat()]
-        messages.append(PathSet(*self._envelope(next(self._sequence)), offer.paths, offer.weights))
-        if offer.proposal is not None:
-            envelope = self._envelope(next(self._sequence))
-            messages.append(Proposal(*envelope, offer.proposal, offer.utility))
-        return messages
-
-    def _envelope(self, sequence: int) -> tuple[int, int, int, int]:
-        return self.vehicle, self.boot, sequence, self.view.problem.hash
+        report = piloting.report(len(amender.amendments), amender.refused) if piloting else None
+        if report:
+            self.knowledge.note_own(report)
+        self._statement = Statement(report, orders.orders, orders.revision, self._fix.is_surfaced)

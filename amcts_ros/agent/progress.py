@@ -1,15 +1,13 @@
 """What an agent must remember over a restart. It is stored: a new field needs a default."""
 
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-import numpy as np
+from amcts_ros.comms.knowledge.store import Knowledge
+from amcts_ros.comms.link import Counts
+from amcts_ros.comms.messages import Order, PeerReport, Refusal, Status
+from amcts_ros.core.bits import from_bits, to_bits
 
-from amcts_ros.comms.messages import Order, Status
-from amcts_ros.core.bits import from_mask, to_mask
-from amcts_ros.model.fleet_state import note_plan
-from amcts_ros.model.travel import path_legs
-from amcts_ros.model.view import FleetView
+Pose = tuple[float, float, float]
 
 
 @dataclass(frozen=True)
@@ -23,6 +21,12 @@ class Peer:
     allowance: float
     collected: tuple[int, ...]
     recovered: bool
+    status: Status = Status.UNDER_WAY
+    reported_s: float | None = None  # by the agent's clock, as is `launched_s`
+    launched_s: float | None = None
+    free_in_s: float = 0.0
+    revision: int = 0
+    refused: tuple[tuple[int, Refusal], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -45,11 +49,24 @@ class Progress:
     peers: tuple[Peer, ...] = ()
     # With a fleet key: the peer, boot, sequence and beat of each peer's newest frame.
     heard: tuple[tuple[int, int, int, int], ...] = ()
+    delivered: tuple[int, ...] = ()  # the sensors known to be safe at a station
+    amendments: tuple[str, ...] = ()
+    refused: tuple[tuple[int, Refusal], ...] = ()  # by the amendment's number
+    held: bool = False  # on deck, by the operator's order
+    launch_ordered: bool = False
+    launched_s: float | None = None  # mission time
+    diverted: tuple[int, Pose] | None = None  # the last leg begun from part-way along, and where
+
+    @property
+    def origin(self) -> Pose | None:
+        """Where the present leg began, if that is not at a waypoint."""
+        is_present = self.diverted and self.legs_flown < self.diverted[0] == self.legs_fixed
+        return self.diverted[1] if self.diverted and is_present else None
 
     @property
     def present_leg(self) -> tuple[object, ...]:
         """What tells the last leg begun from any other."""
-        return self.legs_fixed, self.plan[self.legs_fixed : self.legs_fixed + 1]
+        return self.legs_fixed, self.plan[self.legs_fixed : self.legs_fixed + 1], self.origin
 
     @property
     def status(self) -> Status:
@@ -61,29 +78,36 @@ class Progress:
         return Status.UNDER_WAY if self.started else Status.ON_DECK
 
 
-def remember_peers(view: FleetView, recovered: Collection[int]) -> tuple[Peer, ...]:
-    """What `view` holds of each other vehicle."""
-    fleet = view.fleet
-    return tuple(
+def remember_peers(knowledge: Knowledge, own: Progress, heard: tuple[Counts, ...]) -> Progress:
+    """`own` with what `knowledge` holds of the other vehicles."""
+    peers = tuple(
         Peer(
             vehicle=vehicle,
-            plan=tuple(plan[: path_legs(plan) + 1].tolist()),
-            legs_fixed=int(member["legs_fixed"]),
-            legs_flown=int(member["legs_flown"]),
-            allowance=float(member["allowance"]),
-            collected=tuple(np.flatnonzero(from_mask(collected, len(view.values))).tolist()),
-            recovered=vehicle in recovered,
+            plan=report.plan,
+            legs_fixed=report.legs_fixed,
+            legs_flown=report.legs_flown,
+            allowance=report.allowance,
+            collected=tuple(from_bits(report.collected)),
+            recovered=report.status is Status.RECOVERED,
+            status=report.status,
+            reported_s=knowledge.reported_s[vehicle],
+            launched_s=knowledge.launched_s.get(vehicle),
+            free_in_s=report.free_in_s,
+            revision=report.revision,
+            refused=report.refused,
         )
-        for vehicle, (member, plan, collected) in enumerate(
-            zip(fleet.members, fleet.plans, fleet.collected, strict=True)
-        )
-        if vehicle != view.me
+        for vehicle, report in sorted(knowledge.reports.items())
+        if vehicle != knowledge.me
     )
+    return replace(own, peers=peers, heard=heard, delivered=tuple(from_bits(knowledge.delivered)))
 
 
-def restore_peers(view: FleetView, peers: Iterable[Peer]) -> None:
-    """Put remembered peers back in `view`."""
-    for peer in peers:
-        collected = to_mask(peer.collected, len(view.values))
-        account = (peer.legs_fixed, peer.legs_flown, peer.allowance, collected)
-        note_plan(view.fleet, peer.vehicle, np.array(peer.plan, np.int32), *account)
+def restore_peers(knowledge: Knowledge, progress: Progress) -> None:
+    """Put what was remembered back in `knowledge`."""
+    knowledge.note_delivered(to_bits(progress.delivered), knowledge.me)
+    for peer in progress.peers:
+        status = Status.RECOVERED if peer.recovered else peer.status
+        counts = (peer.legs_fixed, peer.legs_flown, peer.allowance, to_bits(peer.collected))
+        rest = (peer.free_in_s, peer.revision, peer.refused)
+        report = PeerReport(peer.vehicle, status, peer.plan, *counts, *rest)
+        knowledge.restore(report, peer.reported_s, peer.launched_s)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
-from amcts_ros.comms.messages import Message, OrderKind, Status
+from amcts_ros.comms.messages import Message, OrderKind, Refusal, Status
 
 
 class Command(IntEnum):
@@ -13,7 +13,7 @@ class Command(IntEnum):
     START = 0
     PAUSE = 1  # begin no further leg
     RESUME = 2
-    RECALL = 3  # go to the recovery point by the shortest way; with none, stop
+    RECALL = 3  # go to the recovery point at once; with none, stop after the leg
     SIGN_OFF = 4  # the vehicle has finished and its data is safe
 
 
@@ -64,7 +64,15 @@ class Offload:
     """The vehicle has stayed at a station for long enough: all that it has read is safe."""
 
 
-Input = Message | Arrival | Reckoning | Command | Instruction | Fix | Offload
+@dataclass(frozen=True, slots=True)
+class Amend:
+    """An operator's amendment to the mission, given to this member to number and pass on."""
+
+    text: str  # `Amendment.text`
+    number: int = 0  # 0 for the next
+
+
+Input = Message | Arrival | Reckoning | Command | Instruction | Fix | Offload | Amend
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,3 +101,5 @@ class Step:
     next_leg: tuple[int, int] | None  # the vertices of the leg that begins now, if one does
     messages: Sequence[Message]
     events: Sequence[AttritionEvent]
+    revision: int = 0  # how many amendments it has
+    refused: tuple[tuple[int, Refusal], ...] = ()

@@ -15,7 +15,7 @@ from amcts_ros.bags.description import Description, describe, is_sound_step, req
 from amcts_ros.bags.odometry import FIX_TYPE, TrackLogs
 from amcts_ros.bags.reader import find_bags, read_bag
 from amcts_ros.bags.storage import RawMessage, StoredTopic
-from amcts_ros.comms.messages import Frame, Message
+from amcts_ros.comms.messages import Message, Signed
 from amcts_ros.core.arrays import Floats
 from amcts_ros.core.errors import InputError
 from amcts_ros.interfaces import topics
@@ -23,7 +23,7 @@ from amcts_ros.interfaces.cdr import typestore
 from amcts_ros.interfaces.convert import Reference, decode_message, reference_to
 
 _LOG = logging.getLogger(__name__)
-_SPOKEN = {t.type for t in (topics.OUT_HEARTBEAT, topics.OUT_PATH_SET, topics.OUT_PROPOSAL)}
+_SPOKEN = {topic.type for topic in topics.OUTGOING if topic != topics.OUT_FRAME}
 _RECORDS = {
     t.type
     for t in (
@@ -194,7 +194,7 @@ class _Harvest:
         message = typestore().deserialize_cdr(raw.data, msgtype)
         if msgtype in _RECORDS:
             self._records[msgtype].append(_Record(bag, namespace.removesuffix("/world"), message))
-        elif not isinstance(spoken := decode_message(message), Frame):
+        elif isinstance(spoken := decode_message(message), Signed):
             self._messages.setdefault(reference_to(spoken), spoken)
 
     def _drop_other_missions(self, ours: int) -> None:

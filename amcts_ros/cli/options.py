@@ -80,7 +80,13 @@ def mission_options(function: Command) -> Command:
 
 
 def failure_options(function: Command) -> Command:
-    """Add `seed`, `fail`, `attrition` and `restart`."""
+    """Add `seed`, `fail`, `attrition`, `restart` and `scenario`."""
+    function = click.option(
+        "--scenario",
+        type=click.Path(exists=True, dir_okay=False),
+        metavar="FILE",
+        help="Give the operator's orders in FILE, each at its time.",
+    )(function)
     function = click.option(
         "--restart",
         default="",

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from amcts_ros.comms.acoustic.builder import FrameBuilder, VehicleState
+from amcts_ros.comms.acoustic.builder import Excerpts, FrameBuilder
 from amcts_ros.comms.acoustic.codec import codec_for
-from amcts_ros.comms.acoustic.content import STATED_ALLOWANCE, Header, Route
+from amcts_ros.comms.acoustic.content import Header, Route
 from amcts_ros.comms.acoustic.seal import CHECK_BYTES
-from amcts_ros.comms.messages import Status
+from amcts_ros.comms.messages import PeerReport, Status
 from amcts_ros.comms.timing import fleet_timing, silence_chance
+from amcts_ros.core.bits import to_bits
 from amcts_ros.model.problem import Problem
 
 _SAMPLED_VEHICLES = 8
@@ -109,13 +110,13 @@ def _frame_fit(problem: Problem, frame_bytes: int, cycle_s: float) -> FrameFit:
     sampled = range(0, count, math.ceil(count / _SAMPLED_VEHICLES))
     vehicle, route = max(((v, _tour(problem, v)) for v in sampled), key=lambda pair: len(pair[1]))
     legs, flown = len(route) - 1, (len(route) - 1) // 2
-    read = frozenset(codec.routes.reads(vehicle, route[: flown + 1]))
-    state = (Status.UNDER_WAY, flown, legs > 0, STATED_ALLOWANCE)
-    story = VehicleState(vehicle, *state, flown, route, False, read)
+    read = to_bits(codec.routes.reads(vehicle, route[: flown + 1]))
+    report = PeerReport(vehicle, Status.UNDER_WAY, route, min(flown + 1, legs), flown, 1.0, read)
+    excerpts = Excerpts(codec, report, 1.0, cycle_s)
     header = Header(count - 1, _LATE_BOOT, int(problem.endurance_s(vehicle) / cycle_s) + 16, 0)
-    whole = codec.header(header).add(codec.account(vehicle, story.account(codec, flown, legs)))
+    whole = codec.header(header).add(codec.account(vehicle, excerpts.account(flown, legs - flown)))
     needed = CHECK_BYTES + len(whole.to_bytes())
-    told = FrameBuilder(codec, header, frame_bytes).tell(story)
+    told = FrameBuilder(codec, header, frame_bytes).tell(excerpts)
     seconds = [
         problem.leg_seconds(vehicle, problem.roadmap.leg(vehicle, *route[n : n + 2]))
         for n in range(legs)

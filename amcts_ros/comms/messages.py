@@ -6,9 +6,10 @@ Receivers never change a message, so one object may be handed to many.
 """
 
 from dataclasses import dataclass
-from enum import IntEnum
+from enum import Enum, IntEnum
 
 import numpy as np
+from pydantic import ConfigDict
 
 from amcts_ros.core.arrays import Floats, Ints, Mask
 
@@ -23,6 +24,18 @@ class Status(IntEnum):
     PAUSED = 2
     FINISHED = 3  # it flies no more legs but keeps beating, and can still be lost
     RECOVERED = 4  # its data is safe, so its silence means nothing
+
+
+class Verdict(str, Enum):
+    """What became of a message. The values name the fields of InboxCounts."""
+
+    ACCEPTED = "accepted"
+    REORDERED = "reordered"  # still the newest of its kind, so used, but no sign of life
+    LATE = "late"
+    REPEATED = "repeated"
+    MALFORMED = "malformed"
+    FOREIGN = "foreign"
+    OWN = "own"  # a shared topic hands a vehicle its own messages
 
 
 class OrderKind(IntEnum):
@@ -40,6 +53,51 @@ class Order:
     subject: int
     revision: int
     value: float
+
+
+class Refusal(IntEnum):
+    """Why a vehicle will not obey an order. The numbers are sent in frames."""
+
+    OUT_OF_REACH = 0
+    NO_WAY_HOME = 1
+    INSIDE = 2
+    ALREADY_LAUNCHED = 3
+
+    @property
+    def reason(self) -> str:
+        """The same in words."""
+        return (
+            "what is left of its budget does not reach there",
+            "it would have no way home within its budget",
+            "it is inside the keep-out",
+            "it has already been launched",
+        )[self]
+
+
+@dataclass(frozen=True, slots=True)
+class PeerReport:
+    """What a vehicle said of itself. It may name places that the holder has yet to hear of."""
+
+    vehicle: int
+    status: Status
+    plan: tuple[int, ...]
+    legs_fixed: int
+    legs_flown: int
+    allowance: float
+    collected: int  # sensor n is bit n
+    free_in_s: float = 0.0  # how long it had to go on its last fixed leg
+    revision: int = 0  # how many amendments it had
+    refused: tuple[tuple[int, Refusal], ...] = ()  # by the amendment's number
+    is_partial: bool = False  # the plan goes on beyond what was heard of it
+
+
+@dataclass(frozen=True, slots=True)
+class Relayed:
+    """A report as it is passed on."""
+
+    report: PeerReport
+    age_s: float
+    doubt: float
 
 
 @dataclass(slots=True, eq=False)
@@ -98,6 +156,26 @@ class Proposal(Envelope):
 
 
 @dataclass(slots=True, eq=False)
+class Bulletin(Envelope):
+    """The news that a member stores and passes on over a plain link."""
+
+    reports: tuple[Relayed, ...]
+    delivered: int  # the sensors whose data is safe at a station, as bits
+    orders: tuple[Order, ...]
+    revision: int
+    amendments: tuple[str, ...]  # the last of the sender's, from the first that a peer may lack
+
+    @property
+    def size_bytes(self) -> int:
+        """The fields' size with no padding or transport overhead."""
+        reports = [relayed.report for relayed in self.reports]
+        masks = [self.delivered, *(report.collected for report in reports)]
+        lists = sum(37 + 4 * len(report.plan) + 3 * len(report.refused) for report in reports)
+        lists += 17 * len(self.orders) + sum(map(len, self.amendments))
+        return _HEADER_BYTES + 2 + lists + sum((mask.bit_length() + 7) // 8 for mask in masks)
+
+
+@dataclass(slots=True, eq=False)
 class Frame:
     """The opaque bytes of one acoustic transmission."""
 
@@ -110,7 +188,22 @@ class Frame:
         return len(self.data)
 
 
-Message = Heartbeat | PathSet | Proposal | Frame
+@dataclass(frozen=True, slots=True)
+class Mail:
+    """The opaque bytes of one message by satellite."""
+
+    __pydantic_config__ = ConfigDict(ser_json_bytes="hex", val_json_bytes="hex")
+
+    data: bytes
+
+    @property
+    def size_bytes(self) -> int:
+        """The message's length."""
+        return len(self.data)
+
+
+Signed = Heartbeat | PathSet | Proposal | Bulletin  # those that name their sender in the clear
+Message = Signed | Frame | Mail
 
 
 def _paths_bytes(paths: Ints) -> int:

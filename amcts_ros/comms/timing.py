@@ -17,7 +17,7 @@ _MESSAGES_PER_TICK = 2
 
 @dataclass(frozen=True)
 class Timing:
-    """Vehicle v ticks at `n * period_s + v * slot_s`, from n = `-deck_ticks`. Launch is at 0."""
+    """Slot v ticks at `n * period_s + v * slot_s`, from n = `-deck_ticks`. Launch is at 0."""
 
     period_s: float
     slot_s: float
@@ -31,17 +31,13 @@ class Timing:
         """How long the fleet plans before it is launched."""
         return self.deck_ticks * self.period_s
 
-    def tick_time(self, vehicle: int, number: int) -> float:
-        """When `vehicle` takes tick `number`; those on deck have numbers below 0."""
-        return number * self.period_s + vehicle * self.slot_s
-
 
 def fleet_timing(problem: Problem) -> Timing:
     """The timing that the mission sets or implies."""
     link, planner = problem.mission.link, problem.mission.planner
     missed = link.missed_heartbeats or tolerated_misses(link)
     if link.frame_bytes:
-        cycle_s = link.slot_s * len(problem.fleet)
+        cycle_s = link.slot_s * (len(problem.fleet) + len(problem.mission.stations))
         # As much search as plain ticks would do in the same time, and a whole phase on deck.
         searches = max(cycle_s / _default_tick(problem), planner.exchanges / link.deck_cycles)
         searches = min(math.ceil(searches), planner.exchanges)

@@ -29,6 +29,30 @@ def from_mask(mask: Mask, sensors: int) -> Bools:
     return np.unpackbits(mask.view(np.uint8), count=sensors, bitorder="little").view(bool)
 
 
+def mask_to_bits(mask: Mask) -> int:
+    """A mask as one integer, which has room for any number of sensors."""
+    return int.from_bytes(mask.astype("<u8", copy=False).tobytes(), "little")
+
+
+def bits_to_mask(bits: int, sensors: int) -> Mask:
+    """The mask of those of `bits` that are below `sensors`."""
+    data = (bits & (1 << sensors) - 1).to_bytes((sensors + 63) // 64 * 8, "little")
+    return np.frombuffer(data, "<u8").astype(np.uint64)
+
+
+def to_bits(members: Iterable[int]) -> int:
+    """The integer whose set bits are `members`."""
+    bits = 0
+    for member in members:
+        bits |= 1 << member
+    return bits
+
+
+def from_bits(bits: int) -> list[int]:
+    """The places of an integer's set bits, in rising order."""
+    return [place for place, digit in enumerate(reversed(f"{bits:b}")) if digit == "1"]
+
+
 def _population_count(context: Any, word: Any) -> Any:
     return types.int64(types.uint64), lambda _, builder, __, args: builder.ctpop(args[0])
 

@@ -26,6 +26,7 @@ from amcts_ros.agent.steps import (
     Step,
 )
 from amcts_ros.comms.messages import (
+    Bulletin,
     Frame,
     Heartbeat,
     Message,
@@ -33,24 +34,34 @@ from amcts_ros.comms.messages import (
     OrderKind,
     PathSet,
     Proposal,
+    Signed,
     Status,
 )
 from amcts_ros.comms.timing import fleet_timing
+from amcts_ros.interfaces.bulletin import (
+    bulletin_fields,
+    decode_bulletin,
+    decode_orders,
+    decode_refusals,
+    refusal_fields,
+)
 from amcts_ros.interfaces.notes import decode_note, encode_notes
 from amcts_ros.interfaces.topics import BAG_FORMAT
+from amcts_ros.mission.members import member_names
 from amcts_ros.mission.schema import Mission
 from amcts_ros.model.problem import Problem
 
 if TYPE_CHECKING:  # a vehicle imports no simulator
     from amcts_ros.sim.result import Result
 
-# In the order of ItemList's constants, and of topics.OUTGOING and topics.INCOMING.
-KINDS = (Heartbeat, PathSet, Proposal, Frame, Arrival, Command, Instruction, Reckoning)
+# In the order of ItemList's constants.
+KINDS = (Heartbeat, PathSet, Proposal, Frame, Arrival, Command, Instruction, Reckoning, Bulletin)
+TOPIC_KINDS = (0, 1, 2, 3, 8)  # of topics.OUTGOING and topics.INCOMING
 _COUNTS = ("accepted", "reordered", "late", "repeated", "malformed", "foreign", "own")
 
 
 class Reference(NamedTuple):
-    """Names a heartbeat, path set or proposal. `kind` is its place in `KINDS`."""
+    """Names a message other than a frame. `kind` is its place in `KINDS`."""
 
     kind: int
     sender: int
@@ -64,7 +75,7 @@ def kind_of(item: Input) -> int:
     return KINDS.index(type(item)) if type(item) in KINDS else -1
 
 
-def reference_to(message: Heartbeat | PathSet | Proposal) -> Reference:
+def reference_to(message: Signed) -> Reference:
     """How a step names `message`."""
     envelope = (message.sender, message.boot, message.sequence, message.mission)
     return Reference(kind_of(message), *envelope)
@@ -73,8 +84,8 @@ def reference_to(message: Heartbeat | PathSet | Proposal) -> Reference:
 class Encoder:
     """Makes ROS messages. `types` gives the class for a name such as `amcts_ros/msg/Step`."""
 
-    def __init__(self, types: Callable[[str], Any], vehicles: Sequence[str]) -> None:
-        self._types, self._vehicles = types, vehicles
+    def __init__(self, types: Callable[[str], Any]) -> None:
+        self._types = types
 
     def make(self, name: str, /, **fields: Any) -> Any:
         """One of this package's messages."""
@@ -86,11 +97,16 @@ class Encoder:
         return self._types("builtin_interfaces/msg/Time")(sec=sec, nanosec=nanosec)
 
     def message(self, message: Message, stamp: Any) -> Any:
-        """A Heartbeat, PathSet, Proposal or Frame."""
+        """Any message but mail, which travels as a note."""
         if isinstance(message, Frame):
             return self.make("Frame", stamp=stamp, data=np.frombuffer(message.data, np.uint8))
+        assert isinstance(message, Signed)
         fields: dict[str, Any] = reference_to(message)._asdict() | {"stamp": stamp}
         del fields["kind"]
+        if isinstance(message, Heartbeat | Bulletin):
+            fields["orders"] = [self._order(order, order.revision) for order in message.orders]
+        if isinstance(message, Bulletin):
+            return self.make("Bulletin", **fields, **bulletin_fields(self.make, message))
         if isinstance(message, Heartbeat):
             return self.make(
                 "Heartbeat",
@@ -101,7 +117,6 @@ class Encoder:
                 legs_flown=int(message.legs_flown),
                 allowance=float(message.allowance),
                 collected=message.collected,
-                orders=[self._order(order, order.revision) for order in message.orders],
             )
         fields |= {"columns": message.paths.shape[1], "paths": message.paths.ravel()}
         if isinstance(message, PathSet):
@@ -110,7 +125,7 @@ class Encoder:
 
     def items(self, items: Sequence[Input], stamp: Any) -> Any:
         """An ItemList."""
-        named = [item for item in items if isinstance(item, Heartbeat | PathSet | Proposal)]
+        named = [item for item in items if isinstance(item, Signed)]
         return self.make(
             "ItemList",
             kinds=np.array([kind for kind in map(kind_of, items) if kind >= 0], np.uint8),
@@ -125,26 +140,27 @@ class Encoder:
             reckonings=[self._reckoning(item) for item in items if isinstance(item, Reckoning)],
         )
 
-    def event(self, event: AttritionEvent, stamp: Any) -> Any:
+    def event(self, event: AttritionEvent, mission: Mission, stamp: Any) -> Any:
         """An AttritionEvent."""
+        names = member_names(mission)
         return self.make(
             "AttritionEvent",
             stamp=stamp,
             time_s=float(event.at_s),
             observer=event.by,
             peer=event.of,
-            observer_name=self._vehicles[event.by],
-            peer_name=self._vehicles[event.of],
+            observer_name=names[event.by],
+            peer_name=names[event.of],
             lost=event.lost,
         )
 
     def step(self, agent: Agent, step: Step, stamp: Any, cpu_s: float = 0.0) -> Any:
         """The Step that `agent` has just taken."""
-        counts = {verdict.value: count for verdict, count in agent.inbox.counts.items()}
+        counts = {verdict.value: count for verdict, count in agent.knowledge.counts.items()}
         return self.make(
             "Step",
             stamp=stamp,
-            vehicle=agent.vehicle,
+            vehicle=agent.member,
             boot=agent.boot,
             number=step.number,
             time_s=float(step.time_s),
@@ -157,7 +173,7 @@ class Encoder:
             legs_flown=step.legs_flown,
             next_leg=np.array(step.next_leg or (), np.int32),
             sent=self.items(step.messages, stamp),
-            events=[self.event(event, stamp) for event in step.events],
+            events=[self.event(event, agent.problem.mission, stamp) for event in step.events],
             **_belief(agent),
             received=self.make("InboxCounts", **{name: counts.get(name, 0) for name in _COUNTS}),
             cpu_s=cpu_s,
@@ -165,20 +181,22 @@ class Encoder:
 
     def details(self, agent: Agent, step: Step, stamp: Any) -> Any:
         """The StepDetails of the step that `agent` has just taken."""
+        belief, vehicles = agent.knowledge.belief, range(len(agent.problem.fleet))
+        chances = [belief.peers[v].lost if v in belief.peers else 0.0 for v in vehicles]
+        contacts = [belief.contact(v) if v in belief.peers else 0 for v in vehicles]
         return self.make(
             "StepDetails",
             stamp=stamp,
-            vehicle=agent.vehicle,
+            vehicle=agent.member,
             boot=agent.boot,
             number=step.number,
             inputs=encode_notes(step.inputs),
             sent=encode_notes(step.messages),
-            loss_chance=np.zeros(0, np.float32),
-            contact=np.zeros(0, np.uint8),
-            delivered=np.zeros(0, np.uint64),
-            revision=0,
-            refused=np.zeros(0, np.uint16),
-            reasons=np.zeros(0, np.uint8),
+            loss_chance=np.array(chances, np.float32),
+            contact=np.array(contacts, np.uint8),
+            delivered=agent.view.delivered.copy(),
+            revision=step.revision,
+            **refusal_fields(step.refused),
         )
 
     def mission_info(
@@ -203,7 +221,7 @@ class Encoder:
             clock_offset_s=float(clock_offset_s),
             simulator=simulator,
             failures=failures,
-            vehicles=list(self._vehicles),
+            vehicles=[vehicle.id for vehicle in problem.fleet],
             period_s=float(timing.period_s),
             missed_heartbeats=timing.missed_heartbeats,
             vertex_poses=roadmap.poses.ravel(),
@@ -224,11 +242,11 @@ class Encoder:
 
     def planner_info(self, agent: Agent, progress: Progress | None, stamp: Any) -> Any:
         """The PlannerInfo of an agent that was made with `progress`."""
-        problem = agent.view.problem
+        problem = agent.base
         return self.make(
             "PlannerInfo",
             stamp=stamp,
-            vehicle=agent.vehicle,
+            vehicle=agent.member,
             boot=agent.boot,
             mission=problem.hash,
             seed=agent.seed,
@@ -258,10 +276,12 @@ class Encoder:
 
 
 def decode_message(ros: Any) -> Message:
-    """A Heartbeat, PathSet, Proposal or Frame. The inbox will call nonsense malformed."""
+    """A message from an in/ or out/ topic. The link will call nonsense malformed."""
     if hasattr(ros, "data"):
         return Frame(bytes(ros.data))
     envelope = (ros.sender, ros.boot, ros.sequence, ros.mission)
+    if hasattr(ros, "reports"):
+        return decode_bulletin(ros, envelope)
     if hasattr(ros, "plan"):
         return _decode_heartbeat(ros, envelope)
     paths = np.array(ros.paths, np.int32)
@@ -273,7 +293,7 @@ def decode_message(ros: Any) -> Message:
 
 
 def decode_items(ros: Any, notes: Iterable[str] = ()) -> list[Input | Reference]:
-    """An ItemList, and then its `notes`. A heartbeat, path set or proposal is a `Reference`."""
+    """An ItemList, and then its `notes`. A signed message is a `Reference`."""
     columns = (ros.senders, ros.boots, ros.sequences, ros.missions)
     envelopes = zip(*(column.tolist() for column in columns), strict=True)
     values: list[Iterator[Any]] = [
@@ -283,6 +303,7 @@ def decode_items(ros: Any, notes: Iterable[str] = ()) -> list[Input | Reference]
         map(Command, ros.commands.tolist()),
         (Instruction(OrderKind(o.kind), o.subject, o.value) for o in ros.instructions),
         (Reckoning(r.spent, r.to_go, tuple(r.read.tolist())) for r in ros.reckonings),
+        map(functools.partial(_reference, KINDS.index(Bulletin)), envelopes),
     ]
     try:
         return [next(values[kind]) for kind in ros.kinds.tolist()] + list(map(decode_note, notes))
@@ -301,15 +322,15 @@ def decode_event(ros: Any) -> AttritionEvent:
 
 def decode_step(ros: Any, details: Any, messages: Mapping[Reference, Message]) -> Step:
     """A Step with its StepDetails, if any. An input that `messages` lacks raises KeyError."""
-    step = decode_decision(ros, messages)
+    step = decode_decision(ros, details, messages)
     items = decode_items(ros.inputs, details.inputs if details else ())
     inputs = [messages[item] if isinstance(item, Reference) else item for item in items]
     return replace(step, inputs=inputs)
 
 
-def decode_decision(ros: Any, messages: Mapping[Reference, Message]) -> Step:
+def decode_decision(ros: Any, details: Any, messages: Mapping[Reference, Message]) -> Step:
     """A Step without its inputs, and with those of its sent messages that are in `messages`."""
-    items = decode_items(ros.sent)
+    items = decode_items(ros.sent, details.sent if details else ())
     sent = (messages.get(item) if isinstance(item, Reference) else item for item in items)
     leg = ros.next_leg.tolist()
     return Step(
@@ -325,6 +346,8 @@ def decode_decision(ros: Any, messages: Mapping[Reference, Message]) -> Step:
         next_leg=(leg[0], leg[1]) if len(leg) == 2 else None,
         messages=[message for message in sent if isinstance(message, Message)],
         events=[decode_event(event) for event in ros.events],
+        revision=details.revision if details else 0,
+        refused=decode_refusals(details) if details else (),
     )
 
 
@@ -337,7 +360,8 @@ def decode_planner_info(ros: Any, mission: Mission) -> tuple[Mission, Progress |
 def _belief(agent: Agent) -> dict[str, Any]:
     fleet, joint_plan = agent.view.fleet, agent.joint_plan
     columns = max(int((joint_plan >= 0).sum(axis=1).max()), 1)
-    silent = [min(agent.monitor.missed.get(peer, 0), 2**16 - 1) for peer in range(len(joint_plan))]
+    peers = agent.knowledge.belief.peers
+    silent = [min(peers[v].missed, 2**16 - 1) if v in peers else 0 for v in range(len(joint_plan))]
     return {
         "joint_plan": joint_plan[:, :columns].flatten(),
         "fleet_legs_flown": fleet.members["legs_flown"].astype(np.uint16),
@@ -349,16 +373,12 @@ def _belief(agent: Agent) -> dict[str, Any]:
 def _decode_heartbeat(ros: Any, envelope: tuple[int, int, int, int]) -> Heartbeat:
     plan = np.array(ros.plan, np.int32)
     try:
-        status, orders = Status(ros.status), _decode_orders(ros.orders)
+        status, orders = Status(ros.status), decode_orders(ros.orders)
     except ValueError:
         status, orders, plan = Status.ON_DECK, (), plan[:0]
     collected = np.array(ros.collected, np.uint64)
     legs = (ros.legs_fixed, ros.legs_flown)
     return Heartbeat(*envelope, status, plan, *legs, ros.allowance, collected, orders)
-
-
-def _decode_orders(orders: Iterable[Any]) -> tuple[Order, ...]:
-    return tuple(Order(OrderKind(o.kind), o.subject, o.revision, o.value) for o in orders)
 
 
 def _decode_arrival(ros: Any) -> Arrival:

@@ -6,10 +6,11 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from amcts_ros.agent.steps import Fix, Input, Offload
+from amcts_ros.agent.steps import Amend, Fix, Input, Offload
+from amcts_ros.comms.messages import Mail
 
 # The names are stored in bags.
-_NAMES: dict[type, str] = {Fix: "fix", Offload: "offload"}
+_NAMES: dict[type, str] = {Fix: "fix", Offload: "offload", Amend: "amend", Mail: "mail"}
 _TYPES = {name: kind for kind, name in _NAMES.items()}
 _ADAPTERS: dict[type, TypeAdapter[Any]] = {kind: TypeAdapter(kind) for kind in _NAMES}
 

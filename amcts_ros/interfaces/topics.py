@@ -22,15 +22,17 @@ class Topic(NamedTuple):
         return "/" + "/".join(filter(None, "/".join((*namespaces, self.name)).split("/")))
 
 
-# In each vehicle's namespace.
+# In each vehicle's or station's namespace.
 OUT_HEARTBEAT = Topic("out/heartbeat", "amcts_ros/msg/Heartbeat")
 OUT_PATH_SET = Topic("out/path_set", "amcts_ros/msg/PathSet")
 OUT_PROPOSAL = Topic("out/proposal", "amcts_ros/msg/Proposal")
 OUT_FRAME = Topic("out/frame", "amcts_ros/msg/Frame")
+OUT_BULLETIN = Topic("out/bulletin", "amcts_ros/msg/Bulletin")
 IN_HEARTBEAT = Topic("in/heartbeat", OUT_HEARTBEAT.type, 2000, durable=False)
 IN_PATH_SET = Topic("in/path_set", OUT_PATH_SET.type, 2000, durable=False)
 IN_PROPOSAL = Topic("in/proposal", OUT_PROPOSAL.type, 2000, durable=False)
 IN_FRAME = Topic("in/frame", OUT_FRAME.type, 2000, durable=False)
+IN_BULLETIN = Topic("in/bulletin", OUT_BULLETIN.type, 2000, durable=False)
 ATTRITION = Topic("attrition", "amcts_ros/msg/AttritionEvent", 1000)
 STEP = Topic("step", "amcts_ros/msg/Step")
 STEP_DETAILS = Topic("step_details", "amcts_ros/msg/StepDetails")
@@ -49,8 +51,9 @@ MARKERS = Topic("markers", "visualization_msgs/msg/MarkerArray", 1)
 RECORDER_PRESENCE = Topic("sim/recorder", PRESENCE.type, 1, durable=False)
 CLOCK = Topic("/clock", "rosgraph_msgs/msg/Clock", durable=False)
 
-OUTGOING = (OUT_HEARTBEAT, OUT_PATH_SET, OUT_PROPOSAL, OUT_FRAME)
-INCOMING = (IN_HEARTBEAT, IN_PATH_SET, IN_PROPOSAL, IN_FRAME)
+OUTGOING = (OUT_HEARTBEAT, OUT_PATH_SET, OUT_PROPOSAL, OUT_FRAME, OUT_BULLETIN)
+INCOMING = (IN_HEARTBEAT, IN_PATH_SET, IN_PROPOSAL, IN_FRAME, IN_BULLETIN)
 # A simulation's in/ topics repeat its out/ topics, and the steps say who received what.
-RECORDED_FOR_VEHICLE = (*OUTGOING, ATTRITION, STEP, STEP_DETAILS, PLANNER_INFO, PLAN, ODOMETRY)
+RECORDED_FOR_STATION = (*OUTGOING, ATTRITION, STEP, STEP_DETAILS, PLANNER_INFO)
+RECORDED_FOR_VEHICLE = (*RECORDED_FOR_STATION, PLAN, ODOMETRY)
 RECORDED_FOR_FLEET = (MISSION, WORLD_EVENTS, RESULT, MARKERS, CLOCK)

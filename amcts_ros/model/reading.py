@@ -33,13 +33,21 @@ class TrackReader:
     """Follows one vehicle's track. A sensor with less range than `least_range_m` is given that."""
 
     def __init__(self, problem: Problem, vehicle: int, least_range_m: float) -> None:
-        mission = problem.mission
-        self._sensors, self._stations = mission.sensors, mission.stations
-        self._only_at_waypoints = mission.reading == "at_waypoints"
-        self._discs = _discs(problem, problem.fleet[vehicle].depth_m or 0.0, least_range_m)
-        self._widest_m = float(self._discs[:, 2].max())
+        self._depth_m, self._least_range_m = problem.fleet[vehicle].depth_m or 0.0, least_range_m
+        self._only_at_waypoints = problem.mission.reading == "at_waypoints"
+        self._sensors = problem.mission.sensors
         self._entered_s: dict[int, float] = {}  # for each disc that the vehicle is in now
         self._last: Floats = np.full(3, np.nan)
+        self.change_mission(problem)
+
+    def change_mission(self, problem: Problem) -> None:
+        """Go on among the sensors and stations of an amended mission."""
+        count, mission = len(self._sensors), problem.mission
+        added = len(mission.sensors) - count  # the stations' discs come after the sensors'
+        self._entered_s = {d + added if d >= count else d: s for d, s in self._entered_s.items()}
+        self._sensors, self._stations = mission.sensors, mission.stations
+        self._discs = _discs(problem, self._depth_m, self._least_range_m)
+        self._widest_m = float(self._discs[:, 2].max())
 
     def needs_stop(self, sensor: int) -> bool:
         """Whether passing by is not enough to read `sensor`."""

@@ -13,7 +13,9 @@ from rclpy.node import Node
 from amcts_ros.comms.timing import fleet_timing
 from amcts_ros.core.errors import InputError, suggestion
 from amcts_ros.mission.io.load import load_mission
+from amcts_ros.mission.members import member_names
 from amcts_ros.mission.schema import Mission
+from amcts_ros.model.amended import amended_problem
 from amcts_ros.model.problem import Problem
 from amcts_ros.nodes.launch.parameter_files import matches, mismatch, read_sections
 
@@ -74,17 +76,17 @@ def declare_problem(
     return problem
 
 
-def declare_vehicle(node: Node, problem: Problem) -> int:
-    """The place in the fleet of parameter `vehicle`, which by default ends the namespace."""
+def declare_member(node: Node, problem: Problem, amendments: Sequence[str] = ()) -> int:
+    """The number of parameter `vehicle`, which by default ends the namespace."""
     default = str(node.get_namespace()).rpartition("/")[2]
-    name = declare(node, "vehicle", default, "This vehicle's name in the mission.")
-    names = [vehicle.id for vehicle in problem.fleet]
-    if name not in names:
+    name = declare(node, "vehicle", default, "This vehicle's or station's name in the mission.")
+    names = member_names(amended_problem(problem, amendments).mission)
+    if name not in names.values():
         raise InputError(
             f"the mission has no vehicle {name!r}. Name one in parameter vehicle, or in the "
-            f"namespace. {suggestion(name, names)}"
+            f"namespace. {suggestion(name, list(names.values()))}"
         )
-    return names.index(name)
+    return next(member for member, each in names.items() if each == name)
 
 
 def declare_seed(node: Node) -> int:

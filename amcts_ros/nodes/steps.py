@@ -26,7 +26,7 @@ class StepPublisher:
         stamp: Callable[[], Any],
         on_message: Callable[[Message], None],
     ) -> None:
-        self.encoder = Encoder(ros_type, [each.id for each in problem.fleet])
+        self.encoder = Encoder(ros_type)
         self._stamp = stamp
         self._shown: object = None
         self._out = {}
@@ -51,11 +51,11 @@ class StepPublisher:
         """Publish the step that the runtime's agent has just taken."""
         agent, stamp = runtime.agent, self._stamp()
         for event in step.events:
-            self._events.publish(self.encoder.event(event, stamp))
+            self._events.publish(self.encoder.event(event, agent.problem.mission, stamp))
         if step.plan and (step.plan, step.legs_flown) != self._shown:
             self._shown = (step.plan, step.legs_flown)
             here = next((item.pose for item in step.inputs if isinstance(item, Fix)), None)
             ahead = step.plan[step.legs_flown :]
-            self._plans.publish(plan_path(agent.problem, agent.vehicle, ahead, stamp, here))
+            self._plans.publish(plan_path(agent.problem, agent.member, ahead, stamp, here))
         self._details.publish(self.encoder.details(agent, step, stamp))
         self._steps.publish(self.encoder.step(agent, step, stamp, runtime.cpu_s))

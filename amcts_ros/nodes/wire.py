@@ -1,4 +1,4 @@
-"""Publishers and subscriptions for the topics of `bags.topics`."""
+"""Publishers and subscriptions for the topics of `interfaces.topics`."""
 
 import functools
 import importlib
@@ -9,6 +9,7 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from amcts_ros.interfaces import topics
+from amcts_ros.interfaces.convert import TOPIC_KINDS
 from amcts_ros.interfaces.topics import Topic
 from amcts_ros.mission.schema import Mission
 
@@ -29,7 +30,7 @@ def ros_type(name: str) -> Any:
 
 def link_topics(mission: Mission) -> dict[int, tuple[Topic, Topic]]:
     """The out/ and in/ topic of each kind of message that the mission's link carries."""
-    pairs = enumerate(zip(topics.OUTGOING, topics.INCOMING, strict=True))
+    pairs = zip(TOPIC_KINDS, zip(topics.OUTGOING, topics.INCOMING, strict=True), strict=True)
     acoustic = bool(mission.link.frame_bytes)
     return {kind: pair for kind, pair in pairs if (pair[0] == topics.OUT_FRAME) == acoustic}
 

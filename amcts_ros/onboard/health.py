@@ -6,8 +6,8 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from amcts_ros.agent.agent import Agent
-from amcts_ros.comms.inbox import Verdict
-from amcts_ros.comms.messages import OrderKind, Status
+from amcts_ros.comms.messages import OrderKind, Status, Verdict
+from amcts_ros.model.belief import Contact
 from amcts_ros.model.travel import UNLIMITED, home_cost
 from amcts_ros.onboard.journal import Journal
 from amcts_ros.onboard.runtime import Runtime
@@ -43,33 +43,34 @@ def _names(agent: Agent, vehicles: Iterable[int]) -> str:
     return ", ".join(agent.view.problem.fleet[vehicle].id for vehicle in sorted(vehicles))
 
 
-def _declared_lost(agent: Agent) -> set[int]:
-    orders = agent.own_progress.orders
-    return {o.subject for o in orders if o.kind == OrderKind.VEHICLE_LOST and o.value}
-
-
 def peer_health(agent: Agent) -> Finding:
-    """Who is lost. When nobody is heard, the likelier fault is our own link."""
-    monitor, declared = agent.monitor, _declared_lost(agent)
-    lost = agent.lost - (monitor.cut_off_from - declared)
-    silent = monitor.lost - lost
+    """Who is heard, out of range, overdue or lost. If none is heard, suspect our own link."""
+    belief, declared = agent.knowledge.belief, agent.knowledge.orders.declared_lost
+    lost = agent.lost - (belief.cut_off_from - declared)
+    silent = belief.lost - lost
+    alive = belief.peers.keys() - lost - silent - belief.recovered
+    overdue = {peer for peer in alive if belief.contact(peer) is Contact.OVERDUE}
+    far = {peer for peer in alive if belief.contact(peer) is Contact.OUT_OF_RANGE}
     values: dict[str, object] = {
-        "cut_off": monitor.is_cut_off,
-        "alive": _names(agent, monitor.missed.keys() - lost - silent - monitor.recovered),
+        "cut_off": bool(belief.cut_off_from),
+        "alive": _names(agent, alive),
+        "out_of_range": _names(agent, far),
+        "overdue": _names(agent, overdue),
         "silent": _names(agent, silent),
         "lost": _names(agent, lost),
         "declared_lost": _names(agent, declared),
-        "finished": _names(agent, monitor.recovered),
+        "finished": _names(agent, belief.recovered),
     }
-    is_alone = len(monitor.missed.keys() - monitor.recovered) == 1
+    values |= {f"loss_chance {_names(agent, [v])}": peer.lost for v, peer in belief.peers.items()}
+    is_alone = len(belief.peers.keys() - belief.recovered) == 1
     doubt = " (or this vehicle is cut off: no other peer can tell)" * (is_alone and not declared)
     return _worst(
         "peers",
         values,
-        (monitor.is_cut_off, Level.ERROR, "cut off: no peer is heard, so suspect our own link"),
+        (belief.cut_off_from, Level.ERROR, "cut off: no peer is heard, so suspect our own link"),
         (lost, Level.WARN, f"lost: {values['lost']}{doubt}"),
         (silent, Level.WARN, f"silent: {values['silent']}"),
-        (agent.vehicle in declared, Level.WARN, "the operator has declared this vehicle lost"),
+        (agent.member in declared, Level.WARN, "the operator has declared this vehicle lost"),
         (True, Level.OK, "no peer is lost"),
     )
 
@@ -77,10 +78,10 @@ def peer_health(agent: Agent) -> Finding:
 def link_health(runtime: Runtime[Agent], has_new_rejects: bool) -> Finding:
     """What became of the messages received."""
     agent = runtime.agent
-    counts, monitor = agent.inbox.counts, agent.monitor
+    counts, belief = agent.knowledge.counts, agent.knowledge.belief
     values: dict[str, object] = {verdict.value: counts[verdict] for verdict in Verdict}
-    values |= {"period_s": agent.timing.period_s, "lost_after_missed": monitor.limit}
-    values |= {f"missed {_names(agent, [peer])}": n for peer, n in monitor.missed.items()}
+    values |= {"period_s": agent.timing.period_s, "lost_after_missed": belief.limit}
+    values |= {f"missed {_names(agent, [peer])}": p.missed for peer, p in belief.peers.items()}
     if agent.timing.slot_s:
         values["slot_shift_s"] = runtime.schedule.shift_s
     rejected = "rejecting messages: are the mission, its options and the key the same everywhere?"
@@ -88,8 +89,8 @@ def link_health(runtime: Runtime[Agent], has_new_rejects: bool) -> Finding:
         "link",
         values,
         (has_new_rejects, Level.WARN, rejected),
-        (monitor.is_cut_off, Level.ERROR, "nothing is heard"),
-        (monitor.missed and not counts[Verdict.ACCEPTED], Level.WARN, "nothing heard yet"),
+        (belief.cut_off_from, Level.ERROR, "nothing is heard"),
+        (belief.peers and not counts[Verdict.ACCEPTED], Level.WARN, "nothing heard yet"),
         (True, Level.OK, "working"),
     )
 
@@ -97,7 +98,7 @@ def link_health(runtime: Runtime[Agent], has_new_rejects: bool) -> Finding:
 def count_rejects(agent: Agent) -> int:
     """Messages that point to a fault, unlike those that are merely late or repeated."""
     harmless = (Verdict.ACCEPTED, Verdict.REORDERED, Verdict.LATE, Verdict.REPEATED, Verdict.OWN)
-    return sum(n for verdict, n in agent.inbox.counts.items() if verdict not in harmless)
+    return sum(n for verdict, n in agent.knowledge.counts.items() if verdict not in harmless)
 
 
 def planning_health(
@@ -155,6 +156,8 @@ def mission_health(runtime: VehicleRuntime[Agent]) -> Finding:
         "sensors_read": len(progress.collected),
         "unconfirmed": ", ".join(sensors[sensor].id for sensor in unconfirmed),
         "changed_values": ", ".join(f"{sensors[o.subject].id}={o.value:g}" for o in orders),
+        "orders": len(progress.amendments),
+        "refused": "; ".join(f"order {number}: {why.reason}" for number, why in progress.refused),
         "missed_waypoints": navigator.missed_waypoints,
         "off_route_m": off_route_m,
     }
@@ -164,6 +167,7 @@ def mission_health(runtime: VehicleRuntime[Agent]) -> Finding:
         values,
         (override, Level.WARN, override),
         (navigator.is_stalled, Level.ERROR, "making no way along the route"),
+        (progress.refused, Level.WARN, f"refused {values['refused']}"),
         (is_off, Level.WARN, f"{off_route_m:.0f} m off the route"),
         (retried, Level.WARN, f"visited more than once with no word from the payload: {retried}"),
         (True, Level.OK, describe_state(runtime)),

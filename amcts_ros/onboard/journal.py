@@ -11,6 +11,8 @@ from pathlib import Path
 
 from amcts_ros.agent.progress import Progress
 from amcts_ros.core.errors import InputError
+from amcts_ros.mission.members import member_names
+from amcts_ros.model.amended import amended_problem
 from amcts_ros.model.problem import Problem
 from amcts_ros.onboard.journal_format import (
     LAST_BOOT,
@@ -18,6 +20,7 @@ from amcts_ros.onboard.journal_format import (
     JournalEntry,
     decode_journal,
     encode_journal,
+    journaled_amendments,
 )
 from amcts_ros.onboard.logbook import Logbook
 
@@ -57,12 +60,13 @@ class Journal:
 
     def save(self, progress: Progress, logbook: Logbook) -> None:
         """Write an entry through to the disk. If that fails, set `fault` and carry on."""
-        problem = self._problem
+        problem, refused = self._problem, tuple(number for number, _ in progress.refused)
+        amended = amended_problem(problem, progress.amendments, self._vehicle, refused)
         entry = JournalEntry(
             mission=problem.mission.name,
             mission_hash=f"{problem.hash:016x}",
             vehicles=len(problem.fleet),
-            vehicle=problem.fleet[self._vehicle].id,
+            vehicle=member_names(amended.mission)[self._vehicle],
             boot=self.boot,
             saved=this_instant(),
             progress=progress,
@@ -161,6 +165,15 @@ def _reserve(file: int, size: int) -> None:
         os.posix_fallocate(file, 0, max(2 * size, _LEAST_SPARE_BYTES))
 
 
+def read_amendments(path: Path, problem: Problem) -> tuple[str, ...]:
+    """The operator's amendments in another member's journal, for a vehicle that joins."""
+    try:
+        with path.open("rb") as file:
+            return journaled_amendments(file.read(_LARGEST_BYTES), problem)
+    except (InputError, OSError) as error:
+        raise InputError(f"{path}: {getattr(error, 'strerror', error)}") from None
+
+
 def this_instant() -> Instant:
     """Now, by both of the computer's clocks."""
     try:
@@ -171,8 +184,8 @@ def this_instant() -> Instant:
     return Instant(wall_s=time.time(), uptime_s=uptime_s, power_on=power_on)
 
 
-def default_journal_path(problem: Problem, vehicle: int) -> Path:
-    """In the user's state folder, named after the mission and the vehicle."""
+def default_journal_path(problem: Problem, name: str) -> Path:
+    """In the user's state folder, named after the mission and the member."""
     state = os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state"
     mission = re.sub(r"[^\w-]+", "_", problem.mission.name)[:40]
-    return Path(state, "amcts_ros", f"{mission}-{problem.fleet[vehicle].id}.journal")
+    return Path(state, "amcts_ros", f"{mission}-{name}.journal")

@@ -1,19 +1,22 @@
 """The bytes of a journal, and whether they make sense for a mission. See docs/journal.md."""
 
 import hashlib
+import math
 import re
+from collections.abc import Iterable
+from itertools import pairwise
 from typing import Annotated
 
-import numpy as np
 from pydantic import Field, ValidationError
 
 from amcts_ros.agent.progress import Peer, Progress
-from amcts_ros.comms.inbox import Inbox
+from amcts_ros.comms.knowledge.orders import is_sound_order
 from amcts_ros.core.errors import InputError
 from amcts_ros.core.validation import Model
+from amcts_ros.mission.members import FIRST_STATION, member_names
+from amcts_ros.model.amended import amended_problem
 from amcts_ros.model.problem import Problem
 from amcts_ros.model.travel import UNLIMITED, home_cost
-from amcts_ros.model.view import FleetView
 from amcts_ros.onboard.logbook import Logbook
 
 JOURNAL_FORMAT = 1
@@ -21,6 +24,7 @@ LAST_BOOT = 2**32 - 1
 _MAGIC = b"amcts_ros journal "
 _HEADER = re.compile(_MAGIC + rb"([0-9]{1,9})\b(?: ([0-9a-f]{64})\n)?")
 _LARGEST_COUNT = 2**31 - 1
+_LARGEST_NUMBER = 2**22  # of a sensor or a vertex
 _LARGEST_MEASURE = 1e15
 
 Measure = Annotated[float, Field(ge=-_LARGEST_MEASURE, le=_LARGEST_MEASURE)]
@@ -60,17 +64,40 @@ def encode_journal(entry: JournalEntry) -> bytes:
     return b"%s%d %s\n%s" % (_MAGIC, JOURNAL_FORMAT, digest, body)
 
 
-def decode_journal(data: bytes, problem: Problem, vehicle: int) -> JournalEntry:
-    """The entry in `data`, or `InputError` that says why `vehicle` cannot carry on from it."""
+def decode_journal(data: bytes, problem: Problem, member: int) -> JournalEntry:
+    """The entry in `data`, or `InputError` that says why `member` cannot carry on from it."""
+    entry = _entry_of_mission(data, problem)
+    progress = entry.progress
+    refused = tuple(number for number, _ in progress.refused)
+    problem = amended_problem(problem, progress.amendments, member, refused)
+    if entry.vehicle != (name := member_names(problem.mission).get(member, "this vehicle")):
+        raise InputError(f"the journal belongs to vehicle {entry.vehicle}, not {name}")
+    if part := _unsound_part(entry, problem, member):
+        raise InputError(f"the journal is damaged: this mission cannot have led to its {part}")
+    return entry
+
+
+def journaled_amendments(data: bytes, problem: Problem) -> tuple[str, ...]:
+    """The operator's amendments in the journal of any member of the mission."""
+    return _entry_of_mission(data, problem).progress.amendments
+
+
+def _entry_of_mission(data: bytes, problem: Problem) -> JournalEntry:
     try:
         entry = JournalEntry.model_validate_json(_checked_body(data), strict=True)
     except ValidationError as error:
         fault = error.errors()[0]
         place = ".".join(map(str, fault["loc"])) or "its content"
         raise InputError(f"the journal is damaged: {place}: {fault['msg']}") from None
-    _require_own(entry, problem, vehicle)
-    if part := _unsound_part(entry, problem, vehicle):
-        raise InputError(f"the journal is damaged: this mission cannot have led to its {part}")
+    if entry.mission_hash != f"{problem.hash:016x}":
+        raise InputError(
+            f"the journal belongs to another mission, or another version of it: {entry.mission!r} "
+            f"with hash {entry.mission_hash}, not {problem.mission.name!r} with {problem.hash:016x}"
+        )
+    if entry.vehicles != len(problem.fleet):
+        raise InputError(
+            f"the journal belongs to a fleet of {entry.vehicles}, not of {len(problem.fleet)}"
+        )
     return entry
 
 
@@ -92,63 +119,54 @@ def _checked_body(data: bytes) -> bytes:
     return body
 
 
-def _require_own(entry: JournalEntry, problem: Problem, vehicle: int) -> None:
-    if entry.mission_hash != f"{problem.hash:016x}":
-        raise InputError(
-            f"the journal belongs to another mission, or another version of it: {entry.mission!r} "
-            f"with hash {entry.mission_hash}, not {problem.mission.name!r} with {problem.hash:016x}"
-        )
-    if entry.vehicle != problem.fleet[vehicle].id:
-        raise InputError(
-            f"the journal belongs to vehicle {entry.vehicle}, not {problem.fleet[vehicle].id}"
-        )
-    if entry.vehicles != len(problem.fleet):
-        raise InputError(
-            f"the journal belongs to a fleet of {entry.vehicles}, not of {len(problem.fleet)}"
-        )
+def _unsound_part(entry: JournalEntry, problem: Problem, member: int) -> str | None:
+    """Compiled code trusts its indices, so a right checksum is not enough.
 
-
-def _unsound_part(entry: JournalEntry, problem: Problem, vehicle: int) -> str | None:
-    """Compiled code trusts its indices, so a right checksum is not enough."""
-    progress, logbook = entry.progress, entry.logbook
-    sensors, peers = range(len(problem.values)), set(range(len(problem.fleet))) - {vehicle}
+    A peer may have had orders that this member has not, so its report is mended when it is used.
+    """
+    progress, logbook, sensors = entry.progress, entry.logbook, range(len(problem.values))
     costs = (*progress.costs, progress.spent, progress.to_go, logbook.along_m)
     measures = (*costs, logbook.leg_cost, logbook.mission_s or 0.0, *(logbook.position or ()))
-    is_sound_order = Inbox(FleetView(problem, vehicle)).is_sound_order
     checks = {
-        "route": _is_route(problem, vehicle, progress) and _can_end(problem, vehicle, progress),
+        "route": member >= FIRST_STATION or _is_route(problem, member, progress),
         "budget": len(progress.costs) == progress.legs_flown
         and min(costs) >= 0
         and max(map(abs, measures)) <= _LARGEST_MEASURE,
-        "collected data": all(s in sensors for s in progress.collected),
+        "collected data": all(s in sensors for s in progress.collected)
+        and _are_numbers(progress.delivered),
         "orders": all(
-            is_sound_order(order) and 0 <= order.revision < _LARGEST_COUNT
+            is_sound_order(order, FIRST_STATION, _LARGEST_NUMBER)
+            and 0 <= order.revision < _LARGEST_COUNT
             for order in progress.orders
         ),
-        "news of peers": all(
-            peer.vehicle in peers
-            and _is_route(problem, peer.vehicle, peer)
-            and 0 <= peer.allowance <= UNLIMITED
-            and all(sensor in sensors for sensor in peer.collected)
-            for peer in progress.peers
-        )
-        and all(row[0] in peers and min(row) >= 0 for row in progress.heard),
+        "news of peers": all(_is_report(peer) and peer.vehicle != member for peer in progress.peers)
+        and all(row[0] != member and min(row) >= 0 for row in progress.heard),
     }
     return next((part for part, is_sound in checks.items() if not is_sound), None)
 
 
-def _is_route(problem: Problem, vehicle: int, state: Progress | Peer) -> bool:
-    plan, roadmap = state.plan, problem.roadmap
+def _are_numbers(numbers: Iterable[int]) -> bool:
+    return all(0 <= number < _LARGEST_NUMBER for number in numbers)
+
+
+def _is_report(peer: Peer) -> bool:
     return (
-        0 <= state.legs_flown <= state.legs_fixed < len(plan) <= problem.max_legs(vehicle) + 1
-        and all(0 <= vertex < len(roadmap.poses) for vertex in plan)
-        and plan[0] == int(roadmap.start_of[vehicle])
-        and all(roadmap.leg(vehicle, *plan[n : n + 2]) >= 0 for n in range(len(plan) - 1))
+        0 <= peer.vehicle < FIRST_STATION
+        and 0 <= peer.legs_flown <= peer.legs_fixed < len(peer.plan)
+        and 0 <= peer.allowance <= UNLIMITED
+        and _are_numbers((*peer.plan, *peer.collected))
     )
 
 
-def _can_end(problem: Problem, vehicle: int, progress: Progress) -> bool:
-    fixed, under_way = progress.legs_fixed, progress.legs_fixed - progress.legs_flown
-    way_home = home_cost(problem.graph(vehicle), progress.plan[fixed], fixed)
-    may_fly = progress.started and not progress.finished
-    return bool(np.isfinite(way_home)) and under_way <= may_fly
+def _is_route(problem: Problem, vehicle: int, progress: Progress) -> bool:
+    plan, roadmap, fixed = progress.plan, problem.roadmap, progress.legs_fixed
+    # A keep-out that was ordered since may have closed a leg that was flown.
+    first_open = fixed if progress.amendments else 0
+    return (
+        0 <= progress.legs_flown <= fixed < len(plan) <= problem.max_legs(vehicle) + 1
+        and fixed - progress.legs_flown <= (progress.started and not progress.finished)
+        and all(0 <= vertex < len(roadmap.poses) for vertex in plan)
+        and plan[0] == int(roadmap.start_of[vehicle])
+        and all(roadmap.leg(vehicle, *ends) >= 0 for ends in pairwise(plan[first_open:]))
+        and (progress.finished or home_cost(problem.graph(vehicle), plan[fixed], fixed) < math.inf)
+    )

@@ -5,14 +5,18 @@ from collections.abc import Callable, Sequence
 from typing import Generic, Protocol, TypeVar
 
 from amcts_ros.agent.progress import Progress
-from amcts_ros.agent.steps import Input, Instruction, Step
-from amcts_ros.comms.messages import Frame, Message
+from amcts_ros.agent.steps import Amend, Input, Instruction, Step
+from amcts_ros.comms.messages import Frame, Mail, Message
 from amcts_ros.comms.timing import fleet_timing
+from amcts_ros.core.errors import InputError
+from amcts_ros.mission.members import FIRST_STATION, slot_of
+from amcts_ros.mission.orders import Amendment
+from amcts_ros.model.amended import checked_amendment
 from amcts_ros.model.problem import Problem
 from amcts_ros.model.reading import ROUNDING
 from amcts_ros.onboard.logbook import Logbook
 from amcts_ros.onboard.ports import Clock, JournalStore, Modem
-from amcts_ros.onboard.schedule import make_schedule
+from amcts_ros.onboard.schedule import Schedule, make_schedule
 from amcts_ros.onboard.workers import InlineWorker, KeepSearching, Worker
 
 _MOST_WAITING = 1000
@@ -62,40 +66,41 @@ class Runtime(Generic[AgentType]):
     def __init__(
         self,
         make_agent: MakeAgent[AgentType],
-        slot: int,
+        member: int,
         *,
         clock: Clock,
         modem: Modem,
         journal: JournalStore | None = None,
         worker: Worker | None = None,
         zero_s: float | None = None,
+        amendments: Sequence[str] = (),
     ) -> None:
-        """`zero_s` is the calendar time at which mission time is 0, if that is known."""
-        self.clock, self.journal = clock, journal
+        """`zero_s` is the calendar time at which mission time is 0, if that is known.
+
+        `amendments` are the orders with which a vehicle joins a mission that is under way.
+        """
+        self.member, self.clock, self.journal = member, clock, journal
         self.on_step: Callable[[Step], None] = lambda _: None  # called while the agent is idle
         self.ticks = 0
         self.cpu_s = 0.0  # of the agent's steps
         self.busy_since_s: float | None = None
         self._modem, self._worker = modem, worker or InlineWorker()
         self._found = found = journal.load() if journal else None
-        self.resumed = found and found[0]  # the progress with which this boot began
+        joined = Progress(amendments=tuple(amendments)) if amendments else None
+        self.resumed = found[0] if found else joined  # the progress with which this boot began
         self.agent = make_agent(boot=journal.boot if journal else 0, progress=self.resumed)
-        self.progress = self.agent.own_progress
+        # These two are as of the last step, so they may be read during the next.
+        self.progress, self.problem = self.agent.own_progress, self.agent.problem
+        now_s = clock.now_s()
+        self._calendar_offset_s = clock.calendar_s() - now_s
         self.timing = fleet_timing(self.problem)
-        now_s, calendar_s = clock.now_s(), clock.calendar_s()
-        search_s = self.problem.mission.planner.seconds or 0.0
-        self.schedule = make_schedule(self.timing, slot, now_s, calendar_s, search_s)
-        self._calendar_offset_s = calendar_s - now_s
+        self.schedule = self._make_schedule(now_s)
         self._zero_s = self._find_zero_s(now_s, zero_s)
         self._heard: list[Input] = []
         self._told: list[Input] = []
+        self._ordered = len(self.progress.amendments), self.problem.mission
         self._is_told_in_step = False
         self._stepped_s = now_s
-
-    @property
-    def problem(self) -> Problem:
-        """The mission as the agent has it."""
-        return self.agent.problem
 
     @property
     def wake_s(self) -> float:
@@ -114,6 +119,20 @@ class Runtime(Generic[AgentType]):
     def tell(self, item: Input) -> None:
         """Queue an operator's input for the next step."""
         self._told.append(item)
+
+    def order(self, amendment: Amendment) -> int:
+        """Queue an amendment for the fleet and return its number, or raise `InputError`.
+
+        One member numbers them all: the first station, if there is one.
+        """
+        count, mission = self._ordered
+        if count <= len(self.progress.amendments):
+            count, mission = len(self.progress.amendments), self.problem.mission
+        if mission.stations and self.member != FIRST_STATION:
+            raise InputError(f"orders are given at the first station, {mission.stations[0].id}")
+        self._ordered = count + 1, checked_amendment(mission, amendment, count)
+        self.tell(Amend(amendment.text))
+        return count + 1
 
     def wake(self) -> None:
         """Do all that is due."""
@@ -141,9 +160,9 @@ class Runtime(Generic[AgentType]):
         return []
 
     def _is_step_due(self, now_s: float) -> bool:
-        """A frame is taken in at once, since when it came tells where the fleet's slots are."""
+        """A frame's time tells where the fleet's slots are, and mail may need a quick answer."""
         heard = self._heard
-        return len(heard) >= _MOST_WAITING or bool(heard and isinstance(heard[-1], Frame))
+        return len(heard) >= _MOST_WAITING or bool(heard and isinstance(heard[-1], Frame | Mail))
 
     def _logbook(self, now_s: float) -> Logbook:
         return Logbook(mission_s=self.mission_s(now_s))
@@ -186,16 +205,32 @@ class Runtime(Generic[AgentType]):
         if (step := self._worker.take()) is None:
             return False
         before, self.progress = self.progress, self.agent.own_progress
+        if self.agent.problem is not self.problem:
+            self._change_mission(now_s)
         self._follow(now_s, step)
         if self.agent.leading_frame:
             self.schedule.hear(*self.agent.leading_frame)
         is_ordered = self._is_told_in_step and any(type(i) is Instruction for i in step.inputs)
         is_news = is_ordered or self.progress.status != before.status
-        self.schedule.hold(step.messages, is_news=is_news)
+        self.schedule.hold([m for m in step.messages if type(m) is not Mail], is_news=is_news)
+        for mail in (message for message in step.messages if type(message) is Mail):
+            self._modem.send(mail)
         self._is_told_in_step = False
         self.on_step(step)
         self.busy_since_s = None
         return True
+
+    def _change_mission(self, now_s: float) -> None:
+        """Go on with an amended mission. A vehicle that joins it lengthens the cycle."""
+        self.problem = self.agent.problem
+        before, self.timing = self.timing, fleet_timing(self.problem)
+        if self.timing.period_s != before.period_s:
+            self.schedule = self._make_schedule(now_s)
+
+    def _make_schedule(self, now_s: float) -> Schedule:
+        slot = slot_of(len(self.problem.fleet), self.member)
+        search_s = self.problem.mission.planner.seconds or 0.0
+        return make_schedule(self.timing, slot, now_s, now_s + self._calendar_offset_s, search_s)
 
     def _find_zero_s(self, now_s: float, zero_s: float | None) -> float | None:
         """Mission time 0 by the steady clock: from the journal, or as given, or as scheduled."""

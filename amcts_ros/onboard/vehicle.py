@@ -10,9 +10,10 @@ import numpy as np
 from amcts_ros.agent.steps import Command, Fix, Input, Offload, Step
 from amcts_ros.comms.messages import Status
 from amcts_ros.core.errors import InputError
+from amcts_ros.mission.amend import sensor_number
 from amcts_ros.model.reading import ROUNDING
+from amcts_ros.model.surfacing import surfacing_phase_s
 from amcts_ros.onboard.logbook import Logbook
-from amcts_ros.onboard.names import sensor_number
 from amcts_ros.onboard.navigation.navigator import ActiveLeg, Navigator
 from amcts_ros.onboard.navigation.routes import way_home
 from amcts_ros.onboard.ports import Autopilot, Guidance, Telemetry
@@ -47,6 +48,7 @@ class VehicleRuntime(Runtime[AgentType]):
         self._launched_s = logbook.launched_s
         self._guided: object = None
         self._offloaded = 0
+        self._was_surfaced = False
 
     @property
     def wake_s(self) -> float:
@@ -66,10 +68,12 @@ class VehicleRuntime(Runtime[AgentType]):
         self.tell(command)
 
     def why_not_start(self) -> str:
-        """What is wrong with the vehicle's position for a launch; empty if nothing is."""
+        """What stands in the way of a launch; empty if nothing does."""
         position, limit_m = self.navigator.odometer.position, self.settings.start_radius_m
         if self.progress.started:
             return ""
+        if self.progress.held:
+            return "the operator holds it on deck. Give the order to launch it"
         if self.telemetry.is_contradicted:
             return self.telemetry.fault
         if position is None or (gap_m := math.dist(position, self.spec.start)) <= limit_m:
@@ -93,7 +97,7 @@ class VehicleRuntime(Runtime[AgentType]):
         navigator.advance(now_s)
         for name in telemetry.read:
             try:
-                navigator.readings.confirm(sensor_number(self.problem, name))
+                navigator.readings.confirm(sensor_number(self.problem.mission, name))
             except InputError as error:
                 _LOG.warning("ignoring the payload's confirmation: %s", error)
         if telemetry.battery_share is not None and self._is_at_sea:
@@ -113,21 +117,26 @@ class VehicleRuntime(Runtime[AgentType]):
         status, settings = self.progress.status, self.settings
         if status is Status.FINISHED and settings.auto_sign_off:
             events.append(Command.SIGN_OFF)
-        if status is Status.ON_DECK and settings.autostart and self._is_ready(now_s):
+        if status is Status.ON_DECK and self._is_ready(now_s):
             events.append(Command.START)
         return events
 
     def _is_ready(self, now_s: float) -> bool:
         mission_s = self.mission_s(now_s)
         is_time = mission_s is None or mission_s >= self.spec.launch_s
-        is_placed = self.navigator.odometer.position is not None and not self.why_not_start()
-        return self.ticks > self.timing.deck_ticks and is_time and is_placed
+        is_due = self.settings.autostart and self.ticks > self.timing.deck_ticks and is_time
+        if not (is_due or self.progress.launch_ordered):
+            return False
+        return self.navigator.odometer.position is not None and not self.why_not_start()
 
     def _state(self, now_s: float) -> list[Input]:
         navigator, leg = self.navigator, self.navigator.leg
         position, (flying_m, holding_s) = navigator.odometer.position, navigator.left_of_leg()
         pose = position and (*position, leg.line.yaw if leg else 0.0)
         free_in_s = holding_s + (self._flying_s(leg, flying_m) if leg else 0.0)
+        if self.spec.surface and leg:
+            free_in_s += self._surfaced_s(now_s, free_in_s)
+        self._was_surfaced = self.is_surfaced
         fix = Fix(self.mission_s(now_s), pose, free_in_s, self.is_surfaced)
         is_reckoned = self.progress.started or navigator.has_new_reads
         return [fix, navigator.reckoning()] if is_reckoned else [fix]
@@ -136,6 +145,7 @@ class VehicleRuntime(Runtime[AgentType]):
         has_rested = now_s - self._stepped_s >= self.settings.journal_every_s - ROUNDING
         has_news = bool(self._heard) or self._is_at_sea
         is_due = self.navigator.has_new_reads or (has_rested and has_news)
+        is_due |= self.is_surfaced > self._was_surfaced
         return is_due or super()._is_step_due(now_s)
 
     def _logbook(self, now_s: float) -> Logbook:
@@ -149,6 +159,12 @@ class VehicleRuntime(Runtime[AgentType]):
             self._launched_s = now_s - self._zero_s
         self.navigator.follow(now_s, self.progress, self.mission_s(now_s) or 0.0)
         self._guide()
+
+    def _change_mission(self, now_s: float) -> None:
+        super()._change_mission(now_s)
+        self.spec = self.problem.fleet[self.vehicle]
+        self.navigator.change_mission(self.problem)
+        self._guided = None  # the way home may have changed
 
     def _guide(self) -> None:
         """Tell the autopilot what to fly, if that has changed."""
@@ -189,13 +205,18 @@ class VehicleRuntime(Runtime[AgentType]):
         return leg.stretch * metres / self.spec.speed_m_s
 
     def _surfacing_phase_s(self, now_s: float) -> float:
-        """The time until the next surfacing; or, below 0, minus the time until the dive."""
-        surface, mission_s = self.spec.surface, self.mission_s(now_s)
-        if not (surface and self._is_at_sea) or mission_s is None or self._launched_s is None:
+        mission_s = self.mission_s(now_s)
+        if not self._is_at_sea or mission_s is None or self._launched_s is None:
             return math.inf
-        count, since_s = divmod(mission_s - self._launched_s + ROUNDING, surface.every_s)
-        is_up = count >= 1 and since_s < surface.for_s
-        return since_s - surface.for_s if is_up else surface.every_s - since_s
+        return surfacing_phase_s(self.spec, mission_s - self._launched_s)
+
+    def _surfaced_s(self, now_s: float, busy_s: float) -> float:
+        """The time at the surface that will interrupt `busy_s` of flying and holding."""
+        surface, phase_s = self.spec.surface, self._surfacing_phase_s(now_s)
+        assert surface
+        dived_s = surface.every_s - surface.for_s
+        beyond_s = busy_s - (dived_s if phase_s < 0 else phase_s)
+        return max(-phase_s, 0.0) + surface.for_s * math.ceil(max(beyond_s, 0.0) / dived_s)
 
     def _next_surfacing_change_s(self) -> float:
         now_s = self.clock.now_s()

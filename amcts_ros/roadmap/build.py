@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -53,7 +54,7 @@ class _Vertices:
 
     def __init__(self, waypoints: Waypoints, vehicles: tuple[Vehicle, ...]) -> None:
         through = [(n, yaw) for n, yaws in enumerate(waypoints.headings) for yaw in yaws]
-        starts = [(waypoints.starts[v.start], _start_yaw(v)) for v in vehicles]
+        starts = [(waypoints.starts[v.start], start_yaw(v)) for v in vehicles]
         goals = [(waypoints.recoveries[v.recovery], None) if v.recovery else None for v in vehicles]
         own_starts, own_goals = (
             list(dict.fromkeys(starts)),
@@ -87,7 +88,8 @@ class _Vertices:
         return np.column_stack([sources, np.concatenate(targets)])
 
 
-def _start_yaw(vehicle: Vehicle) -> float | None:
+def start_yaw(vehicle: Vehicle) -> float | None:
+    """The yaw with which a vehicle starts; None if any will do."""
     return None if vehicle.heading_deg is None else math.radians(90 - vehicle.heading_deg)
 
 
@@ -109,11 +111,6 @@ def _assemble(
         Profile(radius, _field(mission, waypoints, vertices, shores[need], depth))
         for radius, depth, need in distinct
     )
-    measured = [measure_legs(p.field, p.turn_radius_m, ends) for p in profiles]
-    length = np.array([lengths for lengths, _, _ in measured])
-    flyable = (length < math.inf).any(axis=0)
-    read_start = np.array([starts[np.append(flyable, True)] for _, starts, _ in measured])
-    read_start += (np.cumsum(read_start[:, -1]) - read_start[:, -1]).astype(np.int32)[:, None]
     dwell = np.zeros(len(waypoints.points))
     for sensor, waypoint in waypoints.of_sensor.items():
         dwell[waypoint] += mission.sensors[sensor].dwell_s
@@ -121,14 +118,7 @@ def _assemble(
     for index, waypoint in waypoints.of_station.items():
         station[waypoint] = index
         dwell[waypoint] += mission.stations[index].offload_s or 0.0
-    legs = Legs(
-        first=spans(ends[flyable, 0], len(vertices.poses)),
-        target=ends[flyable, 1].copy(),
-        length=np.ascontiguousarray(length[:, flyable]),
-        read_start=read_start,
-        read_sensor=np.concatenate([sensors for _, _, sensors in measured]),
-        dwell=dwell[vertices.waypoint],
-    )
+    legs = measured_legs(profiles, ends, dwell[vertices.waypoint])
     profile_of = np.array([distinct.index(kind) for kind in kinds], np.int32)
     return Roadmap(
         vertices.poses,
@@ -139,6 +129,25 @@ def _assemble(
         profile_of,
         vertices.start_of,
         vertices.goal_of,
+    )
+
+
+def measured_legs(
+    profiles: Sequence[Profile], ends: Ints, dwell: Floats, *, keep_closed: bool = False
+) -> Legs:
+    """The legs between sorted rows of (source, target), less those that no vehicle can fly."""
+    measured = [measure_legs(p.field, p.turn_radius_m, ends) for p in profiles]
+    length = np.array([lengths for lengths, _, _ in measured])
+    flyable = (length < math.inf).any(axis=0) | keep_closed
+    read_start = np.array([starts[np.append(flyable, True)] for _, starts, _ in measured])
+    read_start += (np.cumsum(read_start[:, -1]) - read_start[:, -1]).astype(np.int32)[:, None]
+    return Legs(
+        first=spans(ends[flyable, 0], len(dwell)),
+        target=ends[flyable, 1].copy(),
+        length=np.ascontiguousarray(length[:, flyable]),
+        read_start=read_start,
+        read_sensor=np.concatenate([sensors for _, _, sensors in measured]),
+        dwell=dwell,
     )
 
 

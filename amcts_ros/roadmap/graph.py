@@ -2,12 +2,12 @@
 
 import hashlib
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from amcts_ros.core.arrays import Floats, Ints
-from amcts_ros.roadmap.dubins import Curve
+from amcts_ros.roadmap.dubins import Curve, Pose
 from amcts_ros.roadmap.legs import Field, Legs, curve_between, find_leg
 
 
@@ -59,6 +59,13 @@ class Roadmap:
         """The shape of a leg as `vehicle` flies it."""
         profile = self.profiles[self.profile_of[vehicle]]
         return curve_between(profile.field, profile.turn_radius_m, int(source), int(target))
+
+    def departing_from(self, vertex: int, pose: Pose) -> "Roadmap":
+        """A roadmap whose curves from `vertex` begin at `pose`. Its tables are stale."""
+        poses = self.poses.copy()
+        poses[vertex] = pose
+        moved = (replace(each, field=each.field._replace(poses=poses)) for each in self.profiles)
+        return replace(self, poses=poses, profiles=tuple(moved))
 
     def digest(self, listed_vehicles: int) -> bytes:
         """A hash in whole millimetres, so that processors that round differently agree."""

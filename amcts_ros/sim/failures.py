@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from amcts_ros.core.errors import InputError, suggestion
+from amcts_ros.mission.members import member_names
 from amcts_ros.model.problem import Problem
 from amcts_ros.planning.algorithms import CENTRAL
 
@@ -39,7 +40,8 @@ class Restart:
 
 def plan_restarts(problem: Problem, text: str) -> list[Restart]:
     """The restarts that `text` lists, as in `auv_2@600s,auv_3@900s+120s`."""
-    names, restarts = [vehicle.id for vehicle in problem.fleet], []
+    numbers = {name: member for member, name in member_names(problem.mission).items()}
+    names, restarts = list(numbers), []
     for entry in filter(None, map(str.strip, text.split(","))):
         if not (match := _RESTART.fullmatch(entry)):
             raise InputError(
@@ -48,7 +50,7 @@ def plan_restarts(problem: Problem, text: str) -> list[Restart]:
             )
         if (name := match["name"]) not in names:
             raise InputError(f"cannot restart {name!r}. {suggestion(name, names)}")
-        restarts.append(Restart(names.index(name), float(match["time"]), float(match["down"] or 0)))
+        restarts.append(Restart(numbers[name], float(match["time"]), float(match["down"] or 0)))
     if restarts and problem.mission.planner.algorithm == CENTRAL:
         raise InputError(f"{CENTRAL} has no planners on the vehicles, so none can be restarted")
     return restarts

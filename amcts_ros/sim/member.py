@@ -4,7 +4,7 @@ import functools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Generic
+from typing import Any, Generic
 
 import numpy as np
 
@@ -13,11 +13,13 @@ from amcts_ros.agent.progress import Progress
 from amcts_ros.agent.steps import Input, Step
 from amcts_ros.comms.messages import Frame, Message
 from amcts_ros.core.arrays import Floats
+from amcts_ros.mission.members import FIRST_STATION
 from amcts_ros.model.problem import Problem
 from amcts_ros.onboard.logbook import Logbook
 from amcts_ros.onboard.ports import Guidance, Telemetry
 from amcts_ros.onboard.runtime import AgentType, MakeAgent, Runtime
 from amcts_ros.onboard.settings import VehicleSettings
+from amcts_ros.onboard.station import StationRuntime
 from amcts_ros.onboard.vehicle import VehicleRuntime
 
 _NEVER_S = 1e12
@@ -104,11 +106,13 @@ class SimulatedMember(Generic[AgentType]):
         *,
         journaled: bool = False,
         clock: SimulatedClock | None = None,
+        amendments: Sequence[str] = (),
     ) -> None:
         self.runtime: Runtime[AgentType] | None = None
         self.on_boot: Callable[[Runtime[AgentType]], None] = lambda _: None
         self.on_step: Callable[[Runtime[AgentType], Step], None] = lambda *_: None
         self._make_agent, self._member, self._settings = make_agent, member, settings
+        self._amendments = amendments
         self._clock = clock or SimulatedClock()
         self.journal = MemoryJournal(self._clock) if journaled else None
         self._modem, self._autopilot = _TurnModem(), _TurnAutopilot()
@@ -137,15 +141,19 @@ class SimulatedMember(Generic[AgentType]):
         self._clock.mission_s = time_s
         if self.runtime and self.journal:
             self.journal.boot += 1
-        runtime = VehicleRuntime(
+        make: Callable[..., Runtime[Any]] = StationRuntime
+        if self._member < FIRST_STATION:
+            make = functools.partial(
+                VehicleRuntime, settings=self._settings, autopilot=self._autopilot
+            )
+        runtime = make(
             self._make_agent,
             self._member,
-            self._settings,
-            autopilot=self._autopilot,
             clock=self._clock,
             modem=self._modem,
             journal=self.journal,
             zero_s=self._clock.error_s,
+            amendments=self._amendments,
         )
         runtime.on_step = functools.partial(self._note, runtime)
         self.runtime = runtime

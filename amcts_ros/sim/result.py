@@ -12,6 +12,8 @@ from pydantic import Field, ValidationError
 from amcts_ros.agent.steps import AttritionEvent
 from amcts_ros.core.errors import InputError, explain
 from amcts_ros.core.validation import Model
+from amcts_ros.mission.members import member_names
+from amcts_ros.mission.orders import Amendment
 from amcts_ros.mission.schema import Mission
 from amcts_ros.roadmap.dubins import Curve, Pose
 
@@ -56,16 +58,15 @@ class VehicleResult(Model):
     last_pose: Pose  # differs from the last of `poses` if it was lost during a leg
     legs: tuple[FlownLeg, ...]
     read: dict[str, float]  # when it first read each sensor, by sensor id
-    offloaded: dict[str, float] = Field(
-        default_factory=dict
-    )  # when it left each one's data at a station
+    # When it left each one's data at a station.
+    offloaded: dict[str, float] = Field(default_factory=dict)
     restarts_s: tuple[float, ...] = ()  # when its planner started again
     # Rows of (time, x, y) over the ground, at most 10 s apart, from its launch to its end.
     track: tuple[tuple[float, float, float], ...] = ()
 
 
 class Declaration(Model):
-    """One vehicle declared another lost. It was `wrong` if the other had not failed by then."""
+    """A member declared a vehicle lost. It was `wrong` if that had not failed by then."""
 
     by: str
     of: str
@@ -79,6 +80,18 @@ class LinkTraffic(Model):
 
     messages: int
     largest_message_bytes: int
+    satellite_messages: int = 0
+    collisions: int = 0  # frames that a receiver lost because another overlapped them
+
+
+class GivenOrder(Model):
+    """An operator's order, when it reached each vehicle, and why any refused it."""
+
+    at_s: float
+    title: str
+    order: Amendment
+    heard_s: dict[str, float] = Field(default_factory=dict)
+    refused: dict[str, str] = Field(default_factory=dict)
 
 
 class Result(Model):
@@ -95,7 +108,8 @@ class Result(Model):
     link: LinkTraffic
     duration_s: float
     mission_hash: str
-    mission: Mission
+    mission: Mission  # as the orders left it
+    orders: tuple[GivenOrder, ...] = ()
 
     def summary(self) -> dict[str, Any]:
         """The object that `--json` prints."""
@@ -104,6 +118,7 @@ class Result(Model):
             exclude={
                 "mission": True,
                 "vehicles": {"__all__": _SAVED_ONLY},
+                "orders": {"__all__": {"order"}},
             },
         )
         total = value_of(self.mission)
@@ -187,17 +202,17 @@ def collected_sensors(
 
 
 def judged(
-    events: Iterable[AttritionEvent], vehicles: Sequence[VehicleResult]
+    mission: Mission, events: Iterable[AttritionEvent], vehicles: Sequence[VehicleResult]
 ) -> tuple[Declaration, ...]:
     """Each declaration of a loss, in order of time. It is wrong if its subject was not yet lost."""
-    made: list[Declaration] = []
+    made, names = list[Declaration](), member_names(mission)
     standing: dict[tuple[int, int], int] = {}
     for event in sorted(events, key=lambda event: (event.at_s, event.by)):
-        by, of = vehicles[event.by], vehicles[event.of]
+        by, of = names[event.by], vehicles[event.of]
         if event.lost:
             wrong = of.lost_at_s is None or of.lost_at_s > event.at_s
             standing[event.by, event.of] = len(made)
-            made.append(Declaration(by=by.id, of=of.id, at_s=event.at_s, wrong=wrong))
+            made.append(Declaration(by=by, of=of.id, at_s=event.at_s, wrong=wrong))
         elif (index := standing.pop((event.by, event.of), None)) is not None:
             made[index] = made[index].model_copy(update={"taken_back_s": event.at_s})
     return tuple(made)

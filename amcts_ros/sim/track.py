@@ -7,7 +7,8 @@ from amcts_ros.core.arrays import Floats
 from amcts_ros.model.problem import Problem
 from amcts_ros.model.reading import ROUNDING, TrackReader
 from amcts_ros.roadmap.dubins import Pose, curve_length, pose_at
-from amcts_ros.sim.motion import start_pose
+from amcts_ros.roadmap.graph import Roadmap
+from amcts_ros.sim.motion import Motion, start_pose
 from amcts_ros.sim.result import FlownLeg, VehicleResult
 
 TRACK_STEP_S = 10.0
@@ -63,18 +64,29 @@ class Track:
         if self.launched_s is not None:
             self._rows.append(rows)
 
-    def note(self, step: Step, now_s: float, flown_m: float) -> None:
-        """Note the leg that a step of the vehicle's planner ends, and the one that it begins."""
+    def change_mission(self, problem: Problem) -> None:
+        """Score what is flown from now on by an amended mission."""
+        self._score()
+        self.problem = problem
+        self._reader.change_mission(problem)
+
+    def note(self, step: Step, roadmap: Roadmap, now_s: float, motion: Motion) -> None:
+        """Note the leg that a step ends, and the one that it begins, on the planner's `roadmap`."""
         if self.heading_for is not None and step.legs_flown > len(self.legs):
             self._arrive(self.heading_for, now_s)
-            self.length_m = flown_m
+            self.length_m = motion.flown_m(self.vehicle)
         if step.next_leg:
+            if self.heading_for is not None:  # it turns aside
+                roadmap = roadmap.departing_from(step.next_leg[0], motion.pose(self.vehicle))
             self.heading_for, self.departed_s = step.next_leg[1], now_s
+            self._curve = roadmap.curve(self.vehicle, *step.next_leg)
 
     def result(self, last_pose: Pose, now_s: float) -> VehicleResult:
         """The record as it is saved."""
         sensors = self.problem.mission.sensors
-        first = self.legs[0].start if self.legs else start_pose(self.problem, self.vehicle)
+        first = start_pose(self.problem, self.vehicle)
+        if self.legs and self.legs[0].start[:2] == first[:2]:
+            first = self.legs[0].start
         ends = (self.lost_at_s, self.finished_s, now_s)
         return VehicleResult(
             id=self.problem.fleet[self.vehicle].id,
@@ -92,8 +104,7 @@ class Track:
         )
 
     def _arrive(self, target: int, now_s: float) -> None:
-        curve = self.problem.roadmap.curve(self.vehicle, self.vertices[-1], target)
-        self.legs.append(FlownLeg.along(curve, self.departed_s, now_s))
+        self.legs.append(FlownLeg.along(self._curve, self.departed_s, now_s))
         self.vertices.append(target)
         self.heading_for = None
         self._score()

@@ -4,20 +4,28 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-from amcts_ros.agent.steps import AttritionEvent, Command, Input
-from amcts_ros.comms.messages import Status
+import numpy as np
+
+from amcts_ros.agent.steps import AttritionEvent, Command, Input, Step
+from amcts_ros.comms.messages import Mail, Status
 from amcts_ros.comms.timing import fleet_timing
+from amcts_ros.mission.members import FIRST_STATION, member_names, station_of
+from amcts_ros.mission.orders import Amendment
 from amcts_ros.model.problem import Problem
+from amcts_ros.model.surfacing import surfacing_phase_s
 from amcts_ros.sim.channel import Channel
 from amcts_ros.sim.failures import Failure, Restart
 from amcts_ros.sim.member import Reply, Turn
 from amcts_ros.sim.motion import SAME_INSTANT_S, Kinematics, Motion
+from amcts_ros.sim.operator import Operator, TimedOrder, with_joiners
 from amcts_ros.sim.result import LinkTraffic, Result, judged, scored_result
+from amcts_ros.sim.satellite import Satellite
 from amcts_ros.sim.timeline import Timeline
 from amcts_ros.sim.track import Track
 
 # A fleet in which no leg has ended for this many endurances is stuck, and the run is stopped.
 _STUCK_AFTER = 10
+_LISTENS_FOR_TICKS = 3  # a vehicle that joins, before it is launched
 
 
 class World:
@@ -33,22 +41,27 @@ class World:
         seed: int = 0,
         motion: Motion | None = None,
         restarts: Sequence[Restart] = (),
+        orders: Sequence[TimedOrder] = (),
     ) -> None:
-        vehicles = range(len(problem.fleet))
-        self.problem, self.seed = problem, seed
+        """`failures`, `restarts` and `motion` are for the fleet `with_joiners`."""
+        whole, members = with_joiners(problem, orders), member_names(problem.mission)
+        self.problem, self.seed, self.operator = problem, seed, Operator(problem)
         self.timing = fleet_timing(problem)
         self.now_s = -self.timing.deck_s
-        self.motion = motion or Kinematics(problem)
-        self.channel = Channel(problem.mission.link, vehicles, seed, self._position)
-        self.tracks = [Track(problem, vehicle, self.motion.accuracy_m) for vehicle in vehicles]
-        self._wake_s = dict.fromkeys(vehicles, self.now_s)  # of the members that are running
+        self.motion = motion or Kinematics(whole)
+        self.channel = Channel(problem.mission.link, members, seed, self._position)
+        self.satellite = Satellite()
+        self.tracks = [Track(problem, v, self.motion.accuracy_m) for v in range(len(problem.fleet))]
+        self._wake_s = dict.fromkeys(members, self.now_s)  # of the members that are running
         self._told: dict[int, list[Input]] = defaultdict(list)
         self._rebooted: set[int] = set()
         self._last_legs = {f.vehicle: f.leg for f in failures if f.leg is not None}
-        self._last_change_s = 0.0
-        self._stuck_after_s = _STUCK_AFTER * max(map(problem.endurance_s, vehicles))
+        self._fleet_size, self._last_change_s = len(whole.fleet), 0.0
+        self._stuck_after_s = _STUCK_AFTER * float(whole.endurances_s.max())
         self._events: list[AttritionEvent] = []
         self.timeline = Timeline()
+        for at_s, order in orders:
+            self.timeline.add(self.now_s if at_s is None else at_s, self.give, order)
         for vehicle, spec in enumerate(problem.fleet):
             self.timeline.add(spec.launch_s, self.launch, vehicle)
         for failure in failures:
@@ -62,7 +75,7 @@ class World:
     @property
     def is_over(self) -> bool:
         """Whether all have stopped, and survivors have had k + 1 heartbeats to notice losses."""
-        if all(track.lost for track in self.tracks):
+        if all(track.lost for track in self.tracks) and len(self.tracks) == self._fleet_size:
             return True
         return self.timeline.next_s == math.inf and self._is_quiet()
 
@@ -83,18 +96,16 @@ class World:
             return
         self._wake_s[member] = reply.wake_s
         for step in reply.steps:
-            track, flown = self.tracks[member], len(self.tracks[member].legs)
-            track.note(step, self.now_s, self.motion.flown_m(member))
-            if step.status >= Status.FINISHED and not track.finished:
-                track.finished_s = self.now_s
-            if len(track.legs) > flown or track.finished_s == self.now_s:
-                self._last_change_s = self.now_s
-            if self._has_flown_its_last(track):
-                self.fail(member)
+            if member < FIRST_STATION:
+                self._note(self.tracks[member], step)
+            if member not in self._wake_s:
                 return
             self._events += [AttritionEvent(e.by, e.of, self.now_s, e.lost) for e in step.events]
         for message in reply.sent:
-            self.channel.transmit(member, message, self.now_s)
+            if isinstance(message, Mail):
+                self._post(member, message)
+            else:
+                self.channel.transmit(member, message, self.now_s)
         if reply.guidance:
             self.motion.follow(member, reply.guidance, self.now_s)
 
@@ -104,18 +115,31 @@ class World:
         if member in self._wake_s:
             self._wake_s[member] = self.now_s
 
+    def give(self, order: Amendment) -> None:
+        """Give an order at the first station; with none, to the first vehicle that is running."""
+        amends = self.operator.give(order, self.now_s)
+        self.problem, self.timing = self.operator.problem, fleet_timing(self.operator.problem)
+        self._last_change_s = self.now_s
+        for track in self.tracks:
+            track.change_mission(self.problem)
+        stations = self.problem.mission.stations
+        for amend in amends:
+            self.tell(FIRST_STATION if stations else min(self._wake_s, default=0), amend)
+        if spec := order.add_vehicle:
+            vehicle, listened_s = len(self.tracks), _LISTENS_FOR_TICKS * self.timing.period_s
+            self.tracks.append(Track(self.problem, vehicle, self.motion.accuracy_m))
+            self._switch_on(vehicle)
+            self.timeline.add(max(spec.launch_s, self.now_s + listened_s), self.launch, vehicle)
+
     def launch(self, vehicle: int) -> None:
-        """Put a vehicle in the water, and start it."""
-        track = self.tracks[vehicle]
-        track.launched_s = self._last_change_s = self.now_s
-        if self._has_flown_its_last(track):
-            self.fail(vehicle)
-        self.tell(vehicle, Command.START)
+        """Start a vehicle on schedule, unless the operator has taken its launch in hand."""
+        if not self.operator.last_word_on(self.problem.fleet[vehicle].id):
+            self._put_in_water(self.tracks[vehicle])
+            self.tell(vehicle, Command.START)
 
     def fail(self, vehicle: int) -> None:
-        """Stop and silence a vehicle for good."""
-        track = self.tracks[vehicle]
-        if not track.lost:
+        """Stop and silence a vehicle for good. One that has yet to join cannot fail."""
+        if vehicle < len(self.tracks) and not (track := self.tracks[vehicle]).lost:
             self._shut_down(vehicle)
             track.extend(self.motion.take_positions(vehicle))
             track.lost_at_s = self._last_change_s = self.now_s
@@ -133,37 +157,81 @@ class World:
             vehicles,
             seed=self.seed,
             cpu_s=cpu_s,
-            losses_declared=judged(self._events, vehicles),
+            losses_declared=judged(self.problem.mission, self._events, vehicles),
             link=LinkTraffic(
                 messages=self.channel.messages,
                 largest_message_bytes=self.channel.largest_message_bytes,
+                satellite_messages=self.satellite.messages,
+                collisions=self.channel.collisions,
             ),
             duration_s=max(self.now_s, 0.0),
-            mission_hash=f"{self.problem.hash:016x}",
+            mission_hash=f"{self.operator.base.hash:016x}",
+            orders=tuple(self.operator.given),
         )
 
     def _turn(self, member: int) -> Turn:
         # Should no reply come, as from a process that is paused, it is tried again a period later.
         self._wake_s[member] = self.now_s + self.timing.period_s
-        positions, restart = self.motion.take_positions(member), member in self._rebooted
-        self.tracks[member].extend(positions)
+        positions, restart = np.empty((0, 3)), member in self._rebooted
+        if member < FIRST_STATION:
+            positions = self.motion.take_positions(member)
+            self.tracks[member].extend(positions)
         self._rebooted.discard(member)
-        inputs = [*self.channel.collect(member, self.now_s), *self._told.pop(member, ())]
+        heard = [*self.channel.collect(member, self.now_s), *self.satellite.collect(member)]
+        inputs = [*heard, *self._told.pop(member, ())]
         return Turn(member, self.now_s, inputs, positions[-1:] if restart else positions, restart)
 
+    def _note(self, track: Track, step: Step) -> None:
+        """Only which legs a vehicle flies, and which orders it has, are taken from its planner."""
+        flown, problem = len(track.legs), self.problem
+        if self.operator.given:
+            problem = self.operator.note(track.vehicle, step, self.now_s)
+        if step.next_leg and track.launched_s is None:
+            self._put_in_water(track)
+        track.note(step, problem.roadmap, self.now_s, self.motion)
+        if step.status >= Status.FINISHED and not track.finished:
+            track.finished_s = self.now_s
+        if len(track.legs) > flown or track.finished_s == self.now_s:
+            self._last_change_s = self.now_s
+        if self._has_flown_its_last(track):
+            self.fail(track.vehicle)
+
+    def _put_in_water(self, track: Track) -> None:
+        track.launched_s = self._last_change_s = self.now_s
+        track.extend(np.array([(self.now_s, *self._position(track.vehicle))]))
+        if self._has_flown_its_last(track):
+            self.fail(track.vehicle)
+
+    def _post(self, sender: int, mail: Mail) -> None:
+        in_view = [m for m in self._wake_s if m >= FIRST_STATION or self._is_surfaced(m)]
+        for receiver in self.satellite.transmit(self.problem.mission, sender, mail, in_view):
+            self._wake_s[receiver] = self.now_s
+
+    def _is_surfaced(self, vehicle: int) -> bool:
+        track, spec = self.tracks[vehicle], self.problem.fleet[vehicle]
+        if track.launched_s is None or track.finished:
+            return True
+        return surfacing_phase_s(spec, self.now_s - track.launched_s) < 0
+
     def _position(self, member: int) -> tuple[float, float]:
-        return self.motion.pose(member)[:2]
+        station = station_of(self.problem.mission, member)
+        return station.position if station else self.motion.pose(member)[:2]
 
-    def _shut_down(self, vehicle: int) -> None:
-        self._wake_s.pop(vehicle, None)
-        self.channel.disconnect(vehicle)
+    def _shut_down(self, member: int) -> None:
+        self._wake_s.pop(member, None)
+        self.channel.disconnect(member)
 
-    def _reboot(self, vehicle: int) -> None:
-        if not self.tracks[vehicle].lost:
-            self.tracks[vehicle].restarts_s.append(self.now_s)
-            self._wake_s[vehicle] = self._last_change_s = self.now_s
-            self._rebooted.add(vehicle)
-            self.channel.connect(vehicle)
+    def _switch_on(self, member: int) -> None:
+        self._wake_s[member] = self._last_change_s = self.now_s
+        self.channel.connect(member)
+
+    def _reboot(self, member: int) -> None:
+        if member < FIRST_STATION:
+            if member >= len(self.tracks) or self.tracks[member].lost:
+                return
+            self.tracks[member].restarts_s.append(self.now_s)
+        self._rebooted.add(member)
+        self._switch_on(member)
 
     def _has_flown_its_last(self, track: Track) -> bool:
         """A failure `@n` comes as leg n begins, which is when leg n + 1 is first planned."""
@@ -179,8 +247,12 @@ class World:
         quiet_s = self.now_s - self._last_change_s + SAME_INSTANT_S
         if quiet_s < (self.timing.missed_heartbeats + 1) * self.timing.period_s:
             return False
-        is_stopped = all(t.lost or t.finished or t.launched_s is None for t in self.tracks)
+        is_stopped = all(t.lost or t.finished or self._is_idle_on_deck(t) for t in self.tracks)
         return is_stopped or quiet_s > self._stuck_after_s
+
+    def _is_idle_on_deck(self, track: Track) -> bool:
+        name = self.problem.fleet[track.vehicle].id
+        return track.launched_s is None and self.operator.last_word_on(name) != "launch"
 
     def _skip_to(self, time_s: float) -> None:
         """Pass over idle ticks before something that is set long after all have stopped."""

@@ -23,7 +23,7 @@ def problem(small_mission):
 
 @pytest.fixture
 def encoder(problem):
-    return convert.Encoder(TYPES.__getitem__, [vehicle.id for vehicle in problem.fleet])
+    return convert.Encoder(TYPES.__getitem__)
 
 
 def through_cdr(ros):

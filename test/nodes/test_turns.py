@@ -10,7 +10,7 @@ from amcts_ros.interfaces.lockstep import encode_turn
 from amcts_ros.nodes.sim.turns import TurnAssembler
 from amcts_ros.sim.member import Turn
 
-ENCODER = Encoder(typestore().types.__getitem__, ["auv_0", "auv_1"])
+ENCODER = Encoder(typestore().types.__getitem__)
 
 
 def path_set(sequence):

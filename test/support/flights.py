@@ -73,7 +73,7 @@ class _Nodes:
     def __init__(self, world, clocks):
         self.world, self.clocks, self.flight = world, clocks, Flight()
         self.names = [vehicle.id for vehicle in world.problem.fleet]
-        self.encoder = Encoder(typestore().types.__getitem__, self.names)
+        self.encoder = Encoder(typestore().types.__getitem__)
         self.events = WorldEvents(world, self.encoder)
         for vehicle in range(len(self.names)) if clocks else [None]:
             details = (world.seed, CLOCK_OFFSET_S, "" if clocks else "stub", self.stamp(vehicle))

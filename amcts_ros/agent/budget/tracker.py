@@ -9,7 +9,7 @@ import numpy as np
 from amcts_ros.agent.budget.overrun import Overrun, overrun_in_current, steady_overrun
 from amcts_ros.agent.budget.shorten import shortened_plan, way_home
 from amcts_ros.agent.budget.timing import timed_legs
-from amcts_ros.agent.progress import Progress, restore_peers
+from amcts_ros.agent.progress import Progress
 from amcts_ros.agent.steps import Arrival, Command, Reckoning
 from amcts_ros.core.arrays import Floats, Mask
 from amcts_ros.core.bits import Stream, to_mask
@@ -34,7 +34,6 @@ class ProgressTracker:
         self._evaluator = Evaluator(view)
         self._packed: tuple[frozenset[int] | None, Mask] = None, view.delivered
         view.plan[: len(progress.plan)] = progress.plan
-        restore_peers(view, progress.peers)
         problem = view.problem
         has_forecast = problem.timed[view.me] and problem.conditions.pace.size
         self._drift = DriftCorrection(problem, view.me) if has_forecast else None
@@ -80,7 +79,8 @@ class ProgressTracker:
         before = self.progress
         now = replace(before, collected=self._with(reckoning.read))
         if 0 <= reckoning.spent < UNLIMITED and reckoning.to_go >= 0:
-            to_go = min(float(reckoning.to_go), self._present_leg_cost())
+            most = UNLIMITED if before.origin else self._present_leg_cost()
+            to_go = min(float(reckoning.to_go), most)
             now = replace(now, spent=float(reckoning.spent), to_go=to_go)
         if now != before:
             self.progress = now

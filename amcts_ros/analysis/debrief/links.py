@@ -9,6 +9,7 @@ from amcts_ros.analysis.debrief.logs import Log, message_keys
 from amcts_ros.bags.description import Description
 from amcts_ros.bags.recording import Recording
 from amcts_ros.comms.acoustic.bits import BitReader, FrameError
+from amcts_ros.comms.acoustic.codec import read_header
 from amcts_ros.comms.acoustic.seal import body_of
 from amcts_ros.comms.messages import Frame
 from amcts_ros.interfaces.convert import Reference, decode_items
@@ -88,10 +89,8 @@ def _headers(log: Log, description: Description) -> Iterator[_Header]:
                 yield _Header(step.boot, *key[:3])
             elif isinstance(key, bytes):
                 with suppress(FrameError):
-                    reader = BitReader(body_of(key))
-                    if reader.fixed(3) == 1:  # the frame's format
-                        sender = reader.choice(len(description.names))
-                        yield _Header(step.boot, sender, reader.counter(), reader.counter())
+                    counts = len(description.names), len(description.mission.stations)
+                    yield _Header(step.boot, *read_header(BitReader(body_of(key)), *counts)[:3])
 
 
 def _inferred_link(sender: int, receiver: int, headers: set[_Header]) -> LinkStatistics:

@@ -52,7 +52,7 @@ def derived_result(
         vehicles,
         seed=description.seed,
         cpu_s=0.0,
-        losses_declared=judged(events, vehicles),
+        losses_declared=judged(description.mission, events, vehicles),
         link=_traffic(recording, logs),
         duration_s=end_s,
         mission_hash=f"{description.hash:016x}",

@@ -72,7 +72,7 @@ def replay(
 def as_declared(debrief: Debrief, reruns: list[Rerun], *, replayed: bool) -> Result:
     """The mission's result with only the declarations of the steps that were replayed."""
     events = (e for r in reruns for e in (r.replayed_events if replayed else r.recorded_events))
-    declarations = judged(events, debrief.result.vehicles)
+    declarations = judged(debrief.result.mission, events, debrief.result.vehicles)
     return debrief.result.model_copy(update={"losses_declared": declarations})
 
 

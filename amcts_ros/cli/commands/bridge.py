@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from amcts_ros.cli import driver_options
-from amcts_ros.cli.commands.vehicle import WithRosArguments
+from amcts_ros.cli.member import WithRosArguments
 from amcts_ros.cli.options import MISSION_HELP, mission_options
 
 if TYPE_CHECKING:

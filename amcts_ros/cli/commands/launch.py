@@ -6,11 +6,12 @@ from collections.abc import Mapping
 import click
 
 from amcts_ros.cli.commands import bridge, fleet, vehicle
+from amcts_ros.cli.member import WithRosArguments
 
 _COMMANDS = {"bridge": bridge.command, "fleet": fleet.command, "vehicle": vehicle.command}
 
 
-@click.command("launch", cls=vehicle.WithRosArguments, hidden=True)
+@click.command("launch", cls=WithRosArguments, hidden=True)
 @click.argument("name", type=click.Choice(list(_COMMANDS)))
 @click.argument("arguments", metavar="NAME=VALUE...", nargs=-1)
 @click.pass_context

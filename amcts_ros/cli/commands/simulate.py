@@ -38,6 +38,7 @@ def command(
     fail: str,
     attrition: float,
     restart: str,
+    scenario: str | None,
     true_currents: str | None,
     out: Path | None,
     as_json: bool,
@@ -46,18 +47,19 @@ def command(
     from amcts_ros.mission.io.ocean.cut import with_true_currents
     from amcts_ros.model.problem import checked_problem
     from amcts_ros.sim.display import terminal_progress
-    from amcts_ros.sim.failures import plan_failures, plan_restarts
     from amcts_ros.sim.motion import Kinematics
     from amcts_ros.sim.run import run_mission
+    from amcts_ros.sim.script import write_script
 
     problem = checked_problem(options.load())
-    failures = plan_failures(problem, fail, attrition, seed)
-    restarts = plan_restarts(problem, restart)
-    motion = Kinematics(problem, with_true_currents(problem.mission, true_currents))
+    cast, failures, restarts, orders = write_script(
+        problem, seed, fail, attrition, restart, scenario
+    )
+    motion = Kinematics(cast, with_true_currents(problem.mission, true_currents))
     if out:
         out.mkdir(parents=True, exist_ok=True)
     with terminal_progress() as observer:
-        result = run_mission(problem, failures, seed, observer, motion, restarts=restarts)
+        result = run_mission(problem, failures, seed, observer, motion, restarts, orders)
     print_result(result, as_json=as_json)
     if out:
         save_result(result, out)

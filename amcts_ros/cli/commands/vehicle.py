@@ -2,30 +2,21 @@
 
 from __future__ import annotations
 
-import logging
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from amcts_ros.cli import driver_options
-from amcts_ros.cli.options import MISSION_HELP, mission_options
+from amcts_ros.cli.member import EPILOG, WithRosArguments, member_options, run_member
+from amcts_ros.cli.options import mission_options
 
 if TYPE_CHECKING:
     from amcts_ros.mission.io.options import MissionOptions
 
 _POSITIVE = click.FloatRange(0, min_open=True)
-_ROS_HELP = "Anything after --ros-args goes to ROS: remappings, --params-file, --enclave."
 
 
-class WithRosArguments(click.Command):
-    """Leaves alone what follows --ros-args, which rclpy reads from the process's arguments."""
-
-    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        own = args[: args.index("--ros-args")] if "--ros-args" in args else args
-        return super().parse_args(ctx, own)
-
-
-@click.command("vehicle", cls=WithRosArguments, epilog=f"{MISSION_HELP}\n\n{_ROS_HELP}")
+@click.command("vehicle", cls=WithRosArguments, epilog=EPILOG)
 @driver_options.name_option
 @driver_options.autopilot_option
 @driver_options.arm_option
@@ -35,15 +26,11 @@ class WithRosArguments(click.Command):
 @driver_options.modem_option
 @mission_options
 @click.option("--seed", type=click.IntRange(0, 2**63 - 1), metavar="S", help="Seed of the planner.")
-@click.option("--namespace", default="", metavar="NS", help="Put the whole fleet under NS.")
+@member_options
 @click.option(
-    "--journal",
+    "--join",
     metavar="FILE",
-    help="Where a restart finds the vehicle's state. The default is in ~/.local/state/amcts_ros.",
-)
-@click.option("--record", metavar="DIR", help="Record a bag for each boot in DIR.")
-@click.option(
-    "--fleet-key-file", metavar="FILE", help="Authenticate acoustic frames with this key."
+    help="For a vehicle that an order added: a copy of the station's journal.",
 )
 @click.option(
     "--arrival-radius",
@@ -68,15 +55,9 @@ def command(*, options: MissionOptions, name: str, namespace: str, **parameters:
     require_ros()
     fleet = checked_namespace(namespace)
     mission = options.load()
-    driver_options.named_vehicle(mission, name)
+    if not parameters["join"]:
+        driver_options.named_vehicle(mission, name)
 
-    from amcts_ros.nodes.process import run_node
     from amcts_ros.nodes.vehicle.node import VehicleNode
 
-    given = {
-        key: value for key, value in parameters.items() if value is not None and value is not False
-    }
-    given["mission"] = options.mission
-    # From here the log goes through ROS, which prints it too.
-    logging.getLogger("amcts_ros").handlers.clear()
-    run_node(lambda: VehicleNode(mission, name, fleet, given))
+    run_member(lambda given: VehicleNode(mission, name, fleet, given), options, parameters)

@@ -1,4 +1,4 @@
-"""The number codes of a frame, most significant bit first. docs/acoustic.md defines each."""
+"""The number codes of a frame, most significant bit first. docs/frame.md defines each."""
 
 from collections.abc import Sequence
 
@@ -36,6 +36,11 @@ class Bits:
             self.fixed(number, width) if number < short else self.fixed(number + short, width + 1)
         )
 
+    def open_choice(self, number: int, options: int) -> "Bits":
+        """One of `options`, or a later number that an amendment has added."""
+        self.choice(min(number, options), options + 1)
+        return self.golomb(number - options, 1) if number >= options else self
+
     def golomb(self, number: int, order: int = 0) -> "Bits":
         """An exponential Golomb code: short for numbers below about 2 ** `order`."""
         shifted = number + (1 << order)
@@ -63,6 +68,7 @@ class BitReader:
         value = int.from_bytes(data, "big")
         if not value:
             raise FrameError("the frame has no stop bit")
+        self.version = 0  # the frame's format, once that is read
         trailer = (value & -value).bit_length()
         self._value, self.left = value >> trailer, 8 * len(data) - trailer
 
@@ -84,6 +90,16 @@ class BitReader:
         width = options.bit_length() - 1
         short, number = (2 << width) - options, self.fixed(width)
         return number if number < short else (number << 1 | self.fixed(1)) - short
+
+    def open_choice(self, options: int, limit: int) -> int:
+        """See `Bits.open_choice`. In format 1 it is a plain choice. The number is below `limit`."""
+        if self.version == 1:
+            return self.choice(options)
+        number = self.choice(options + 1)
+        number += self.golomb(1) if number == options else 0
+        if number >= limit:
+            raise FrameError("the frame holds a number that is too large")
+        return number
 
     def golomb(self, order: int = 0) -> int:
         """See `Bits.golomb`."""

@@ -2,11 +2,13 @@
 
 from typing import NamedTuple
 
-from amcts_ros.comms.messages import Order, Status
+from amcts_ros.comms.messages import Order, Refusal, Status
+from amcts_ros.model.belief import DECLARED
 
 Route = tuple[int, ...]
 STATED_ALLOWANCE = 128  # an allowance is told in 128ths of what the mission states
 WHOLE_WEIGHT = 16
+DOUBTS = (0.0, 0.5, 0.85, DECLARED)  # those that a frame can tell
 
 
 class Header(NamedTuple):
@@ -29,6 +31,9 @@ class Account(NamedTuple):
     route: Route
     goes_on: bool  # the plan is longer than the route
     read: tuple[int, ...]  # those sensors of the route's flown legs that were really read
+    free_cycles: int = 0  # until the leg that it is flying is over
+    revision: int = 0
+    refused: tuple[tuple[int, Refusal], ...] = ()
 
 
 class Sequel(NamedTuple):
@@ -53,7 +58,7 @@ class Heard(NamedTuple):
 
 
 class Relay(NamedTuple):
-    """What a peer said of itself, `age` cycles before its latest slot."""
+    """What a peer said of itself, `age` cycles ago."""
 
     vehicle: int
     age: int
@@ -74,12 +79,47 @@ class Suggestion(NamedTuple):
     route: Route
 
 
-Section = Order | Sequel | Collected | Heard | Relay | Alternative | Suggestion
+class Delivered(NamedTuple):
+    """Some of the sensors whose data is safe at a station, in rising order."""
+
+    sensors: tuple[int, ...]
+
+
+class Seen(NamedTuple):
+    """A peer was alive `age` cycles ago. `doubt` is a place in `DOUBTS`."""
+
+    vehicle: int
+    age: int
+    doubt: int
+
+
+class Fragment(NamedTuple):
+    """The bytes from `offset` on of an amendment that takes `size` of them in all."""
+
+    number: int
+    size: int
+    offset: int
+    data: bytes
+
+
+Section = (
+    Order
+    | Sequel
+    | Collected
+    | Heard
+    | Relay
+    | Alternative
+    | Suggestion
+    | Delivered
+    | Seen
+    | Fragment
+)
 
 
 class FrameContent(NamedTuple):
     """A whole frame."""
 
     header: Header
-    account: Account
+    account: Account | None  # a station has none
+    revision: int
     sections: tuple[Section, ...]

@@ -15,12 +15,14 @@ _HOW_TO_MAKE_ONE = "Make one with: openssl rand -hex 32 > fleet.key"
 class Seal:
     """A truncated HMAC-SHA-256. It covers the mission too, which so costs the frame no bits."""
 
-    def __init__(self, problem: Problem, key: bytes | None = None) -> None:
+    def __init__(self, problem: Problem, key: bytes | None = None, medium: bytes = b"") -> None:
+        """`medium` tells the links apart, so that a frame of one cannot be replayed on another."""
         if key is not None and len(key) < _SHORTEST_KEY:
             raise InputError(f"a fleet key has at least {_SHORTEST_KEY} bytes. {_HOW_TO_MAKE_ONE}")
         self._key = key or b""
         # The fleet's size is no part of the mission hash, but the widths of fields depend on it.
         self._context = problem.hash.to_bytes(8, "big") + len(problem.fleet).to_bytes(2, "big")
+        self._context += medium
 
     def close(self, body: bytes) -> bytes:
         """The whole frame."""

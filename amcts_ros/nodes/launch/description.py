@@ -4,6 +4,7 @@ Nothing here imports ROS.
 """
 
 import importlib.util
+import json
 import logging
 import re
 import shlex
@@ -17,15 +18,17 @@ from amcts_ros.core.errors import InputError
 from amcts_ros.core.files import write_whole
 from amcts_ros.core.share import share_path
 from amcts_ros.mission.io.options import MissionOptions
+from amcts_ros.mission.members import member_names
 from amcts_ros.model.problem import Problem, checked_problem
 from amcts_ros.nodes.launch.folder import ENVIRONMENT_FILE, claim_folder
 from amcts_ros.nodes.launch.network import Domain
 from amcts_ros.nodes.launch.parameter_files import checked_parameters
 from amcts_ros.nodes.sim.simulators import Simulator
 from amcts_ros.planning.algorithms import planner_class
-from amcts_ros.sim.failures import plan_failures, plan_restarts
+from amcts_ros.sim.operator import joining_amendments
 from amcts_ros.sim.result import RESULT_FILE
 from amcts_ros.sim.run import compile_for
+from amcts_ros.sim.script import Script, write_script
 
 _LOG = logging.getLogger(__name__)
 _MOST_VEHICLES = 110  # a ROS domain has ports for 120 processes
@@ -41,6 +44,7 @@ class FleetOptions:
     fail: str = ""
     attrition: float = 0.0
     restart: str = ""
+    scenario: str | None = None
     out: Path | None = None
     simulator: Simulator = field(default_factory=Simulator)
     speed: float | None = None
@@ -85,9 +89,10 @@ def describe_fleet(options: FleetOptions) -> Fleet:
     """Check all that can be checked, compile the kernels, and write what the nodes will read."""
     require_ros()
     namespace = checked_namespace(options.namespace)
-    problem = _checked_problem(options)
+    problem, script = _checked_problem(options)
     shared = [NodeSpec(name, namespace or "/") for name in ("world", "recorder", "markers")]
-    planners = [NodeSpec("planner", f"{namespace}/{vehicle.id}") for vehicle in problem.fleet]
+    members = member_names(script.cast.mission).values()
+    planners = [NodeSpec("planner", f"{namespace}/{name}") for name in members]
     nodes = (*shared, *planners)
     names = [node.name for node in nodes]
     own_files = [checked_parameters(options.params_file, names)] if options.params_file else []
@@ -100,7 +105,7 @@ def describe_fleet(options: FleetOptions) -> Fleet:
     (folder / RESULT_FILE).unlink(missing_ok=True)
     files = (
         share_path("config", "fleet.yaml"),
-        _write_inputs(folder, problem, options),
+        _write_inputs(folder, problem, script, options),
         *own_files,
     )
     exports = (f"export {name}={shlex.quote(text)}\n" for name, text in domain.settings().items())
@@ -135,21 +140,21 @@ def checked_namespace(text: str) -> str:
     return namespace
 
 
-def _checked_problem(options: FleetOptions) -> Problem:
+def _checked_problem(options: FleetOptions) -> tuple[Problem, Script]:
     problem = checked_problem(options.mission.load())
     problem = Problem(options.simulator.prepare(problem.mission), problem.roadmap)
     planner_class(problem.mission.planner.algorithm)
-    plan_failures(problem, options.fail, options.attrition, options.seed)
-    plan_restarts(problem, options.restart)
-    if len(problem.fleet) > _MOST_VEHICLES:
+    events = (options.fail, options.attrition, options.restart, options.scenario)
+    script = write_script(problem, options.seed, *events)
+    if (members := len(member_names(script.cast.mission))) > _MOST_VEHICLES:
         raise InputError(
             f"one ROS domain holds at most {_MOST_VEHICLES} planner processes, not "
-            f"{len(problem.fleet)}. `amcts simulate` flies larger fleets."
+            f"{members}. `amcts simulate` flies larger fleets."
         )
-    return problem
+    return problem, script
 
 
-def _write_inputs(folder: Path, problem: Problem, options: FleetOptions) -> Path:
+def _write_inputs(folder: Path, problem: Problem, script: Script, options: FleetOptions) -> Path:
     """Save the mission as resolved, so that every node reads the same, and their parameters."""
     mission, simulator = folder / "mission.resolved.json", options.simulator
     write_whole(mission, problem.mission.model_dump_json())
@@ -158,6 +163,7 @@ def _write_inputs(folder: Path, problem: Problem, options: FleetOptions) -> Path
         "fail": options.fail,
         "attrition": options.attrition,
         "restart": options.restart,
+        "scenario": str(Path(options.scenario).absolute()) if options.scenario else "",
         "simulator": simulator.name,
         "current": simulator.current,
         "gui": simulator.gui,
@@ -170,7 +176,13 @@ def _write_inputs(folder: Path, problem: Problem, options: FleetOptions) -> Path
         world["speed"] = options.speed
     planner = common | {"arrival_radius_m": simulator.accuracy_m}
     planner["real_autopilot"] = bool(simulator.autopilots)
-    nodes = {"planner": planner, "world": world, "recorder": {"bag": str(folder / "bag")}}
+    joiners = [vehicle.id for vehicle in script.cast.fleet[len(problem.fleet) :]]
+    recorder = {"bag": str(folder / "bag"), "joiners": ",".join(joiners)}
+    nodes = {"planner": planner, "world": world, "recorder": recorder}
+    for name in joiners:
+        nodes[f"{name}/planner"] = {
+            "amendments": json.dumps(joining_amendments(script.orders, name))
+        }
     document = {f"/**/{name}": {"ros__parameters": values} for name, values in nodes.items()}
     file = folder / "parameters.resolved.yaml"
     write_whole(file, yaml.safe_dump(document, allow_unicode=True, width=10**6))

@@ -135,7 +135,10 @@ class Lockstep:
         for vehicle, absence in list(self._absent.items()):
             planner = self._planners[vehicle]
             heard_s = max(planner.heard_s or 0.0, absence.listening_s)
-            if world.tracks[vehicle].lost:
+            if vehicle >= len(world.tracks):  # a station, or a vehicle that has yet to join
+                if planner.is_ready and heard_s > absence.listening_s:
+                    del self._absent[vehicle]
+            elif world.tracks[vehicle].lost:
                 del self._absent[vehicle]
             elif planner.is_ready and heard_s > absence.listening_s:
                 del self._absent[vehicle]
@@ -150,9 +153,9 @@ class Lockstep:
     def _waits_for_absent(self) -> bool:
         """Whether the others have finished and have had time to miss those who are absent."""
         self._review_absences()
-        if not self._absent:
-            return False
         world = self._world
+        if not any(member < len(world.tracks) for member in self._absent):
+            return False
         present = [t for t in world.tracks if not t.lost and t.vehicle not in self._absent]
         missed_s = max(absence.mission_s for absence in self._absent.values()) + self._notice_s()
         is_idle = world.now_s >= missed_s and all(track.finished for track in present)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from pydantic import TypeAdapter
 from rclpy.node import Node
 
 from amcts_ros.comms.messages import Message
@@ -9,7 +10,7 @@ from amcts_ros.comms.timing import fleet_timing
 from amcts_ros.interfaces import topics
 from amcts_ros.interfaces.lockstep import decode_turn, encode_reply
 from amcts_ros.msg import Presence
-from amcts_ros.nodes.parameters import declare, declare_problem, declare_seed, declare_vehicle
+from amcts_ros.nodes.parameters import declare, declare_member, declare_problem, declare_seed
 from amcts_ros.nodes.process import run_node
 from amcts_ros.nodes.sim.presence import Beacon
 from amcts_ros.nodes.sim.turns import TurnAssembler
@@ -43,7 +44,9 @@ class PlannerNode(Node):
 
     def _set_up(self) -> None:
         problem = declare_problem(self)
-        self._number, seed = declare_vehicle(self, problem), declare_seed(self)
+        joined = declare(self, "amendments", "[]", "JSON: the orders with which a vehicle joins.")
+        amendments = TypeAdapter(list[str]).validate_json(joined)
+        self._number, seed = declare_member(self, problem, amendments), declare_seed(self)
         radius_m = declare(self, "arrival_radius_m", STUB_ACCURACY_M, "The simulator's accuracy.")
         settings = simulated_settings(radius_m)
         if declare(self, "real_autopilot", False, "Whether a real autopilot flies the vehicle."):
@@ -56,11 +59,13 @@ class PlannerNode(Node):
             self._number,
             settings,
             journaled=True,
+            amendments=amendments,
         )
         self._member.on_boot, self._member.on_step = self._topics.announce, self._topics.publish
         self._replies = publisher(self, topics.TURN_REPLY)
         subscribe(self, topics.TURN, self._on_turn)
-        self._member.boot(-fleet_timing(problem).deck_s)
+        if not amendments:  # one that joins is switched on by its first turn
+            self._member.boot(-fleet_timing(problem).deck_s)
 
     def _on_message(self, message: Message) -> None:
         self._turns.add_message(message)

@@ -1,7 +1,9 @@
 """Record a simulated fleet in a rosbag2 MCAP bag."""
 
+import json
 import logging
 import time
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +33,7 @@ class RecorderNode(Node):
         if not folder:
             raise InputError("parameter bag is not set. Give it as --ros-args -p bag:=FOLDER.")
         self._recording = TopicRecorder(self, Path(folder), simulated=True, on_fault=self._on_fault)
+        self._joiners = declare(self, "joiners", "", "Vehicles that will be added, as in a,b.")
         self._has_failed = False
         self._state = Presence.STARTING
         self._seen, self._idle_checks = 0, 0
@@ -54,10 +57,17 @@ class RecorderNode(Node):
             return
         for topic in topics.RECORDED_FOR_FLEET:
             self._recording.add(topic)
-        for vehicle in mission.vehicles:
-            for topic in topics.RECORDED_FOR_VEHICLE:
-                self._recording.add(topic, vehicle)
-        planners, deadline_s = len(mission.vehicles), time.monotonic() + _DISCOVERY_S
+        vehicles = [*mission.vehicles, *filter(None, self._joiners.split(","))]
+        stations = [each["id"] for each in json.loads(mission.mission_json).get("stations", ())]
+        for name, topic in (
+            *product(vehicles, topics.RECORDED_FOR_VEHICLE),
+            *product(stations, topics.RECORDED_FOR_STATION),
+        ):
+            self._recording.add(topic, name)
+        planners, deadline_s = (
+            len(mission.vehicles) + len(stations),
+            time.monotonic() + _DISCOVERY_S,
+        )
         self._discovery = self.create_timer(
             _CHECK_EVERY_S, lambda: self._start_if_connected(planners, deadline_s)
         )

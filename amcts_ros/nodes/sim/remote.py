@@ -38,10 +38,8 @@ class RemotePlanner:
     `heard_s` is when it last gave a sign of life, by `clock`.
     """
 
-    def __init__(
-        self, node: Node, problem: Problem, vehicle: int, clock: Callable[[], float]
-    ) -> None:
-        self.name = problem.fleet[vehicle].id
+    def __init__(self, node: Node, problem: Problem, name: str, clock: Callable[[], float]) -> None:
+        self.name = name
         self.heard_s: float | None = None
         self.is_ready = False
         self.steps = 0
@@ -52,6 +50,7 @@ class RemotePlanner:
         self._asked_s, self._answered = 0.0, 0
         self._reply: Any = None
         self._steps: list[Any] = []
+        self._details: list[Any] = []
         self._said: dict[Key, Message] = {}
         self._is_stranger = False
 
@@ -61,6 +60,7 @@ class RemotePlanner:
             subscribe(node, outgoing, self._on_message, self.name)
         self._turns = publisher(node, topics.TURN, self.name)
         subscribe(node, topics.STEP, self._on_step, self.name)
+        subscribe(node, topics.STEP_DETAILS, self._on_details, self.name)
         subscribe(node, topics.TURN_REPLY, self._on_reply, self.name)
         subscribe(node, topics.PRESENCE, self._on_presence, self.name)
 
@@ -71,7 +71,7 @@ class RemotePlanner:
             return bool(self._asked)
         named = (i for i in self._sent() if isinstance(i, Reference | Frame))
         is_whole = all(key_of(item) in self._said for item in named)
-        return not is_whole or len(self._steps) < self._reply.steps
+        return not is_whole or min(len(self._steps), len(self._details)) < self._reply.steps
 
     def ask(
         self, encoder: Encoder, serialize: Callable[[Message], bytes], turn: Turn, stamp: Any
@@ -95,13 +95,19 @@ class RemotePlanner:
         """The answer to the open turn, if it is complete."""
         if not self._asked or self.owes_reply:
             return None
-        reply, steps = self._reply, [decode_decision(step, {}) for step in self._steps]
+        reply, steps = (
+            self._reply,
+            [
+                decode_decision(*parts, {})
+                for parts in zip(self._steps, self._details, strict=False)
+            ],
+        )
         sent = [self._said[i] if isinstance(i, Reference) else i for i in self._sent()]
         guidance = next(map(decode_guidance, reply.guidance), None)
         self.cpu_s = max([self.cpu_s, *(step.cpu_s for step in self._steps)])
         self.steps += len(steps)
         self._answered += 1
-        self._asked, self._reply, self._steps, self._said = [], None, [], {}
+        self._asked, self._reply, self._steps, self._details, self._said = [], None, [], [], {}
         return Reply(reply.wake_s, [m for m in sent if isinstance(m, Message)], guidance, steps)
 
     def _sent(self) -> list[Input | Reference]:
@@ -119,6 +125,10 @@ class RemotePlanner:
     def _on_step(self, step: Any) -> None:
         if self._asked:
             self._steps.append(step)
+
+    def _on_details(self, details: Any) -> None:
+        if self._asked:
+            self._details.append(details)
 
     def _on_reply(self, reply: Any) -> None:
         if self._asked and reply.turn == self._answered:

@@ -29,6 +29,7 @@ class Truth:
         node: Node,
         world: World,
         encoder: Encoder,
+        vehicles: Collection[str],
         *,
         clock_start_s: float,
         best_effort_odometry: bool,
@@ -38,7 +39,7 @@ class Truth:
         self._clock, self._result = publisher(node, topics.CLOCK), publisher(node, topics.RESULT)
         self._events = publisher(node, topics.WORLD_EVENTS)
         odometry = topics.ODOMETRY._replace(reliable=not best_effort_odometry)
-        self._odometry = [publisher(node, odometry, each.id) for each in world.problem.fleet]
+        self._odometry = [publisher(node, odometry, name) for name in vehicles]
         self._last_fix: dict[int, tuple[float, Pose]] = {}
         self._news = WorldEvents(world, encoder)
 

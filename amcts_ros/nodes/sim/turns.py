@@ -4,7 +4,7 @@ import logging
 from typing import Any
 
 from amcts_ros.agent.steps import Input
-from amcts_ros.comms.messages import Frame, Message
+from amcts_ros.comms.messages import Frame, Mail, Message
 from amcts_ros.interfaces.convert import Reference, decode_items, reference_to
 
 Key = Reference | bytes
@@ -17,7 +17,7 @@ def key_of(item: Message | Reference) -> Key:
     """What tells a message from others. A frame has only its bytes."""
     if isinstance(item, Reference):
         return item
-    return item.data if isinstance(item, Frame) else reference_to(item)
+    return item.data if isinstance(item, Frame | Mail) else reference_to(item)
 
 
 class TurnAssembler:

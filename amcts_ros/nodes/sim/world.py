@@ -16,6 +16,7 @@ from amcts_ros.core.errors import InputError
 from amcts_ros.interfaces import topics
 from amcts_ros.interfaces.convert import Encoder
 from amcts_ros.mission.io.load import load_mission
+from amcts_ros.mission.members import member_names
 from amcts_ros.msg import Presence
 from amcts_ros.nodes.parameters import declare, declare_amount, declare_problem, declare_seed
 from amcts_ros.nodes.process import Spin, run_node
@@ -26,8 +27,9 @@ from amcts_ros.nodes.sim.simulators import Simulator
 from amcts_ros.nodes.sim.truth import Truth
 from amcts_ros.nodes.wire import publisher, ros_type, subscribe
 from amcts_ros.sim.display import MissionProgress
-from amcts_ros.sim.failures import describe_failures, plan_failures, plan_restarts
+from amcts_ros.sim.failures import describe_failures
 from amcts_ros.sim.result import Result
+from amcts_ros.sim.script import write_script
 from amcts_ros.sim.world import World
 
 _LOG = logging.getLogger("amcts_ros.nodes.sim.world")  # __name__ may be __main__
@@ -54,9 +56,9 @@ class WorldNode(Node):
         attrition = declare(
             self, "attrition", 0.0, "The share of the fleet to fail at random times."
         )
-        self._failures = plan_failures(self._problem, fail, attrition, self._seed)
         restart = declare(self, "restart", "", "Planners to restart, as in auv_2@600s.")
-        self._restarts = plan_restarts(self._problem, restart)
+        scenario = declare(self, "scenario", "", "A file of the operator's orders.")
+        self._script = write_script(self._problem, self._seed, fail, attrition, restart, scenario)
         self._result_file = declare(
             self, "result_file", "", "Where to save the result, if anywhere."
         )
@@ -65,18 +67,21 @@ class WorldNode(Node):
             self, "best_effort_odometry", False, "Publish odometry best effort."
         )
         self._declare_times()
-        self._encoder = Encoder(ros_type, [vehicle.id for vehicle in self._problem.fleet])
+        self._encoder = Encoder(ros_type)
         self._recorder_state: int | None = None
         self._recorder_heard_s = 0.0
 
     def run(self, spin: Spin) -> None:
         """Fly the mission, calling `spin` whenever there is something to wait for."""
         self._listening = clock = ListeningClock(spin)
-        vehicles = range(len(self._problem.fleet))
-        planners = {v: RemotePlanner(self, self._problem, v, lambda: clock.now_s) for v in vehicles}
+        cast, failures, restarts, orders = self._script
+        planners = {
+            member: RemotePlanner(self, self._problem, name, lambda: clock.now_s)
+            for member, name in member_names(cast.mission).items()
+        }
         subscribe(self, topics.RECORDER_PRESENCE, self._on_recorder)
-        with self._simulator.open(self._problem, self._restarts) as motion:
-            world = World(self._problem, self._failures, self._seed, motion, self._restarts)
+        with self._simulator.open(cast, restarts) as motion:
+            world = World(self._problem, failures, self._seed, motion, restarts, orders)
             truth = self._introduce(world)
             lockstep = Lockstep(world, planners, self._patience, clock)
             lockstep.muster()
@@ -107,6 +112,7 @@ class WorldNode(Node):
             self,
             world,
             self._encoder,
+            [vehicle.id for vehicle in self._script.cast.fleet],
             clock_start_s=self._clock_start_s,
             best_effort_odometry=self._best_effort,
         )
@@ -116,7 +122,7 @@ class WorldNode(Node):
             truth.offset_s,
             self._simulator.name,
             truth.stamp(),
-            describe_failures(self._problem, self._failures),
+            describe_failures(self._script.cast, self._script.failures),
         )
         publisher(self, topics.MISSION).publish(info)
         return truth

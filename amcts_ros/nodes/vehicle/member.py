@@ -13,11 +13,14 @@ from rclpy.parameter import Parameter
 from amcts_ros.agent.agent import Agent
 from amcts_ros.agent.steps import Step
 from amcts_ros.comms.acoustic.seal import read_fleet_key
+from amcts_ros.comms.messages import Frame, Mail
+from amcts_ros.comms.satellite import has_satellite
 from amcts_ros.core.errors import InputError
-from amcts_ros.interfaces import topics
+from amcts_ros.interfaces import onboard_topics, topics
 from amcts_ros.mission.schema import Mission
+from amcts_ros.model.amended import amended_problem
 from amcts_ros.model.problem import warn_of_unreachable
-from amcts_ros.nodes.parameters import declare, declare_problem, declare_seed
+from amcts_ros.nodes.parameters import declare, declare_member, declare_problem, declare_seed
 from amcts_ros.nodes.process import Spin
 from amcts_ros.nodes.steps import StepPublisher
 from amcts_ros.nodes.vehicle.bag import OnboardBag
@@ -26,14 +29,14 @@ from amcts_ros.nodes.vehicle.modem import ByteTopics, LinkTopics
 from amcts_ros.nodes.vehicle.services import Services
 from amcts_ros.nodes.wire import publisher
 from amcts_ros.onboard import health
-from amcts_ros.onboard.journal import Journal, default_journal_path
-from amcts_ros.onboard.ports import Clock, Modem
+from amcts_ros.onboard.journal import Journal, default_journal_path, read_amendments
+from amcts_ros.onboard.ports import Clock
 from amcts_ros.onboard.precompile import load_kernels
 from amcts_ros.onboard.runtime import Runtime
 from amcts_ros.onboard.workers import ThreadWorker
 
 _LOG = logging.getLogger(__name__)
-_SHARED = ("heartbeat", "path_set", "proposal")
+_SHARED = ("heartbeat", "path_set", "proposal", "bulletin")
 
 
 class MemberNode(Node):
@@ -49,27 +52,36 @@ class MemberNode(Node):
             node,
             namespace=f"{fleet}/{name}",
             cli_args=_fleet_remappings(fleet),
-            parameter_overrides=[Parameter(key, value=value) for key, value in overrides.items()],
+            parameter_overrides=[
+                Parameter(key, value=value) for key, value in {**overrides, "vehicle": name}.items()
+            ],
         )
         self.member_name = name
         self.problem = declare_problem(self, lambda _: mission, load_kernels)
         warn_of_unreachable(self.problem)
         self.topics = StepPublisher(self, self.problem, self._stamp, self._hear)
-        self._link = LinkTopics(self.topics.send, self._open_modem())
+        joined = self._declare_path("join", "A station's journal, if an order added this vehicle.")
+        self.amendments = read_amendments(joined, self.problem) if joined else ()
+        self.member = declare_member(self, self.problem, self.amendments)
+        self.mission = amended_problem(self.problem, self.amendments).mission
+        self._link = LinkTopics(self.topics.send)
+        self._open_modems()
 
-    def begin(self, make_runtime: Callable[..., Runtime[Agent]], member: int, clock: Clock) -> None:
+    def begin(self, make_runtime: Callable[..., Runtime[Agent]], clock: Clock) -> None:
         """Open the journal and the bag, and boot the runtime."""
-        problem, name = self.problem, self.member_name
+        problem, name, member = self.problem, self.member_name, self.member
         seed, key = declare_seed(self), self._declare_key()
         path = self._declare_path("journal", "The file from which a restart carries on.")
         bags = self._declare_path("record", "A folder in which to record a bag for each boot.")
-        self._journal = Journal(path or default_journal_path(problem, member), problem, member)
+        self._journal = Journal(path or default_journal_path(problem, name), problem, member)
         self.runtime = runtime = make_runtime(
             functools.partial(Agent, problem, member, seed, key=key),
+            member,
             clock=clock,
             modem=self._link,
             journal=self._journal,
             worker=ThreadWorker(self.create_guard_condition(lambda: None).trigger),
+            amendments=self.amendments,
         )
         runtime.on_step = self.on_step
         self.operator = Services(self, runtime)
@@ -110,13 +122,17 @@ class MemberNode(Node):
         recording = [self._bag.health] if self._bag else []
         return [*self.own_findings(now_s), health.journal_health(self._journal), *recording]
 
-    def _open_modem(self) -> Modem | None:
-        frame_bytes = self.problem.mission.link.frame_bytes
+    def _open_modems(self) -> None:
+        frame_bytes, modems = self.mission.link.frame_bytes, self._link.modems
         if address := declare(self, "modem", "", "As in nm3:/dev/ttyUSB0; else on topics."):
             from amcts_ros.drivers.modems import open_modem
 
-            return open_modem(address, frame_bytes)
-        return ByteTopics(self) if frame_bytes else None
+            modems[Frame] = open_modem(address, frame_bytes)
+        elif frame_bytes:
+            modems[Frame] = ByteTopics(self, Frame, onboard_topics.TRANSMIT, onboard_topics.RECEIVE)
+        if has_satellite(self.mission, self.member):
+            mailbox = (onboard_topics.SATELLITE_TRANSMIT, onboard_topics.SATELLITE_RECEIVE)
+            modems[Mail] = ByteTopics(self, Mail, *mailbox)
 
     def _hear(self, message: Any) -> None:
         self._link.heard.append(message)

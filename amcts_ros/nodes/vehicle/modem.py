@@ -1,24 +1,23 @@
 """A runtime's `Modem` on ROS topics."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from rclpy.node import Node
 from std_msgs.msg import UInt8MultiArray
 
-from amcts_ros.comms.messages import Frame, Message
-from amcts_ros.interfaces import onboard_topics
+from amcts_ros.comms.messages import Frame, Mail, Message
+from amcts_ros.interfaces.topics import Topic
 from amcts_ros.nodes.wire import publisher, subscribe
 from amcts_ros.onboard.ports import Modem
 
 
 class ByteTopics:
-    """Opaque frames to and from a driver of the user's own."""
+    """Opaque frames, or satellite mail, to and from a driver of the user's own."""
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Node, kind: type[Frame | Mail], out: Topic, incoming: Topic) -> None:
         self._heard: list[Message] = []
-        self._out = publisher(node, onboard_topics.TRANSMIT)
-        subscribe(node, onboard_topics.RECEIVE, self._on_receive)
+        self._out = publisher(node, out)
+        subscribe(node, incoming, lambda ros: self._heard.append(kind(bytes(ros.data))))
 
     def poll(self) -> Sequence[Message]:
         """See `Modem`."""
@@ -27,27 +26,25 @@ class ByteTopics:
 
     def send(self, message: Message) -> None:
         """See `Modem`."""
-        if isinstance(message, Frame):
-            self._out.publish(UInt8MultiArray(data=message.data))
-
-    def _on_receive(self, received: Any) -> None:
-        self._heard.append(Frame(bytes(received.data)))
+        assert isinstance(message, Frame | Mail)
+        self._out.publish(UInt8MultiArray(data=message.data))
 
 
 class LinkTopics:
-    """The out/ and in/ topics, which are the plain link, and a modem if the link is acoustic."""
+    """The out/ and in/ topics, which are the plain link, and a modem for each other kind."""
 
-    def __init__(self, publish: Callable[[Message], None], modem: Modem | None) -> None:
+    def __init__(self, publish: Callable[[Message], None]) -> None:
         self.heard: list[Message] = []
-        self._publish, self._modem = publish, modem
+        self.modems: dict[type, Modem] = {}
+        self._publish = publish
 
     def poll(self) -> Sequence[Message]:
         """See `Modem`."""
         heard, self.heard = self.heard, []
-        return [*heard, *self._modem.poll()] if self._modem else heard
+        return [*heard, *(message for modem in self.modems.values() for message in modem.poll())]
 
     def send(self, message: Message) -> None:
         """See `Modem`."""
-        if self._modem:
-            self._modem.send(message)
+        if modem := self.modems.get(type(message)):
+            modem.send(message)
         self._publish(message)

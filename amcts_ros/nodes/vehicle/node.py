@@ -8,8 +8,9 @@ from amcts_ros.agent.agent import Agent
 from amcts_ros.agent.steps import Step
 from amcts_ros.core.errors import InputError
 from amcts_ros.core.geodesy import LocalFrame
+from amcts_ros.mission.members import FIRST_STATION
 from amcts_ros.mission.schema import Mission, Vehicle
-from amcts_ros.nodes.parameters import declare, declare_vehicle
+from amcts_ros.nodes.parameters import declare
 from amcts_ros.nodes.vehicle.autopilot import GuidanceTopics, PositionTopics
 from amcts_ros.nodes.vehicle.member import MemberNode
 from amcts_ros.onboard import health
@@ -28,16 +29,16 @@ class VehicleNode(MemberNode):
         self, mission: Mission, name: str, fleet: str, overrides: Mapping[str, Any]
     ) -> None:
         """`fleet` is the fleet's namespace. `overrides` are parameters that beat all others."""
-        super().__init__("planner", mission, name, fleet, {**overrides, "vehicle": name})
-        vehicle, settings = declare_vehicle(self, self.problem), self._declare_settings()
+        super().__init__("planner", mission, name, fleet, overrides)
+        if self.member >= FIRST_STATION:
+            raise InputError(f"{name} is a station: run it with `amcts station`")
+        settings = self._declare_settings()
         origin = self.problem.mission.origin
         globe = LocalFrame(origin) if origin else None
-        autopilot, clock = self._open_autopilot(self.problem.fleet[vehicle], globe, settings)
+        autopilot, clock = self._open_autopilot(self.mission.fleet[self.member], globe, settings)
         self._guidance = GuidanceTopics(self, self.topics.encoder, globe, autopilot)
-        make = functools.partial(
-            VehicleRuntime, vehicle=vehicle, settings=settings, autopilot=self._guidance
-        )
-        self.begin(make, vehicle, clock)
+        make = functools.partial(VehicleRuntime, settings=settings, autopilot=self._guidance)
+        self.begin(make, clock)
         self.operator.offer_commands(self.runtime)
 
     def own_findings(self, now_s: float) -> list[health.Finding]:

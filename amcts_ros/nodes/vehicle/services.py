@@ -16,7 +16,7 @@ from amcts_ros.onboard import names
 from amcts_ros.onboard.health import describe_state
 from amcts_ros.onboard.runtime import Runtime
 from amcts_ros.onboard.vehicle import VehicleRuntime
-from amcts_ros.srv import DeclareLost, SetSensorValue
+from amcts_ros.srv import DeclareLost, GiveOrder, SetSensorValue
 
 Action = Callable[[Any], Callable[[], str]]  # queues a request, and gives the answer's text
 
@@ -30,6 +30,7 @@ class Services:
         self._group = ReentrantCallbackGroup()
         self._offer(DeclareLost, "declare_lost", self._declare_lost)
         self._offer(SetSensorValue, "set_sensor_value", self._set_sensor_value)
+        self._offer(GiveOrder, "give_order", self._give_order)
 
     def offer_commands(self, runtime: VehicleRuntime[Agent]) -> None:
         """Add the services that only a vehicle has."""
@@ -64,6 +65,13 @@ class Services:
         )
         verdict = "no longer declared lost" if request.take_back else "declared lost"
         return lambda: f"{request.vehicle} is {verdict}; telling the fleet"
+
+    def _give_order(self, request: Any) -> Callable[[], str]:
+        from amcts_ros.mission.io.scenario import read_order  # few members ever need a reader
+
+        order = read_order(request.order, self._runtime.problem.mission)
+        number = self._runtime.order(order)
+        return lambda: f"order {number}, {order.title}: telling the fleet"
 
     def _set_sensor_value(self, request: Any) -> Callable[[], str]:
         self._runtime.tell(names.set_value(self._runtime.problem, request.sensor, request.value))

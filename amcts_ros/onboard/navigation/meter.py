@@ -24,7 +24,7 @@ class BudgetMeter:
     def estimate(
         self, *, flying_m: float = 0.0, holding_s: float = 0.0, stretch: float = 1.0
     ) -> float:
-        """What flying and holding would cost, if flying takes `stretch` times still water's time."""
+        """What flying and holding would cost, at `stretch` times the time in still water."""
         return self._cost(flying_m, stretch * flying_m / self._speed_m_s, holding_s)
 
     def note_battery(self, share_left: float) -> None:

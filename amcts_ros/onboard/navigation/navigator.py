@@ -123,6 +123,11 @@ class Navigator:
         elif not self.leg or progress.present_leg != before.present_leg:
             self.leg = self._begin(progress, mission_s)
 
+    def change_mission(self, problem: Problem) -> None:
+        """Go by an amended mission from now on."""
+        self.problem = problem
+        self.readings.change_mission(problem)
+
     def advance(self, now_s: float) -> None:
         """Let time pass."""
         if now_s > self._now_s:
@@ -184,7 +189,7 @@ class Navigator:
         source, target = progress.plan[number - 1 : number + 1]
         line = LegLine(leg_poses(self.problem, vehicle, progress, mission_s))
         leg, dwell_s = roadmap.leg(vehicle, source, target), float(roadmap.legs.dwell[target])
-        self.readings.expect(roadmap.reads(vehicle, leg).tolist(), line.end)
+        self.readings.expect(roadmap.reads(vehicle, leg).tolist() if leg >= 0 else (), line.end)
         duration_s = self.problem.mission.leg_duration_s or math.inf
         self.odometer.speed_m_s = max(self._speed_m_s, line.length_m / duration_s)
         # The way to the leg's start comes out of the budget, but is no part of the leg's cost.
@@ -192,7 +197,7 @@ class Navigator:
             flying_m=math.dist(self.odometer.position or line.start, line.start)
         )
         active = ActiveLeg(number, target, line, dwell_s, -run_in)
-        if self.problem.conditions.pace.size and line.length_m:
+        if self.problem.conditions.pace.size and line.length_m and leg >= 0 and not progress.origin:
             moving_s = self.problem.leg_seconds(vehicle, leg, mission_s) - dwell_s
             active.stretch = min(moving_s * self._speed_m_s / line.length_m, _MOST_STRETCH)
         return active

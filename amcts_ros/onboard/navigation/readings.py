@@ -24,7 +24,8 @@ class Readings:
         self._visits: Counter[int] = Counter()
         self._awaited: set[int] = set()
         self.slack_m = radius_m  # how far from the end of the leg its sensors are all in range
-        self.change_mission(problem, vehicle)
+        self._sensors = problem.mission.sensors
+        self._reader = TrackReader(problem, vehicle, radius_m)
 
     @property
     def unconfirmed(self) -> dict[int, int]:
@@ -41,10 +42,13 @@ class Readings:
         """Whether the payload has vouched for all the sensors at the end of the leg."""
         return self._payload and bool(self._awaited) and self._awaited <= self.read
 
-    def change_mission(self, problem: Problem, vehicle: int) -> None:
+    def change_mission(self, problem: Problem) -> None:
         """Go by the sensors of `problem` from now on."""
+        pairs = enumerate(zip(self._sensors, problem.mission.sensors, strict=False))
+        if not self._payload:  # passing where a sensor was thought to be read nothing
+            self.read -= {n for n, (old, new) in pairs if (old.x, old.y) != (new.x, new.y)}
         self._sensors = problem.mission.sensors
-        self._reader = TrackReader(problem, vehicle, self._radius_m)
+        self._reader.change_mission(problem)
 
     def expect(self, sensors: Iterable[int], end: Point) -> None:
         """Begin a leg on which the roadmap reads `sensors`."""

@@ -14,6 +14,9 @@ from amcts_ros.roadmap.dubins import sample_curve
 def leg_poses(problem: Problem, vehicle: int, progress: Progress, mission_s: float) -> Floats:
     """Rows of (x, y, yaw) along the last leg fixed, if it is begun at `mission_s`."""
     source, target = progress.plan[progress.legs_fixed - 1 : progress.legs_fixed + 1]
+    if progress.origin:
+        roadmap = problem.roadmap.departing_from(source, progress.origin)
+        return sample_curve(roadmap.curve(vehicle, source, target))
     return problem.forecast.leg_poses(vehicle, source, target, mission_s)
 
 

@@ -1,0 +1,1 @@
+"""What one member has learnt of the others, whichever link brought it."""
