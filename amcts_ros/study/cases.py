@@ -18,11 +18,15 @@ from amcts_ros.study.schema import Settings, Study
 
 
 class Losses(Model):
-    """`--fail` and `--attrition`. With `attrition_leg`, the latter's vehicles all fail at it."""
+    """`--fail` and `--attrition`. With `attrition_leg`, the latter's vehicles all fail at it.
+
+    With `by_risk`, each of the other vehicles is lost with the chance that its `risk` states.
+    """
 
     fail: str = ""
     attrition: Probability = 0.0
     attrition_leg: Annotated[int, Field(ge=0)] | None = None
+    by_risk: bool = False
 
 
 class _RandomField(Model):
@@ -79,7 +83,7 @@ def list_cells(study: Study) -> list[Cell]:
 
 
 def _place(experiment: str, value: str, algorithm: str) -> str:
-    return f"experiment {experiment}{f' at {value}' * bool(value)}, {algorithm}"
+    return f"experiment {experiment}{f' at {value}' if value else ''}, {algorithm}"
 
 
 def _case(mission: Mission, settings: Settings) -> Case:

@@ -2,6 +2,7 @@
 
 import functools
 import math
+import random
 
 from amcts_ros.core.errors import InputError
 from amcts_ros.mission.schema import Mission
@@ -46,9 +47,21 @@ def failures_of(problem: Problem, losses: Losses, seed: int) -> list[Failure]:
     """Who fails and when. The algorithm has no part in it, so that comparisons are paired."""
     named = plan_failures(problem, losses.fail)
     failures = plan_failures(problem, named, losses.attrition, seed)
-    if losses.attrition_leg is None:
-        return failures
-    return [f if f in named else Failure(f.vehicle, leg=losses.attrition_leg) for f in failures]
+    if (leg := losses.attrition_leg) is not None:
+        failures = [f if f in named else Failure(f.vehicle, leg=leg) for f in failures]
+    if losses.by_risk:
+        spared = set(range(len(problem.fleet))) - {failure.vehicle for failure in failures}
+        failures += filter(None, (_failure_by_risk(problem, v, seed) for v in sorted(spared)))
+    return failures
+
+
+def _failure_by_risk(problem: Problem, vehicle: int, seed: int) -> Failure | None:
+    """A steady hazard over the endurance. A vehicle's draw is the same in a fleet of any size."""
+    spec, draw = problem.fleet[vehicle], random.Random(f"risk {seed} {vehicle}").random()
+    if draw >= spec.risk:
+        return None
+    share = math.log1p(-draw) / math.log1p(-spec.risk)
+    return Failure(vehicle, time_s=spec.launch_s + share * problem.endurance_s(vehicle))
 
 
 def _problem(mission: Mission) -> Problem:

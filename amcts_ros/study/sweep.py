@@ -12,7 +12,7 @@ from amcts_ros.study.plots import plot_experiment
 from amcts_ros.study.schema import Study
 from amcts_ros.study.store import RunStore
 from amcts_ros.study.tables import Outcome, coverage_table, write_tables
-from amcts_ros.study.workers import Job, fly_here, fly_on_dask, usable_cores
+from amcts_ros.study.workers import Job, fly_all
 
 _LOG = logging.getLogger(__name__)
 
@@ -33,7 +33,7 @@ def run_study(
     distinct = {cell.case.key: cell for cell in cells}
     # Seed by seed, so that a study stopped early is a whole study with fewer seeds.
     wanted = [(cell, seed) for seed in seeds for cell in distinct.values()]
-    _fly_missing(wanted, store, processes or usable_cores(), scheduler)
+    _fly_missing(wanted, store, processes, scheduler)
     outcomes = [Outcome(cell, [store.runs[cell.case.key, n] for n in seeds]) for cell in cells]
     return _report(study, outcomes, folder)
 
@@ -47,14 +47,14 @@ def _only(cells: list[Cell], part: str, names: Collection[str]) -> list[Cell]:
 
 
 def _fly_missing(
-    wanted: Sequence[Job], store: RunStore, processes: int, scheduler: str | None
+    wanted: Sequence[Job], store: RunStore, processes: int | None, scheduler: str | None
 ) -> None:
     jobs = [(cell, seed) for cell, seed in wanted if (cell.case.key, seed) not in store.runs]
     done = len(wanted) - len(jobs)
     _LOG.info("%d missions to fly; %d are already in %s", len(jobs), done, store.path)
     if not jobs:
         return
-    runs = fly_on_dask(jobs, scheduler) if scheduler else fly_here(jobs, processes)
+    runs = fly_all(jobs, processes, scheduler)
     for run in tqdm(runs, total=len(wanted), initial=done, unit="mission", smoothing=0.02):
         store.add(run)
 

@@ -5,7 +5,7 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 
@@ -25,6 +25,16 @@ def usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def fly_all(
+    jobs: Sequence[Job], processes: int | None, scheduler: str | None
+) -> Generator[Run, None, None]:
+    """Each job's run, as it ends. Closing the generator drops the jobs that have not begun."""
+    if scheduler:
+        yield from fly_on_dask(jobs, scheduler)
+    else:
+        yield from fly_here(jobs, processes or usable_cores())
 
 
 def fly_here(jobs: Sequence[Job], processes: int) -> Iterator[Run]:

@@ -65,6 +65,7 @@ class _Scene:
         self.figure = Figure(figsize=(6.4, 7.2), dpi=100)
         self.canvas = FigureCanvasAgg(self.figure)
         self._caption = self.figure.text(0.04, 0.97, "", size=13, weight="bold", color=_INK)
+        self._arrows: list[Artist] = []
         self._lay_out_map()
         self._lay_out_coverage()
 
@@ -109,7 +110,7 @@ class _Scene:
         mission = self._debrief.mission
         draw_regions(axes, mission)
         frame_map(axes, mission, [DrawnTrack("", track[:, 1:].tolist()) for track in self._tracks])
-        self._map, self._arrows = axes, list[Artist]()
+        self._map = axes
         axes.set(xticks=[], yticks=[], xlabel="", ylabel="")
         size = float(np.clip(60 / np.sqrt(len(self._points)), 1.5, 7))
         self._dots = {

@@ -1,0 +1,1 @@
+"""How many vehicles a mission needs, and from where to launch them on each day."""
