@@ -30,15 +30,15 @@ class Attention:
         """Whether to carry out the search that the agent now asks for."""
         view, facts = self._view, self._gather_facts()
         is_on_deck = view.legs_fixed == 0 and view.now_s <= 0
-        if facts[0] != self._facts[0] or is_on_deck or self._is_always_alert:
+        if facts[0] != self._facts[0]:
             self.alert()
-        elif facts[1] != self._facts[1]:
+        elif facts[1] != self._facts[1] or is_on_deck or self._is_always_alert:
             self.glance()
         self._facts, self._calm_searches = facts, self._calm_searches + 1
         self._credit += max(min(_ALERT_SEARCHES / self._calm_searches, 1.0) ** 3, _LEAST_URGENCY)
         if self._credit < 1:
             return False
-        self._credit -= 1
+        self._credit = 0.0
         return True
 
     def _gather_facts(self) -> tuple[bytes, bytes]:

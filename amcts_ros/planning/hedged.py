@@ -25,8 +25,8 @@ from amcts_ros.planning.search.tree_search import TreeSearch
 _ROUNDS_SHARE, _INERTIA = 0.15, 0.85
 _MOST_PLAYERS = 8
 _TICKS_TO_CONFIRM = 2  # for a peer to announce the path that an adopted proposal gave it
-_NEWS = 0.3  # a gain of so many average sensors is worth thinking on about
-_WORTH_A_CHANGE = 0.02  # and one of so many, a change of plan that peers may not hear of
+_NEWS = 3e-3  # a gain of this share of all value is worth thinking on about
+_WORTH_A_CHANGE = 0.02  # in average sensors: the least gain for which peers may go unwarned
 
 
 class HedgedPlanner(Planner):
@@ -151,7 +151,7 @@ class HedgedPlanner(Planner):
         named = np.union1d(np.flatnonzero(game.profile), [view.me]).astype(np.int32)
         self._proposal = np.full_like(joint.paths, -1)
         self._proposal[named] = choice.chosen(named)
-        if game.utility[0] > held_utility + _NEWS / len(view.values):
+        if game.utility[0] > held_utility + _NEWS:
             self._attention.alert()
         return float(game.utility[0])
 

@@ -11,7 +11,7 @@ from amcts_ros.model.fleet_state import FleetState
 from amcts_ros.model.objective import Objective, time_penalty
 from amcts_ros.model.outcome import Readings, follow
 from amcts_ros.model.travel import SLACK
-from amcts_ros.planning.search.routes.edits import count_legs, replace
+from amcts_ros.planning.search.routes.edits import count_legs, place_stop, replace
 from amcts_ros.planning.search.routes.moves import change
 from amcts_ros.planning.search.routes.route_set import RouteSet, set_chance, site_at, visit_stake
 from amcts_ros.planning.search.routes.ruin import cut, trim
@@ -82,7 +82,7 @@ def _fit(sites: SiteMap, model: _Model, state: RouteSet, walk: Walk) -> bool:
             tries += 1
             if left == -math.inf or tries > _TRIES_TO_FIT:
                 return False
-            if not trim(sites, state, route, widen(-1)):
+            if not trim(sites, state, route, -1):
                 return False
             left = _score(model, state, walk, route)
     return True
@@ -141,7 +141,7 @@ def _load(sites: SiteMap, model: _Model, state: RouteSet, walk: Walk) -> float:
     for route in range(len(state.routes)):
         own, stops, readings = state.routes[route], state.stops[route], model.readings
         size = follow(
-            model.travel, model.fleet, model.objective, own.vehicle, walk.legs, widen(0), readings
+            model.travel, model.fleet, model.objective, own.vehicle, walk.legs, 0, readings
         )[1]
         before = state.coverage[0]
         for index in range(size):
@@ -149,10 +149,9 @@ def _load(sites: SiteMap, model: _Model, state: RouteSet, walk: Walk) -> float:
             set_chance(state, route, widen(readings.sensor[index]), readings.chance[index])
         held, own.size = held + state.coverage[0] - before, walk.best[route, 0]
         for step in range(own.size):
-            stops[step].vertex = walk.best[route, step + 1]
-            stops[step].site = sites.site_of[stops[step].vertex]
+            place_stop(sites, stops[step], walk.best[route, step + 1])
             state.position[route, stops[step].site] = step
-        count_legs(sites, state, route, widen(0), own.size - 1, widen(1))
+        count_legs(sites, state, route, 0, own.size - 1, 1)
         _score(model, state, walk, route)
     return held
 
@@ -194,7 +193,7 @@ def anneal(
     leg_m, unit, price = _scales(state, state.coverage[0] - held)
     _save(state, walk.accepted)
     for route in range(len(state.routes) if schedule.afresh else 0):
-        cut(sites, state, route, widen(0), state.routes[route].size - 1)
+        cut(sites, state, route, 0, state.routes[route].size - 1)
         if _fit(sites, model, state, walk):
             _save(state, walk.accepted)
         _restore(sites, model, state, walk)

@@ -5,12 +5,14 @@
 
 import math
 
-from amcts_ros.core.arrays import subroutine, widen
+import numpy as np
+
+from amcts_ros.core.arrays import inline_kernel, subroutine, widen
 from amcts_ros.planning.search.routes.route_set import RouteSet, set_chance
-from amcts_ros.planning.search.routes.sites import SiteMap, leg_between
+from amcts_ros.planning.search.routes.sites import SiteMap, beeline, leg_between
 
 
-@subroutine
+@inline_kernel
 def list_sites(state: RouteSet, route: int, low: int, high: int, count: int) -> int:
     """Append the sites of positions `low` to `high` - 1 to the first `count` of `laid`."""
     for step in range(low, high):
@@ -19,7 +21,7 @@ def list_sites(state: RouteSet, route: int, low: int, high: int, count: int) -> 
     return count
 
 
-@subroutine
+@inline_kernel
 def with_margin(
     sites: SiteMap, state: RouteSet, route: int, low: int, high: int
 ) -> tuple[int, int]:
@@ -70,7 +72,7 @@ def lay(sites: SiteMap, state: RouteSet, route: int, low: int, high: int, count:
     added = labels[count + 1, 0] - stops[low].metres
     for step in range(low + 1, high):
         added -= stops[step].metres
-        dwell -= sites.places[stops[step].site, 2]
+        dwell -= stops[step].dwell_s
     return float(added + dwell * own.per_dwell)
 
 
@@ -83,9 +85,10 @@ def count_legs(sites: SiteMap, state: RouteSet, route: int, low: int, high: int,
         if sign > 0:
             stop.leg = leg_between(sites, widen(stop.vertex), widen(onward.vertex))
             stop.metres = sites.length[own.profile, stop.leg] if stop.leg >= 0 else 0.0
+            stop.span = beeline(sites, widen(stop.site), widen(onward.site))
         if stop.leg < 0:
             continue
-        own.metres += sign * (stop.metres + sites.places[onward.site, 2] * own.per_dwell)
+        own.metres += sign * (stop.metres + onward.dwell_s * own.per_dwell)
         spans = sites.read_start[own.profile]
         for index in range(spans[stop.leg], spans[stop.leg + 1]):
             sensor = widen(sites.read_sensor[index])
@@ -98,7 +101,7 @@ def count_legs(sites: SiteMap, state: RouteSet, route: int, low: int, high: int,
 def replace(sites: SiteMap, state: RouteSet, route: int, low: int, high: int, count: int) -> None:
     """Put the first `count` vertices of `laid` in place of the stops between `low` and `high`."""
     own, stops, position = state.routes[route], state.stops[route], state.position[route]
-    count_legs(sites, state, route, low, high, widen(-1))
+    count_legs(sites, state, route, low, high, -1)
     for step in range(low + 1, high):
         position[stops[step].site] = -1
     shift = low + 1 + count - high
@@ -109,37 +112,36 @@ def replace(sites: SiteMap, state: RouteSet, route: int, low: int, high: int, co
         for step in range(high, own.size):
             stops[step + shift] = stops[step]
     for step in range(count):
-        stop = stops[low + 1 + step]
-        stop.vertex, stop.site = state.laid[step], sites.site_of[state.laid[step]]
+        place_stop(sites, stops[low + 1 + step], state.laid[step])
     own.size += shift
     own.is_changed = True
     for step in range(low + 1, own.size if shift else high):
         position[stops[step].site] = step
-    count_legs(sites, state, route, low, high + shift, widen(1))
+    count_legs(sites, state, route, low, high + shift, 1)
 
 
-@subroutine
+@inline_kernel
 def has_room(state: RouteSet, route: int, count: int) -> bool:
     """Whether `route` could hold `count` more stops, if only until it is trimmed."""
     return bool(state.routes[route].size + count + 2 < len(state.laid))
 
 
 @subroutine
-def lay_visit(sites: SiteMap, state: RouteSet, route: int, gap: int, site: int) -> float:
-    """Prepare a visit to `site` after position `gap`, and return what it adds to the length."""
+def visit(sites: SiteMap, state: RouteSet, route: int, gap: int, site: int, most: float) -> bool:
+    """Visit `site` after position `gap`, if legs lead there and on, and add under `most` metres."""
     start, end = with_margin(sites, state, route, gap, gap + 1)
-    count = list_sites(state, route, start + 1, gap + 1, widen(0))
+    count = list_sites(state, route, start + 1, gap + 1, 0)
     state.laid[count] = site
-    return lay(sites, state, route, start, end, list_sites(state, route, gap + 1, end, count + 1))
-
-
-@subroutine
-def visit(sites: SiteMap, state: RouteSet, route: int, gap: int, site: int) -> bool:
-    """Visit `site` after position `gap`. False if no legs lead there and on."""
-    if lay_visit(sites, state, route, gap, site) == math.inf or not has_room(
-        state, route, widen(1)
-    ):
+    count = list_sites(state, route, gap + 1, end, count + 1)
+    if lay(sites, state, route, start, end, count) >= most or not has_room(state, route, 1):
         return False
-    start, end = with_margin(sites, state, route, gap, gap + 1)
-    replace(sites, state, route, start, end, end - start)
+    replace(sites, state, route, start, end, count)
     return True
+
+
+@inline_kernel
+def place_stop(sites: SiteMap, stop: np.record, vertex: int) -> None:
+    """Make `stop` a stop at `vertex`."""
+    stop.vertex, stop.site, stop.is_placed = vertex, sites.site_of[vertex], vertex != sites.anywhere
+    place = sites.places[stop.site]
+    stop.x, stop.y, stop.dwell_s = place[0], place[1], place[2]

@@ -26,7 +26,7 @@ def _any_stop(state: RouteSet) -> int:
 @subroutine
 def _tempting_sensor(state: RouteSet) -> int:
     """A sensor drawn by how much it was wanted."""
-    draw, low, high = uniform(state.stream) * state.wanted[-1], widen(0), len(state.wanted) - 1
+    draw, low, high = uniform(state.stream) * state.wanted[-1], 0, len(state.wanted) - 1
     while low < high:
         middle = (low + high) >> 1
         low, high = (middle + 1, high) if state.wanted[middle] <= draw else (low, middle)
@@ -58,12 +58,13 @@ def change(sites: SiteMap, state: RouteSet, leg_m: float) -> bool:
             return False
     # What the cuts have saved may be better spent elsewhere.
     elsewhere = forced if forced >= 0 else _any_stop(state)
-    for index in range(sites.near.shape[1]):
+    nearest = 1 + below(stream, sites.near.shape[1])
+    for index in range(min(nearest, sites.near.shape[1])):
         add_candidate(state, widen(sites.near[centre, index]))
-        if 2 * index < sites.near.shape[1]:
+        if 2 * index < nearest:
             add_candidate(state, widen(sites.near[elsewhere, index]))
     overdraft = leg_m * _LEGS_OVERDRAWN * uniform(stream) if uniform(stream) < _OVERDRAFT else 0.0
-    insert_candidates(sites, state, overdraft)
+    insert_candidates(sites, state, overdraft, leg_m)
     for route in range(routes):
         if state.routes[route].is_changed:
             position = widen(0)

@@ -4,80 +4,80 @@ import math
 
 import numpy as np
 
-from amcts_ros.core.arrays import subroutine, widen
+from amcts_ros.core.arrays import inline_kernel, subroutine, widen
 from amcts_ros.core.bits import below, uniform
-from amcts_ros.planning.search.routes.edits import lay_visit, visit
-from amcts_ros.planning.search.routes.route_set import RouteSet, site_at, visit_gain
-from amcts_ros.planning.search.routes.sites import SiteMap, beeline
+from amcts_ros.planning.search.routes.edits import visit
+from amcts_ros.planning.search.routes.route_set import RouteSet, visit_gain
+from amcts_ros.planning.search.routes.sites import SiteMap
 
-_SHORT_ROUTE = 24  # a longer one is tried only beside a site's neighbours, and at its ends
+_SHORT_ROUTE = 20  # a longer one is tried only beside a site's neighbours, and at its ends
 _NEIGHBOURS = 10
-_GAPS_LAID = 4
-_ROUGHLY, _EXACTLY = np.False_, np.True_  # numba would compile once for each plain constant
 _BLINK = 0.02  # the chance of overlooking a place, so that the same site can go elsewhere
+_MOST_MISFITS = 8  # sites that seemed to fit but did not, once their turns were counted
 
 
-@subroutine
-def _list_gaps(sites: SiteMap, state: RouteSet, route: int, site: int, most: float) -> int:
-    """List in `detours` each gap where `site` may add under `most`, and the least that it adds."""
-    own, stops, count = state.routes[route], state.stops[route], 0
-    gaps, dwell = own.size - 1, sites.places[site, 2] * own.per_dwell
-    in_time_m = (sites.deadline_s[site] - own.free_s - sites.places[site, 2]) * own.speed_m_s
-    tries_all = gaps <= _SHORT_ROUTE or in_time_m < math.inf
-    previous, out = -2, 0.0
-    for index in range(gaps if tries_all else 2 + 2 * min(_NEIGHBOURS, sites.near.shape[1])):
-        gap = index
-        if not tries_all:
-            gap = index * (gaps - 1)
-            if index >= 2:
-                gap = state.position[route, sites.near[site, (index >> 1) - 1]] - 1 + (index & 1)
-            if not 0 <= gap < gaps:
-                continue
-        into = out if gap == previous + 1 else beeline(sites, site_at(state, route, gap), site)
-        previous, out = gap, beeline(sites, site, site_at(state, route, gap + 1))
-        if into > in_time_m:
-            break
-        in_time_m -= stops[gap].metres + sites.places[stops[gap + 1].site, 2] * own.speed_m_s
-        detour = into + out + dwell - stops[gap].metres
-        if detour < most and count + 2 <= len(state.detours):
-            state.detours[count], state.detours[count + 1], count = detour, gap, count + 2
-    return count
+@inline_kernel
+def _distance(stop: np.record, x: float, y: float) -> float:
+    """From a stop to a point; 0 from the end of a route that may end anywhere."""
+    return math.sqrt((stop.x - x) ** 2 + (stop.y - y) ** 2) if stop.is_placed else 0.0
 
 
 @subroutine
 def _cheapest_gap(
-    sites: SiteMap, state: RouteSet, route: int, site: int, most: float, is_exact: np.bool_
+    sites: SiteMap, state: RouteSet, route: int, site: int, most: float
 ) -> tuple[int, float]:
-    """The position after which `site` adds least, and how much; -1 if that is over `most`."""
-    detours, count, best = state.detours, _list_gaps(sites, state, route, site, most), -1
-    for _ in range(_GAPS_LAID):
-        pick, least = -1, most - 1e-9
-        for index in range(0, count, 2):
-            if detours[index] < least:
-                pick, least = index, detours[index]
-        if pick < 0:
-            break
-        gap, detours[pick] = int(detours[pick + 1]), math.inf
-        if not is_exact:
-            return gap, least
-        if uniform(state.stream) >= _BLINK:
-            added = lay_visit(sites, state, route, gap, site)
-            if added < most:
-                best, most = gap, added
-    return best, most
+    """The position after which `site` adds least as the crow flies, and how much; or -1."""
+    own, stops, position, near = (
+        state.routes[route],
+        state.stops[route],
+        state.position[route],
+        sites.near[site],
+    )
+    x, y, dwell_s = sites.places[site, 0], sites.places[site, 1], sites.places[site, 2]
+    best, gaps, least = -1, own.size - 1, most - dwell_s * own.per_dwell
+    in_time_m = (sites.deadline_s[site] - own.free_s - dwell_s) * own.speed_m_s
+    if gaps <= _SHORT_ROUTE or in_time_m < math.inf:
+        into = _distance(stops[0], x, y)
+        for gap in range(gaps):
+            if into > in_time_m:
+                break
+            out = _distance(stops[gap + 1], x, y)
+            if into + out - stops[gap].span < least and uniform(state.stream) >= _BLINK:
+                best, least = gap, into + out - stops[gap].span
+            in_time_m -= stops[gap].metres + stops[gap + 1].dwell_s * own.speed_m_s
+            into = out
+    else:
+        for index in range(-2, min(_NEIGHBOURS, len(near))):
+            at = position[np.uint32(near[index])] if index >= 0 else (index + 2) * gaps
+            for gap in range(max(at - 1, 0), min(at + 1, gaps)):
+                detour = _distance(stops[gap], x, y) + _distance(stops[gap + 1], x, y)
+                if detour - stops[gap].span < least and uniform(state.stream) >= _BLINK:
+                    best, least = gap, detour - stops[gap].span
+    return best, least + dwell_s * own.per_dwell
+
+
+@inline_kernel
+def _room_for(own: np.record, gain: float, overdraft: float) -> float:
+    """The most that a visit may add to a route: what its budget allows, and the gain pays for."""
+    if own.size >= own.most_stops + (1 if overdraft > 0 else 0):
+        return -math.inf
+    return float(min(own.most_metres + overdraft - own.metres, gain / own.price))
 
 
 @subroutine
 def _best_visit(
-    sites: SiteMap, state: RouteSet, site: int, overdraft: float, is_exact: np.bool_
+    sites: SiteMap, state: RouteSet, site: int, overdraft: float, leg_m: float
 ) -> tuple[int, int, float, float]:
-    """The route and gap where `site` gives most for its cost, its gain and that cost."""
+    """The route and gap where `site` seems to give most for its cost, its gain and that cost."""
     best, best_gap, best_gain, best_cost = -1, -1, 0.0, 1.0
     for route in range(len(state.routes)):
-        own, gain = state.routes[route], visit_gain(sites, state, route, site)
-        if gain <= 0 or own.size >= own.most_stops + (1 if overdraft > 0 else 0):
+        own = state.routes[route]
+        if not own.is_changed and own.most_metres - own.metres < leg_m:  # it is as full as it was
             continue
-        most = min(own.most_metres + overdraft - own.metres, gain / own.price)
+        gain = visit_gain(sites, state, route, site)
+        if gain <= 0:
+            continue
+        most = _room_for(own, gain, overdraft)
         # A stop is never free, and is dear where legs will run out before distance does.
         per_stop = own.most_metres / own.most_stops
         if own.size * per_stop < max(own.metres, own.most_metres / 2):
@@ -86,38 +86,52 @@ def _best_visit(
         dearness = 0.2 + own.metres / (own.most_metres + 1e-9)
         if best >= 0:
             most = min(most, gain * best_cost / best_gain / dearness - per_stop)
-        gap, added = _cheapest_gap(sites, state, route, site, most, is_exact)
-        if gap >= 0:
-            best, best_gap, best_gain = route, gap, gain
-            best_cost = (max(added, 0.0) + per_stop) * dearness + 1e-12
+        if most >= 0:
+            gap, added = _cheapest_gap(sites, state, route, site, most + 1e-9)
+            if gap >= 0:
+                best, best_gap, best_gain = route, gap, gain
+                best_cost = (max(added, 0.0) + per_stop) * dearness + 1e-12
     return best, best_gap, best_gain, best_cost
 
 
 @subroutine
-def insert_candidates(sites: SiteMap, state: RouteSet, overdraft: float) -> None:
+def insert_candidates(sites: SiteMap, state: RouteSet, overdraft: float, leg_m: float) -> None:
     """Visit as many of the candidates as fit, with `overdraft` metres beyond each route's limit.
 
     Their order is random, or roughly by gain, by gain per cost, or by squared gain per cost.
     """
     listed, ranks, greed, count = state.candidates, state.ranks, below(state.stream, 4), 0
     for index in range(state.listed[0]):
-        site = widen(listed[index])
-        route, _, gain, cost = _best_visit(sites, state, site, overdraft, _ROUGHLY)
-        if route < 0:
+        site, gain, cost = widen(listed[index]), 0.0, 1.0
+        if greed >= 2:
+            _, _, gain, cost = _best_visit(sites, state, site, overdraft, leg_m)
+        else:
+            for route in range(len(state.routes)):
+                gain = max(gain, visit_gain(sites, state, route, site))
+        if gain <= 0:
             continue
         rank = uniform(state.stream)
         if greed:
-            rank = (0.3 + rank) * gain * (gain if greed == 3 else 1.0) / (cost if greed > 1 else 1)
+            rank = (0.3 + rank) * gain * (gain if greed == 3 else 1.0) / cost
         slot, count = count, count + 1
         while slot and ranks[slot - 1] < rank:
             listed[slot], ranks[slot], slot = listed[slot - 1], ranks[slot - 1], slot - 1
         listed[slot], ranks[slot] = site, rank
     # Where vehicles may be lost, a site is worth a second visit once the others have had a first.
+    misfits = 0
     for _ in range(len(state.routes)):
         placed = 0
         for index in range(count):
             site = widen(listed[index])
-            route, gap, _, _ = _best_visit(sites, state, site, overdraft, _EXACTLY)
-            if route >= 0 and visit(sites, state, route, gap, site):
+            route, gap, gain, _ = _best_visit(sites, state, site, overdraft, leg_m)
+            if route < 0:
+                continue
+            if visit(
+                sites, state, route, gap, site, _room_for(state.routes[route], gain, overdraft)
+            ):
                 listed[placed], placed = site, placed + 1
+            elif misfits == _MOST_MISFITS:
+                return
+            else:
+                misfits += 1
         count = placed

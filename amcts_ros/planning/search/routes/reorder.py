@@ -51,7 +51,7 @@ def turn_round(sites: SiteMap, state: RouteSet, route: int) -> int:
 
     It may suit the tide, a deadline or an offload better. Returns a site where it was changed.
     """
-    last, low, high = state.routes[route].size - 1, widen(0), state.routes[route].size - 1
+    last, low, high = state.routes[route].size - 1, 0, state.routes[route].size - 1
     if last > 2 and uniform(state.stream) < 0.7:
         most = -1.0
         for _ in range(1 + below(state.stream, _STOPS_COMPARED)):
@@ -71,7 +71,7 @@ def turn_better(sites: SiteMap, state: RouteSet, route: int, position: int) -> N
     if sites.margin == 0:
         return
     low, high = max(position - _TURNS, 0), min(position + _TURNS, state.routes[route].size - 1)
-    count = list_sites(state, route, low + 1, high, widen(0))
+    count = list_sites(state, route, low + 1, high, 0)
     if lay(sites, state, route, low, high, count) < -1e-9:
         replace(sites, state, route, low, high, count)
 
@@ -90,14 +90,14 @@ def swap_tails(sites: SiteMap, state: RouteSet, centre: int) -> None:
     last, others_last = state.routes[one].size - 1, state.routes[other].size - 1
     if not has_room(state, one, others_last + 2):
         return
-    count = list_sites(state, other, there + 1, others_last, widen(0))
+    count = list_sites(state, other, there + 1, others_last, 0)
     if lay(sites, state, one, here, last, count) == math.inf:
         return
     tail = last - here - 1
     for step in range(tail):
-        state.detours[step] = site_at(state, one, here + 1 + step)
+        state.spare[step] = site_at(state, one, here + 1 + step)
     replace(sites, state, one, here, last, count)
     for step in range(tail):
-        state.laid[step] = state.detours[step]
+        state.laid[step] = state.spare[step]
     if lay(sites, state, other, there, others_last, tail) < math.inf:
         replace(sites, state, other, there, others_last, tail)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcts_ros.core.arrays import Floats, Ints, subroutine, widen
+from amcts_ros.core.arrays import Floats, Ints, inline_kernel, subroutine, widen
 from amcts_ros.core.bits import Stream
 from amcts_ros.model.coverage import Worth, add_reading, remove_reading, worth_of
 from amcts_ros.planning.search.routes.sites import SiteMap
@@ -34,9 +34,18 @@ ROUTE = np.dtype(
     ],
     align=True,
 )
-# A stop, and the leg that leaves it.
 STOP = np.dtype(
-    [("vertex", np.int32), ("site", np.int32), ("leg", np.int32), ("metres", np.float64)],
+    [
+        ("vertex", np.int32),
+        ("site", np.int32),
+        ("is_placed", np.bool_),  # false for `SiteMap.anywhere`
+        ("leg", np.int32),  # to the next stop
+        ("metres", np.float64),  # of that leg
+        ("span", np.float64),  # the same as the crow flies
+        ("x", np.float64),
+        ("y", np.float64),
+        ("dwell_s", np.float64),
+    ],
     align=True,
 )
 
@@ -57,7 +66,7 @@ class RouteSet(NamedTuple):
     listed: Ints  # [1]: how many `candidates` there are
     candidates: Ints  # sites that may be visited next
     ranks: Floats  # of the candidates
-    detours: Floats  # [room]: by gap
+    spare: Ints  # [room]: sites put aside
     labels: Floats  # [room, headings]
     choices: Ints  # [room, headings]
     # For `find_way`. Between calls every `distance` is infinite.
@@ -88,7 +97,7 @@ def new_route_set(
         listed=np.zeros(1, np.int32),
         candidates=np.zeros(candidates, np.int32),
         ranks=np.zeros(candidates),
-        detours=np.zeros(room + candidates),
+        spare=np.zeros(room, np.int32),
         labels=np.zeros((room, headings)),
         choices=np.zeros((room, headings), np.int32),
         distance=np.full(vertices, np.inf),
@@ -99,7 +108,7 @@ def new_route_set(
     )
 
 
-@subroutine
+@inline_kernel
 def site_at(state: RouteSet, route: int, position: int) -> int:
     """The site of one stop."""
     return widen(state.stops[route, position].site)
@@ -115,7 +124,7 @@ def set_chance(state: RouteSet, route: int, sensor: int, chance: float) -> None:
         state.chance[route, sensor] = chance
 
 
-@subroutine
+@inline_kernel
 def visit_gain(sites: SiteMap, state: RouteSet, route: int, site: int) -> float:
     """What `route` would gain at `site` itself, whatever it reads on the way."""
     profile, total = state.routes[route].profile, 0.0
@@ -136,14 +145,14 @@ def visit_stake(sites: SiteMap, state: RouteSet, route: int, site: int) -> float
     return total
 
 
-@subroutine
+@inline_kernel
 def is_within_limits(state: RouteSet, route: int) -> bool:
     """Whether `route` seems to keep to its budget."""
     own = state.routes[route]
     return bool(own.metres <= own.most_metres and own.size <= own.most_stops)
 
 
-@subroutine
+@inline_kernel
 def add_candidate(state: RouteSet, site: int) -> None:
     """Put `site` forward for a visit, if there is room."""
     if state.listed[0] < len(state.candidates):

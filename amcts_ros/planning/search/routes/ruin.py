@@ -33,12 +33,12 @@ def cut(sites: SiteMap, state: RouteSet, route: int, low: int, high: int) -> Non
     for step in range(low + 1, high):
         add_candidate(state, site_at(state, route, step))
     start, end = with_margin(sites, state, route, low, high)
-    count = list_sites(state, route, start + 1, low + 1, widen(0))
+    count = list_sites(state, route, start + 1, low + 1, 0)
     count = list_sites(state, route, high, end, count)
     if lay(sites, state, route, start, end, count) == math.inf:
         start, end, stops = low, high, state.stops[route]
         source, target = widen(stops[low].vertex), widen(stops[high].vertex)
-        count = find_way(sites, state, route, source, target, widen(0)) - 1
+        count = find_way(sites, state, route, source, target, 0) - 1
     if count >= 0 and has_room(state, route, count):
         replace(sites, state, route, start, end, count)
 
@@ -70,7 +70,7 @@ def _detour(sites: SiteMap, state: RouteSet, route: int, gap: int, site: int) ->
     """What a visit to `site` after position `gap` adds, as the crow flies."""
     before, after = site_at(state, route, gap), site_at(state, route, gap + 1)
     via = beeline(sites, before, site) + beeline(sites, site, after)
-    return via - beeline(sites, before, after)
+    return float(via - state.stops[route, gap].span)
 
 
 @subroutine
@@ -92,18 +92,18 @@ def send_to_sensor(sites: SiteMap, state: RouteSet, route: int, sensor: int) -> 
         detour = _detour(sites, state, route, gap, site)
         if detour < least and own.free_s + arrival_m / own.speed_m_s <= sites.deadline_s[site]:
             low, least = gap, detour
-        metres += stops[gap].metres + sites.places[stops[gap + 1].site, 2] * own.speed_m_s
+        metres += stops[gap].metres + stops[gap + 1].dwell_s * own.speed_m_s
     high = low + 1
     if entry != vertex:  # out and back rarely pays for a sensor that is read only in passing
         low, high = max(low - below(stream, _SPAN), 0), min(high + below(stream, _SPAN), last)
-    elif visit(sites, state, route, low, site):
+    elif visit(sites, state, route, low, site, math.inf):
         return site
     # No leg leads to a start or from a recovery point, so such a leg must be first or last.
     leaves_start, ends = not sites.is_passable[sites.site_of[entry]], not sites.is_passable[site]
     low, high = 0 if leaves_start else low, last if ends else high
     if (leaves_start and entry != stops[0].vertex) or (ends and vertex != stops[last].vertex):
         return -1
-    count = find_way(sites, state, route, widen(stops[low].vertex), entry, widen(0))
+    count = find_way(sites, state, route, widen(stops[low].vertex), entry, 0)
     if count >= 0 and entry != vertex:
         state.laid[count], count = vertex, count + 1
     if count >= 0:
@@ -137,7 +137,7 @@ def move_offload(sites: SiteMap, state: RouteSet, route: int) -> int:
                 if detour < least:
                     best, best_gap, least = site, near, detour
     if best >= 0:
-        visit(sites, state, route, best_gap, best)
+        visit(sites, state, route, best_gap, best, math.inf)
     return site_at(state, route, min(best_gap, own.size - 2))
 
 

@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from amcts_ros.core.arrays import Bools, Floats, Ints, spans, subroutine, widen
+from amcts_ros.core.arrays import Bools, Floats, Ints, inline_kernel, spans, subroutine, widen
 from amcts_ros.model.problem import Problem
 from amcts_ros.roadmap.graph import Roadmap
 from amcts_ros.roadmap.legs import find_leg
@@ -53,7 +53,7 @@ def leg_between(sites: SiteMap, source: int, target: int) -> int:
     return find_leg(sites.first, sites.target, widen(source), widen(target))
 
 
-@subroutine
+@inline_kernel
 def beeline(sites: SiteMap, site: int, onward: int) -> float:
     """The straight distance from one site to another, which no way between them can beat."""
     if onward == len(sites.places) - 1:

@@ -25,7 +25,7 @@ from amcts_ros.planning.search.routes.search import improve_routes
 _GROUP_SIZE = 4
 # Steps for each stop and each iteration of the tick.
 _REPLY_WORK, _LONE_WORK, _TRADE_WORK = 0.01, 0.08, 0.08
-_FEWEST_STOPS, _MOST_STOPS = 25, 300
+_FEWEST_STOPS, _MANY_STOPS = 25, 70
 _STEPS_TO_START_AFRESH = 8  # with fewer for each stop, a new start never catches up
 _CHANCE_TO_START_AFRESH = 0.3
 _FIRST_TEMPERATURE, _LAST_TEMPERATURE = 1.0, 0.1
@@ -95,7 +95,11 @@ class Trader:
         return improve_routes(self._joint, vehicles, paths, schedule, self._stream)
 
     def _schedule(self, stops: float, work: float) -> Schedule:
-        """Steps grow with the stops to be planned, up to a limit that bounds a tick's time."""
-        steps = math.ceil(work * min(max(stops, _FEWEST_STOPS), _MOST_STOPS))
-        afresh = work >= _STEPS_TO_START_AFRESH and uniform(self._stream) < _CHANCE_TO_START_AFRESH
+        """Steps grow with the stops to be planned, and more slowly once those are many."""
+        stops = max(stops, _FEWEST_STOPS)
+        steps = math.ceil(work * min(stops, math.sqrt(stops * _MANY_STOPS)))
+        afresh = (
+            steps >= _STEPS_TO_START_AFRESH * stops
+            and uniform(self._stream) < _CHANCE_TO_START_AFRESH
+        )
         return Schedule(steps, _FIRST_TEMPERATURE, _LAST_TEMPERATURE, bool(afresh))
