@@ -18,7 +18,7 @@ _MISSION_OPTIONS: dict[str, dict[str, Any]] = {
     "algorithm": {
         "metavar": "NAME",
         "help": "a-mcts-hedged (the default), a-mcts, greedy-mcts, dec-mcts, dec-mcts-reset, "
-        "dec-mcts-global or, in one process only, central-mcts.",
+        "dec-mcts-global, cbba, a plug-in as module:Class or, in one process only, central-mcts.",
     },
     "iterations": {"type": _COUNT, "metavar": "N", "help": "Iterations in a planning phase."},
     "seconds": {

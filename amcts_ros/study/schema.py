@@ -1,6 +1,7 @@
 """The study file."""
 
 import os
+from collections.abc import Collection
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -11,7 +12,7 @@ from amcts_ros.core.validation import Model
 from amcts_ros.mission.io.document import open_document
 from amcts_ros.mission.io.load import bundled_missions
 from amcts_ros.mission.io.site import Site
-from amcts_ros.planning.algorithms import ALGORITHMS
+from amcts_ros.planning.algorithms import ALGORITHMS, is_algorithm
 
 STUDY_FORMAT = 1
 MAX_SEEDS = 10_000
@@ -58,7 +59,7 @@ class Study(Model):
         known = [*ALGORITHMS, *self.variants]
         listed = [name for each in self.experiments.values() for name in each.algorithms or ()]
         for name in filter(None, (*self.algorithms, *listed, self.reference)):
-            if name not in known:
+            if name not in known and not is_algorithm(name):
                 raise ValueError(f"no algorithm or variant is {name!r}. {suggestion(name, known)}")
         if self.reference not in (None, *self.algorithms, *listed):
             raise ValueError(f"the reference, {self.reference}, is in no experiment")
@@ -68,6 +69,15 @@ class Study(Model):
                     f"experiment {name!r:.70} names a file: use up to 64 letters, digits, - and _"
                 )
         return self
+
+    def with_plugins(self, names: Collection[str]) -> "Study":
+        """The study with each of `names` that is a plug-in added to every experiment."""
+        added = tuple(name for name in names if name not in ALGORITHMS and is_algorithm(name))
+        experiments = {
+            name: each.model_copy(update={"algorithms": (*self.algorithms_of(each), *added)})
+            for name, each in self.experiments.items()
+        }
+        return self.model_copy(update={"experiments": experiments}) if added else self
 
     def algorithms_of(self, experiment: Experiment) -> list[str]:
         """The algorithms and variants that `experiment` compares."""

@@ -27,6 +27,7 @@ def run_study(
     scheduler: str | None = None,
 ) -> str:
     """Complete `study` in `folder`, or the part of it that is named, and return its tables."""
+    study = study.with_plugins(algorithms)
     cells = _only(_only(list_cells(study), "experiment", experiments), "algorithm", algorithms)
     seeds = range(study.first_seed, study.first_seed + study.seeds)
     store = RunStore(folder)

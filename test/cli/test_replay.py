@@ -1,4 +1,6 @@
 import json
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -122,3 +124,14 @@ def test_another_algorithm_meets_the_recorded_failures(flight, replay, small_mis
 def test_what_cannot_be_replayed_is_refused(flight, replay, left_out, arguments, cause):
     ran = replay(flight.without(left_out), *arguments)
     assert ran.exit_code == 2 and cause in ran.stderr
+
+
+def test_a_bag_imports_its_plug_in_only_when_asked(small_mission, replay, monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "examples")
+    published = fly(small_mission(QUICK | {"planner.algorithm": "greedy:Greedy"}), FAIL).published
+    monkeypatch.delitem(sys.modules, "greedy")
+    for arguments in ((), ("-k", "5"), ("--algorithm", "a-mcts")):
+        refused = replay(published, *arguments)
+        assert refused.exit_code == 2 and "add --plugin greedy:Greedy" in refused.stderr
+    assert "greedy" not in sys.modules
+    assert replay(published, "--plugin", "greedy:Greedy").exit_code == 0

@@ -32,7 +32,7 @@ def test_the_papers_experiments_all_pass_through_its_default_mission():
     shared = [
         c for c in cells if (c.case.mission, c.case.losses) == (default, Losses(attrition=0.5))
     ]
-    assert {cell.algorithm for cell in cells} >= set(ALGORITHMS)
+    assert {cell.algorithm for cell in cells} >= set(ALGORITHMS) - {"cbba"}
     assert len({cell.case.key for cell in shared}) == 1
     assert len({cell.experiment for cell in shared}) == 8
 

@@ -1,7 +1,7 @@
 """Run the agents again on a recording: to check it, or to ask what else might have happened."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -15,6 +15,7 @@ from amcts_ros.comms.messages import Frame, Message
 from amcts_ros.core.errors import InputError, suggestion
 from amcts_ros.interfaces.convert import decode_planner_info, decode_step, software_version
 from amcts_ros.model.problem import Problem
+from amcts_ros.planning.algorithms import is_import_path
 from amcts_ros.sim.failures import Failure
 from amcts_ros.sim.result import Result, judged
 from amcts_ros.sim.run import run_mission
@@ -47,6 +48,18 @@ class Rerun:
     stopped: str | None = None
     recorded_events: list[AttritionEvent] = field(default_factory=list)
     replayed_events: list[AttritionEvent] = field(default_factory=list)
+
+
+def require_trust(debrief: Debrief, trusted: Collection[str | None]) -> None:
+    """Refuse a bag that would have us import a module which the user has not named."""
+    infos = debrief.recording.planners.values()
+    missions = [debrief.mission, *(decode_planner_info(i, debrief.mission)[0] for i in infos)]
+    for name in {mission.planner.algorithm for mission in missions}:
+        if is_import_path(name) and name not in trusted:
+            raise InputError(
+                f"this bag was flown by the plug-in {name}, and replaying it runs that module's "
+                f"code. If you trust it, add --plugin {name}."
+            )
 
 
 def replay(

@@ -32,6 +32,13 @@ from amcts_ros.cli.options import json_option
     metavar="NAME",
     help="What if this algorithm had flown the mission, and met the recorded failures?",
 )
+@click.option(
+    "--plugin",
+    "plugins",
+    multiple=True,
+    metavar="MODULE:CLASS",
+    help="Allow this planner, which the bag names, to be imported.",
+)
 @json_option
 def command(
     *,
@@ -39,6 +46,7 @@ def command(
     vehicles: tuple[str, ...],
     missed_heartbeats: int | None,
     algorithm: str | None,
+    plugins: tuple[str, ...],
     as_json: bool,
 ) -> None:
     """Run the planners again on a recording, or ask what if.
@@ -46,12 +54,13 @@ def command(
     With no what-if, the exit status is 1 if any decision differs from the recorded one.
     """
     from amcts_ros.analysis.debrief.debrief import Debrief
-    from amcts_ros.analysis.replay import verdicts
+    from amcts_ros.analysis.replay import rerun, verdicts
     from amcts_ros.bags.recording import load_recording
 
     if algorithm and vehicles:
         raise click.UsageError("--algorithm flies the whole fleet, so it takes no --vehicle")
     debrief = Debrief(load_recording(bags))
+    rerun.require_trust(debrief, (algorithm, *plugins))
     if algorithm:
         verdict = verdicts.other_algorithm(debrief, algorithm, missed_heartbeats)
     elif missed_heartbeats:

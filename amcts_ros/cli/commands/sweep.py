@@ -17,7 +17,12 @@ _INTERRUPTED = 130
 )
 @click.option("--quick", is_flag=True, help="Every experiment with one seed.")
 @click.option("--seeds", type=click.IntRange(1, 10_000), metavar="N", help="Seeds at each point.")
-@click.option("--experiment", "experiments", multiple=True, help="Only this one. May be repeated.")
+@click.option(
+    "--experiment",
+    "experiments",
+    multiple=True,
+    help="Only this one, or a plug-in. May be repeated.",
+)
 @click.option("--algorithm", "algorithms", multiple=True, help="Only this one. May be repeated.")
 @click.option(
     "--jobs", type=click.IntRange(min=1), metavar="N", help="Processes; by default one a core."
