@@ -33,6 +33,7 @@ _LOSSES_THAT_UPSET_LEGS, _LOSSES_THAT_UPSET_ROUTES = 4.0, 0.0
 _STEEPEST_HAZARD, _FARTHEST_FADE = 0.36, 0.55
 # As shares of the least valuable reading: below 1, so that any sensor is worth a whole dive.
 _USUAL_TIME_COST, _TIE_BREAKING_TIME_COST = 0.6, 1e-3
+_MOST_TIME_COST = 0.004  # as a share of all value, so that a few sensors still get spare readers
 _HASTE = 0.02
 
 
@@ -65,7 +66,7 @@ def hedged_outlook(problem: Problem) -> np.ndarray:
     values = problem.values
     least = np.where(is_metered, (1 - risk) * values[values > 0].min(), 0.0)
     if settings.hour_value is None:
-        time_cost = _USUAL_TIME_COST * least
+        time_cost = np.minimum(_USUAL_TIME_COST * least, _MOST_TIME_COST * values.sum())
     else:
         time_cost = settings.hour_value * outlook["endurance_s"] / 3600
     outlook["haste"] = np.where(time_cost > 0, _HASTE, 0.0)

@@ -86,6 +86,8 @@ class HedgedPlanner(Planner):
             self._attention.alert()
         if self._counts_legs and self._legs_fixed != view.legs_fixed:
             self._attention.alert()
+        elif view.travel.pace.size and self._legs_fixed != view.legs_fixed:
+            self._attention.glance()  # the forecast has been corrected, and may leave time over
         self._legs_fixed = view.legs_fixed
         joint.outdate()
 

@@ -13,11 +13,11 @@ from amcts_ros.agent.progress import Progress
 from amcts_ros.agent.steps import Arrival, Command, Reckoning
 from amcts_ros.core.arrays import Floats, Mask
 from amcts_ros.core.bits import Stream, to_mask
-from amcts_ros.model.cost import charge, leg_costs, surfaced_seconds
+from amcts_ros.model.cost import Travel, charge, leg_costs, surfaced_seconds
 from amcts_ros.model.currents.drift import DriftCorrection
 from amcts_ros.model.evaluator import Evaluator
 from amcts_ros.model.fleet_state import note_plan
-from amcts_ros.model.travel import UNLIMITED, path_legs
+from amcts_ros.model.travel import SLACK, UNLIMITED, path_legs
 from amcts_ros.model.view import FleetView
 
 __all__ = ["Progress", "ProgressTracker"]
@@ -33,6 +33,7 @@ class ProgressTracker:
         self.progress = progress
         self._evaluator = Evaluator(view)
         self._packed: tuple[frozenset[int] | None, Mask] = None, view.delivered
+        self._opened: tuple[Travel, object, float] | None = None  # and the plan's need
         view.plan[: len(progress.plan)] = progress.plan
         problem = view.problem
         has_forecast = problem.timed[view.me] and problem.conditions.pace.size
@@ -76,8 +77,9 @@ class ProgressTracker:
 
     def reckon(self, reckoning: Reckoning) -> None:
         """Take the instruments' word for the budget used so far, and for sensors read."""
-        before = self.progress
-        now = replace(before, collected=self._with(reckoning.read))
+        now = before = self.progress
+        if reckoning.read:
+            now = replace(before, collected=self._with(reckoning.read))
         if 0 <= reckoning.spent < UNLIMITED and reckoning.to_go >= 0:
             most = UNLIMITED if before.origin else self._present_leg_cost()
             to_go = min(float(reckoning.to_go), most)
@@ -141,11 +143,21 @@ class ProgressTracker:
 
     def _allow(self, allowance: float) -> None:
         view = self._view
-        view.graph = view.graph._replace(allowance=allowance)
+        if allowance != view.graph.allowance:
+            view.graph = view.graph._replace(allowance=allowance)
         view.graph.member["allowance"] = allowance
 
     def _is_plan_open(self) -> bool:
-        return bool(self._evaluator.evaluate_own(self._view.plan).is_open[0])
+        """The plan is followed again only if it, or something that its cost depends on, is new."""
+        view, member = self._view, self._view.graph.member[0]
+        clock = view.free_s[view.me] if member["home_row"] >= 0 or view.travel.pace.size else 0.0
+        facts = (view.plan.tobytes(), self.progress.legs_fixed, clock)
+        if self._opened is None or self._opened[0] is not view.travel or self._opened[1] != facts:
+            outcomes = self._evaluator.evaluate_own(view.plan)
+            if not outcomes.is_open[0]:
+                return False
+            self._opened = view.travel, facts, float(outcomes.need[0])
+        return self._opened[2] <= view.graph.allowance + 2 * SLACK
 
     def _affordable(self, fixed_cost: float) -> float:
         """The most that the whole path may cost as forecast, given how the vehicle really does."""

@@ -25,6 +25,10 @@ from amcts_ros.planning.search.routes.search import improve_routes
 _GROUP_SIZE = 4
 # Steps for each stop and each iteration of the tick.
 _REPLY_WORK, _LONE_WORK, _TRADE_WORK = 0.01, 0.08, 0.08
+# On deck: moves are proposed by length, so a current needs many more of them; and on an acoustic
+# link the deck has few ticks, and may be the last time that the whole fleet hears each other.
+_WORK_IN_A_CURRENT, _WORK_BEFORE_SILENCE = 15, 4
+_STOPS_AT_FULL_HEAT, _LEAST_HEAT = 65, 0.3
 _FEWEST_STOPS, _MANY_STOPS = 25, 70
 _STEPS_TO_START_AFRESH = 8  # with fewer for each stop, a new start never catches up
 _CHANCE_TO_START_AFRESH = 0.3
@@ -96,10 +100,14 @@ class Trader:
 
     def _schedule(self, stops: float, work: float) -> Schedule:
         """Steps grow with the stops to be planned, and more slowly once those are many."""
-        stops = max(stops, _FEWEST_STOPS)
+        view, stops = self._view, max(stops, _FEWEST_STOPS)
+        if view.legs_fixed == 0 and view.travel.pace.size:
+            work *= _WORK_IN_A_CURRENT
+        elif view.legs_fixed == 0 and view.trust_announced:
+            work *= _WORK_BEFORE_SILENCE
         steps = math.ceil(work * min(stops, math.sqrt(stops * _MANY_STOPS)))
-        afresh = (
-            steps >= _STEPS_TO_START_AFRESH * stops
-            and uniform(self._stream) < _CHANCE_TO_START_AFRESH
-        )
-        return Schedule(steps, _FIRST_TEMPERATURE, _LAST_TEMPERATURE, bool(afresh))
+        afresh = steps >= _STEPS_TO_START_AFRESH * stops
+        afresh = afresh and stops < 2 * _MANY_STOPS and uniform(self._stream) < _CHANCE_TO_START_AFRESH
+        # Many stops never cool again from a heat at which a few find their best order.
+        heat = min(max(_STOPS_AT_FULL_HEAT / stops, _LEAST_HEAT), 1.0)
+        return Schedule(steps, heat * _FIRST_TEMPERATURE, heat * _LAST_TEMPERATURE, bool(afresh))
