@@ -7,6 +7,7 @@ import select
 import socket
 import time
 from abc import ABC, abstractmethod
+from contextlib import suppress
 
 import serial
 
@@ -25,7 +26,7 @@ class Line(ABC):
 
     def __init__(self, name: str) -> None:
         self.name, self.is_open, self.openings = name, False, 0
-        self.fault = f"{name} is not open yet"
+        self.fault = ""  # why it last failed, until it opens again
         self._port: serial.Serial | socket.socket | None = None
         self._tried_s = -math.inf
         self._unsent = b""
@@ -57,7 +58,6 @@ class Line(ABC):
         if self._port:
             self._port.close()
         self._port, self.is_open, self._unsent = None, False, b""
-        self.fault = f"{self.name} is closed"
 
     def fileno(self) -> int:
         """The descriptor of the port, which must be open."""
@@ -123,41 +123,41 @@ class SerialLine(Line):
             raise OSError(str(error)) from None
 
 
-class SocketLine(Line):
-    """A TCP connection, or datagrams to and from one address."""
-
-    def __init__(self, address: str, kind: socket.SocketKind) -> None:
-        super().__init__(address)
-        self._address, self._kind = host_and_port(address), kind
-
-    def _open(self) -> socket.socket:
-        self._port = port = socket.socket(type=self._kind)
-        port.setblocking(False)
-        if self._kind == socket.SOCK_STREAM:
-            port.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        try:
-            port.connect(self._address)
-        except BlockingIOError:
-            return port  # It becomes writable once it is connected.
-        return port
-
-
-class ListeningLine(Line):
-    """Datagrams that arrive at an address of ours. Answers go to whoever sent the last."""
+class TcpLine(Line):
+    """A connection to a server."""
 
     def __init__(self, address: str) -> None:
         super().__init__(address)
         self._address = host_and_port(address)
-        self._peer: tuple[str, int] | None = None
+
+    def _open(self) -> socket.socket:
+        self._port = port = socket.socket()
+        port.setblocking(False)
+        port.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        with suppress(BlockingIOError):  # It becomes writable once it is connected.
+            port.connect(self._address)
+        return port
+
+
+class UdpLine(Line):
+    """Datagrams to an address; or, if `is_listening` there, to whoever sent the last."""
+
+    def __init__(self, address: str, *, is_listening: bool) -> None:
+        super().__init__(address)
+        self._address, self._is_listening = host_and_port(address), is_listening
+        self._peer = None if is_listening else self._address
 
     def _open(self) -> socket.socket:
         self._port = self._socket = socket.socket(type=socket.SOCK_DGRAM)
         self._socket.setblocking(False)
-        self._socket.bind(self._address)
+        if self._is_listening:
+            self._socket.bind(self._address)
         return self._socket
 
     def _receive(self) -> bytes:
-        data, self._peer = self._socket.recvfrom(_MOST_BYTES)
+        data, sender = self._socket.recvfrom(_MOST_BYTES)
+        if self._is_listening:
+            self._peer = sender
         return data
 
     def _send(self, data: bytes) -> int:
@@ -167,11 +167,9 @@ class ListeningLine(Line):
 def open_line(address: str, baud: int) -> Line:
     """The line to `DEVICE[,BAUD]`, `[tcp:]HOST:PORT`, `udpin:HOST:PORT` or `udpout:HOST:PORT`."""
     scheme, _, rest = address.partition(":")
-    if scheme in ("udp", "udpin"):
-        return ListeningLine(rest)
-    if scheme in ("tcp", "udpout"):
-        return SocketLine(rest, socket.SOCK_STREAM if scheme == "tcp" else socket.SOCK_DGRAM)
-    if re.fullmatch(r"[^/]*:[^/]*", address):
-        return SocketLine(address, socket.SOCK_STREAM)
+    if scheme in ("udp", "udpin", "udpout"):
+        return UdpLine(rest, is_listening=scheme != "udpout")
+    if scheme == "tcp" or re.fullmatch(r"[^/]*:[^/]*", address):
+        return TcpLine(address.removeprefix("tcp:"))
     device, _, rate = address.partition(",")
     return SerialLine(device, whole_number(rate, "a baud rate", 50, 4_000_000) if rate else baud)

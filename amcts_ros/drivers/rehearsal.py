@@ -25,6 +25,7 @@ _ANSWER_S = 15.0
 _READY_S = 300.0  # ArduSub's estimator takes two minutes
 _LOST_AFTER_S = 10.0
 _WAKE_EVERY_S = 2.0
+_POSITION_EVERY_S = 1.0
 _STEP_M = 2.0  # a shorter move may be noise, which would add up to a distance flown
 _LAG_SHARE = 0.05
 
@@ -39,12 +40,15 @@ class _Hull:
         self.coming: list[list[float]] = []  # rows that the world's time has yet to reach
         self.passed: list[list[float]] = []
         self.heard_s, self.fault = time.monotonic(), driver.fault
-        self._mark, self._told = self.pose[:2], ""
+        self._mark, self._noted_s, self._told = self.pose[:2], -math.inf, ""
 
     def poll(self, *, is_flying: bool) -> None:
         news = self.driver.poll()
         self.fault = news.fault
-        self.coming += news.positions.tolist()
+        for row in news.positions.tolist():
+            if row[0] - self._noted_s >= _POSITION_EVERY_S:
+                self.coming.append(row)
+                self._noted_s = row[0]
         if self.driver.time_s is not None:
             self.heard_s = time.monotonic()
         if is_flying and (told := news.override or news.fault) != self._told:

@@ -250,13 +250,13 @@ def test_it_yields_the_helm_and_sends_the_route_again_afterwards(wait, name, tak
     helm.until(lambda: helm.peer.variables["AMCTS_ROUTE"] != first)
 
 
-@pytest.mark.parametrize("restarts", ["helm", "database"])
-def test_the_route_is_sent_again_after_a_restart(wait, restarts):
+@pytest.mark.parametrize("mode", ["idle", "hold", "the database restarts"])
+def test_the_route_is_sent_again_if_the_helm_has_lost_it(wait, mode):
     helm = Bench(MoosPeer(), wait, may_arm=True)
     helm.driver.follow(LEG)
     helm.run(2)
-    if restarts == "helm":
-        helm.peer.variables["AMCTS_MODE"] = "idle"
+    if mode in ("idle", "hold"):
+        helm.peer.variables["AMCTS_MODE"] = mode
     else:
         helm.peer.port.unplug()
         wait(lambda: helm.news.fault, helm.poll)

@@ -51,9 +51,8 @@ class CommandModem(ABC):
     @property
     def fault(self) -> str:
         """Why frames cannot be sent now; empty if they can."""
-        if self.line.is_open and not self._is_greeted:
-            return f"no answer yet from a modem on {self.line.name}"
-        return self.line.fault or self._refusal
+        silence = "" if self._is_greeted else f"no answer yet from a modem on {self.line.name}"
+        return self.line.fault or silence or self._refusal
 
     def transmit(self, data: bytes) -> None:
         """Broadcast `data`, in place of any frame that still waits for the modem."""

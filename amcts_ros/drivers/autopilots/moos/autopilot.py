@@ -13,14 +13,14 @@ from amcts_ros.drivers.autopilots.moos.database import MoosClient, Posting
 from amcts_ros.drivers.autopilots.moos.grid import HelmGrid
 from amcts_ros.drivers.autopilots.passage import Passage
 from amcts_ros.drivers.findings import Finding
-from amcts_ros.drivers.line import open_line
+from amcts_ros.drivers.line import TcpLine
 
 _SUBSCRIPTIONS = (
     *("DB_TIME", "NAV_X", "NAV_Y", "NAV_DEPTH", "NAV_SPEED", "NAV_HEADING", "NAV_LAT", "NAV_LONG"),
     *("IVPHELM_STATE", "IVPHELM_ALLSTOP", "IVPHELM_DOMAIN", "DEPLOY"),
     *("AMCTS_FORMAT", "AMCTS_MODE"),
 )
-_FLYING_MODES = ("route", "hold")
+_AT_END_M = 20.0
 _HARMLESS_STOPS = ("clear", "ManualOverride", "NothingToDo", "MissingDecVars", "Incomplete")
 _STALE_S = 5.0
 _DATUM_ERROR_M = 25.0
@@ -46,9 +46,9 @@ class MoosAutopilot(AutopilotDriver):
         if datum and not craft.origin:
             raise InputError("a datum needs a mission with an origin")
         self._grid = HelmGrid(craft.origin, _datum(datum), is_utm=grid == "utm")
-        super().__init__(craft, open_line(f"tcp:{address.removeprefix('tcp:')}", 0), patience)
+        super().__init__(craft, TcpLine(address), patience)
         self._battery = battery
-        self._loads = 0
+        self._loads, self._end = 0, [0.0, 0.0]
         self._examined_s = math.inf
         self.start_afresh()
 
@@ -76,7 +76,7 @@ class MoosAutopilot(AutopilotDriver):
 
     def load(self, passage: Passage, *, arm: bool) -> None:
         """Update every behaviour, and only then set the helm on the route."""
-        self._loads += 1
+        self._loads, self._end = self._loads + 1, passage.route[-1].tolist()
         speed = {"speed": f"{passage.speed_m_s:g}"}
         station = {"station_pt": self._pairs(passage.route[-1:])}
         updates = {
@@ -136,7 +136,7 @@ class MoosAutopilot(AutopilotDriver):
     def _hear(self, posting: Posting, now_s: float) -> None:
         name, value, time_s = posting
         if isinstance(value, str):
-            if name == "AMCTS_MODE" and value not in _FLYING_MODES:
+            if name == "AMCTS_MODE" and not self._is_as_told(value):
                 self.note_forgotten()
         elif name == self._battery and 0 <= value <= 100:
             self.battery_share = value / 100
@@ -150,6 +150,11 @@ class MoosAutopilot(AutopilotDriver):
             self.calendar_error_s = value - time.time()
         elif name in ("NAV_X", "NAV_Y") and now_s - time_s < _STALE_S:
             self._locate(time_s)
+
+    def _is_as_told(self, mode: str) -> bool:
+        """The end of the old route can cross with a new one, and put the helm on hold too soon."""
+        is_at_end = self.position and math.dist(self.position, self._end) <= _AT_END_M
+        return mode == "route" or (mode == "hold" and bool(is_at_end))
 
     def _locate(self, time_s: float) -> None:
         if not (helm := self._pair("NAV_X", "NAV_Y", time_s, within_s=0.05)):
