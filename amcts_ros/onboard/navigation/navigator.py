@@ -144,7 +144,7 @@ class Navigator:
         self.readings.move_to(now_s, position, is_seen=move.is_seen)
         length_m, leg = move.length_m, self.leg
         if leg:
-            line, leg.is_resumed = leg.line, False
+            line = leg.line
             before_m, excess_m = line.along_m, line.arc_excess_m
             line.follow(position, self.settings.arrival_radius_m)
             if move.is_seen:
@@ -152,6 +152,9 @@ class Navigator:
             else:
                 length_m = max(length_m, line.along_m - before_m)
         self._charge(metres=length_m)
+        if leg and leg.is_resumed:
+            leg.cost += self.meter.estimate(flying_m=line.along_m - before_m, stretch=leg.stretch)
+            leg.is_resumed = False
         if leg and not self.is_interrupted:
             self._judge(leg, move, min(age_s, self.settings.stale_s))
 
@@ -206,7 +209,8 @@ class Navigator:
         if self._progress.started and not self._progress.finished:
             is_moving = bool(self.leg and self.leg.waited_s is None and not self.is_holding)
             cost = self.meter.charge(seconds=seconds, metres=metres, is_moving=is_moving)
-            if self.leg and is_moving:
+            # The vehicle may have waited for a planner that was down, which is no sign of its pace.
+            if self.leg and is_moving and not self.leg.is_resumed:
                 self.leg.cost += cost
 
     def _patience_s(self, leg: ActiveLeg) -> float:
