@@ -55,6 +55,7 @@ class Agent:
         self.knowledge = Knowledge(self._blank_view(), member, self.timing, orders)
         restore_peers(self.knowledge, progress)
         self._links = make_links(problem, self.knowledge, boot, key, progress.heard)
+        self._link_of = {kind: link for link in self._links for kind in link.kinds}
         self._lookout = Lookout(self.knowledge)
         self._fix = Fix(None, None)
         self._piloting = self._start_piloting(progress)
@@ -89,7 +90,7 @@ class Agent:
         else one and then more for as long as `keep_searching`, given the iterations done, says so.
         That is how a caller who has a clock gives a budget of seconds.
         """
-        screened = [link.screen(i) if (link := self._link_for(i)) else i for i in inputs]  # type: ignore[arg-type]
+        screened = [link.screen(i) if (link := self._link_of.get(type(i))) else i for i in inputs]  # type: ignore[arg-type]
         return self._step(time_s, screened, tick, keep_searching)
 
     def replay(self, recorded: Step) -> Step:
@@ -150,19 +151,13 @@ class Agent:
             refused=own.refused,
         )
 
-    def _link_for(self, item: Input) -> Link | None:
-        for link in self._links:
-            if type(item) in link.kinds:
-                return link
-        return None
-
     def _receive(self, inputs: Sequence[Input]) -> list[Input]:
         """Act on messages and orders, and return the inputs that concern this vehicle's flight."""
         own, self.leading_frame = list[Input](), None
         for item in inputs:
-            if link := self._link_for(item):
+            if link := self._link_of.get(type(item)):
                 sender = link.hear(item)  # type: ignore[arg-type]
-                if sender is not None and isinstance(item, Frame):
+                if isinstance(item, Frame) and sender is not None:
                     self._note_slot(sender, item)
             elif isinstance(item, Message):
                 self.knowledge.counts[Verdict.MALFORMED] += 1

@@ -5,13 +5,15 @@ Several paths make a 2-D array, each row padded with -1. A set of sensors is a u
 Receivers never change a message, so one object may be handed to many.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, IntEnum
+from functools import cached_property
 
 import numpy as np
 from pydantic import ConfigDict
 
 from amcts_ros.core.arrays import Floats, Ints, Mask
+from amcts_ros.core.bits import mask_to_bits
 
 _HEADER_BYTES = 18
 
@@ -74,7 +76,7 @@ class Refusal(IntEnum):
         )[self]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)  # never changed, but a frozen one takes five times as long to make
 class PeerReport:
     """What a vehicle said of itself. It may name places that the holder has yet to hear of."""
 
@@ -108,9 +110,11 @@ class Envelope:
     boot: int
     sequence: int
     mission: int
+    # The problem for which it was found sound, so that receivers in one process check it once.
+    sound_for: object = field(default_factory=object, init=False, repr=False)
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False)
 class Heartbeat(Envelope):
     """A sign of life, with the sender's plan and what it has collected."""
 
@@ -121,6 +125,12 @@ class Heartbeat(Envelope):
     allowance: float  # the most that a whole path of its own may cost on the roadmap
     collected: Mask
     orders: tuple[Order, ...] = ()
+
+    @cached_property
+    def account(self) -> tuple[Status, tuple[int, ...], int, int, float, int]:
+        """From `status` to `collected`, as a `PeerReport` holds them."""
+        route = (tuple(self.plan.tolist()), self.legs_fixed, self.legs_flown, self.allowance)
+        return self.status, *route, mask_to_bits(self.collected)
 
     @property
     def size_bytes(self) -> int:

@@ -22,7 +22,7 @@ from amcts_ros.comms.messages import (
     Signed,
     Verdict,
 )
-from amcts_ros.core.bits import bits_to_mask, from_bits, mask_to_bits
+from amcts_ros.core.bits import bits_to_mask, from_bits
 from amcts_ros.mission.members import FIRST_STATION
 from amcts_ros.mission.schema import MAX_LEGS, MAX_SENSORS, MAX_VEHICLES
 from amcts_ros.model.problem import Problem
@@ -48,6 +48,7 @@ class PlainLink:
         self._newest_of: dict[type, dict[int, tuple[int, int]]] = {kind: {} for kind in _KINDS}
         self._sequence, self._turns = itertools.count(), itertools.count(0, _REPORTS_IN_TURN)
         self._earshot = Earshot()
+        self._last_heard: tuple[int, float] | None = None
 
     def screen(self, message: Message) -> Message:
         """Protecting DDS is left to SROS 2."""
@@ -58,11 +59,13 @@ class PlainLink:
         assert isinstance(message, _KINDS)
         knowledge, sender, verdict = self._knowledge, message.sender, self._judge(message)
         knowledge.counts[verdict] += 1
-        if verdict is Verdict.ACCEPTED:
+        if verdict is not Verdict.ACCEPTED and verdict is not Verdict.REORDERED:
+            return None
+        # A tick's messages come together, and one sign of life serves for them all.
+        if verdict is Verdict.ACCEPTED and self._last_heard != (sender, knowledge.now_s):
+            self._last_heard = sender, knowledge.now_s
             knowledge.hear(sender)
             self._earshot.hear(sender)
-        elif verdict is not Verdict.REORDERED:
-            return None
         if isinstance(message, Heartbeat):
             self._note_heartbeat(message)
         elif isinstance(message, PathSet):
@@ -76,6 +79,7 @@ class PlainLink:
     def close_cycle(self) -> None:
         """See `Link`."""
         self._earshot.close_cycle()
+        self._last_heard = None
 
     def speak(self, own: Statement, offer: Offer | None) -> Iterable[Message]:
         """See `Link`."""
@@ -124,13 +128,11 @@ class PlainLink:
         return Bulletin(*envelope, tuple(reports), delivered, own.orders, own.revision, amendments)
 
     def _note_heartbeat(self, beat: Heartbeat) -> None:
-        knowledge, sender, plan = self._knowledge, beat.sender, tuple(beat.plan.tolist())
-        last, free_in_s = knowledge.reports.get(sender), 0.0
-        if beat.legs_fixed > beat.legs_flown:
-            free_in_s = self._free_in_s(beat, last)
-        counts = (beat.legs_fixed, beat.legs_flown, beat.allowance, mask_to_bits(beat.collected))
+        knowledge, sender = self._knowledge, beat.sender
+        last = knowledge.reports.get(sender)
+        free_in_s = self._free_in_s(beat, last) if beat.legs_fixed > beat.legs_flown else 0.0
         acknowledged = (last.revision, last.refused) if last else (0, ())
-        report = PeerReport(sender, beat.status, plan, *counts, free_in_s, *acknowledged)
+        report = PeerReport(sender, *beat.account, free_in_s, *acknowledged)
         knowledge.note_report(report, knowledge.heard_s, sender)
         if beat.orders:
             knowledge.orders.merge(beat.orders)
@@ -166,11 +168,11 @@ class PlainLink:
         of_kind, newest = self._newest_of[type(message)], self._newest.get(sender, _NEVER)
         if place <= (last := of_kind.get(sender, _NEVER)) or message.boot < newest[0]:
             return Verdict.REPEATED if place == last else Verdict.LATE
-        if not self._is_sound(message):
+        if message.sound_for is not knowledge.view.problem and not self._is_sound(message):
             # Paths of another revision may be good. A bulletin tells what can be used of them.
             is_other = knowledge.revisions.get(sender, 0) or knowledge.orders.revision
             return Verdict.LATE if is_other else Verdict.MALFORMED
-        of_kind[sender] = place
+        of_kind[sender], message.sound_for = place, knowledge.view.problem
         if place < newest:
             return Verdict.REORDERED
         self._newest[sender] = place
