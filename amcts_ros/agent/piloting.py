@@ -160,8 +160,8 @@ class Piloting:
         tracker.account()
         self.planner.advance()
         if not before.recalled:
-            self.think(_SEARCHES_TO_RECONSIDER, None)
-            self.planner.adopt({})
+            batch = view.problem.mission.planner.exchange_every
+            self.planner.reconsider(_SEARCHES_TO_RECONSIDER * batch)
         leg, departed = tracker.depart(), tracker.progress
         view.set_lengths(view.legs.length)
         if leg is None:

@@ -18,7 +18,7 @@ from amcts_ros.planning.coordination.neighbours import route_centres, touching
 from amcts_ros.planning.coordination.regret import equilibrium
 from amcts_ros.planning.planner import Offer, Planner
 from amcts_ros.planning.search.responses import best_responses
-from amcts_ros.planning.search.routes.trader import Trader
+from amcts_ros.planning.search.routes.trader import Trade, Trader
 from amcts_ros.planning.search.tree_search import TreeSearch
 
 # Self-play starts from the joint plan held, so it needs fewer rounds than from nothing.
@@ -97,45 +97,58 @@ class HedgedPlanner(Planner):
 
     def search(self, iterations: int) -> None:
         """Run each search that suits the budget, unless nothing has happened for a while."""
-        if not self._attention.is_due():
-            return
+        if self._attention.is_due():
+            self._search(iterations, may_trade=True)
+
+    def reconsider(self, iterations: int) -> None:
+        """Take our best reply to the joint plan. A trade would need the peers to hear of it."""
+        self._search(iterations, may_trade=False)
+        self._respond(self._take_found()[0], TIE)
+
+    def _search(self, iterations: int, *, may_trade: bool) -> None:
         self._found, work = self._found or [], self._hedging.effort * iterations
         if self._tree:
             self._tree.grow_against(self.joint, iterations)
         if self._hedging.layered_search and (self._counts_legs or not self._trader):
             self._found += [*best_responses(self.joint, work, self.stream)]
         if self._trader:
-            self._trader.search(work)
+            self._trader.search(work, may_trade=may_trade and self._hedging.trades)
 
     def offer(self) -> Offer:
         """Offer the best paths found, and propose a trade or an equilibrium among neighbours."""
-        view, joint = self.view, self.joint
+        view, proposal, utility = self.view, None, 0.0
         self._ticks_to_confirm -= self._ticks_to_confirm.clip(max=1)
-        replies, trade = self._trader.close_tick() if self._trader else ([], None)
-        if self._found is None:
-            note_offers(view.fleet, view.me, view.plan[None], np.ones(1))
-            return Offer(view.plan[None].copy(), np.ones(1))
-        found = [view.plan, *replies, *self._found[::-1]]
-        found += [*self._tree.best(self.settings.paths)] if self._tree else []
-        self._found, paths = None, np.array([*{path.tobytes(): path for path in found}.values()])
-        if view.trust_announced:  # a proposal may reach nobody
-            least_gain = _WORTH_A_CHANGE / len(view.values) if view.legs_fixed else TIE
-            if joint.respond(paths, least_gain):
-                view.plan[:] = self._announced[view.me] = paths[0] = joint.paths[view.me]
-        utility = self._propose(paths, trade)
-        assert self._proposal is not None
-        paths = paths[: self.settings.paths]
+        paths = view.plan[None].copy()
+        if self._found is not None:
+            paths, trade = self._take_found()
+            if view.trust_announced:  # a proposal may reach nobody
+                self._respond(paths, _WORTH_A_CHANGE / len(view.values) if view.legs_fixed else TIE)
+                paths = _distinct([view.plan, *paths])
+            paths = paths[: max(self.settings.paths, 2)]
+            proposal, utility = self._propose(paths, trade)
+            paths = paths[: self.settings.paths]
+        if self._trader:
+            self._trader.turn += 1
+        self._proposal = None if view.trust_announced else proposal
         weights = np.full(len(paths), 1 / len(paths))
         note_offers(view.fleet, view.me, paths, weights)
-        proposal = self._proposal
-        if view.trust_announced:
-            self._proposal = None
         return Offer(paths, weights, proposal, utility)
 
-    def _propose(self, own: Ints, trade: tuple[list[int], Ints] | None) -> float:
-        """Play the game of our paths and our neighbours', and return the utility proposed."""
+    def _take_found(self) -> tuple[Ints, Trade | None]:
+        """The plan and the distinct paths found since the last offer, and any trade."""
+        replies, trade = self._trader.take_found() if self._trader else ([], None)
+        rollouts = self._tree.best(self.settings.paths) if self._tree else ()
+        responses, self._found = self._found or [], None
+        return _distinct([self.view.plan, *replies, *responses[::-1], *rollouts]), trade
+
+    def _respond(self, paths: Ints, least_gain: float) -> None:
+        if self.joint.respond(paths, least_gain):
+            self.view.plan[:] = self._announced[self.view.me] = self.joint.paths[self.view.me]
+
+    def _propose(self, own: Ints, trade: Trade | None) -> tuple[Ints, float]:
+        """Play the game of our paths and our neighbours'. Returns the proposal and its utility."""
         view, joint = self.view, self.joint
-        if trade and np.array_equal(trade[1], joint.paths[trade[0]]):
+        if trade and np.array_equal(trade.paths, joint.paths[trade.group]):
             trade = None
         # Others may be trading too, so a trade leaves out all but its own group.
         group, traded = trade or ([], own[:0])
@@ -151,11 +164,11 @@ class HedgedPlanner(Planner):
             game, start, rounds if self._hedging.regret_matching else 0, self.stream, _INERTIA
         )
         named = np.union1d(np.flatnonzero(game.profile), [view.me]).astype(np.int32)
-        self._proposal = np.full_like(joint.paths, -1)
-        self._proposal[named] = choice.chosen(named)
+        proposal = np.full_like(joint.paths, -1)
+        proposal[named] = choice.chosen(named)
         if game.utility[0] > held_utility + _NEWS:
             self._attention.alert()
-        return float(game.utility[0])
+        return proposal, float(game.utility[0])
 
     def _neighbours(self) -> Ints:
         """The peers with paths to offer whose routes lie nearest to ours."""
@@ -167,3 +180,7 @@ class HedgedPlanner(Planner):
             peers = peers[np.argsort(abs(centres[1:] - centres[0]), kind="stable")]
         nearest: Ints = peers[: _MOST_PLAYERS - 1]
         return nearest
+
+
+def _distinct(paths: list[Ints]) -> Ints:
+    return np.array([*{path.tobytes(): path for path in paths}.values()])

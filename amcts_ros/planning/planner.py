@@ -46,6 +46,12 @@ class Planner(ABC):
     def offer(self) -> Offer:
         """Sum up the tick's search."""
 
+    def reconsider(self, iterations: int) -> None:
+        """Choose `view.plan` again at once, with no word to the peers."""
+        self.search(iterations)
+        self.offer()
+        self.adopt({})
+
     def advance(self) -> None:  # noqa: B027 - not every algorithm needs to know
         """The vehicle has begun another leg, or its allowance or its plan has changed."""
 

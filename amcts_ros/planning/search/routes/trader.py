@@ -6,6 +6,7 @@ result. The groups and their hosts change from tick to tick.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,43 +36,48 @@ _CHANCE_TO_START_AFRESH = 0.3
 _FIRST_TEMPERATURE, _LAST_TEMPERATURE = 1.0, 0.1
 
 
+class Trade(NamedTuple):
+    """A path for each of a group of vehicles, the host first."""
+
+    group: list[int]
+    paths: Ints
+
+
 class Trader:
     """Finds routes for a vehicle whose budget is a distance, a time or an energy."""
 
     def __init__(self, joint: JointPlan, stream: Stream) -> None:
         self._joint, self._view, self._stream = joint, joint.evaluator.view, stream
-        hedging = self._view.problem.mission.planner.hedging
-        self._may_trade = hedging.trades
-        self._turn, self._has_begun = 0, False
+        self.turn = 0  # ticks so far, by which the whole fleet deals its groups alike
+        self._has_begun = False
         self._replies: list[Ints] = []
-        self._trade: tuple[list[int], Ints] | None = None
+        self._trade: Trade | None = None
 
-    def search(self, iterations: float) -> None:
+    def search(self, iterations: float, *, may_trade: bool) -> None:
         """Improve this tick's reply to the joint plan, and its trade if this vehicle is a host."""
         joint, view, me = self._joint, self._view, self._view.me
         free = self._free_vehicles()
         if me not in free:
             return
         start = self._replies[-1][None] if self._replies else joint.paths[[me]]
-        if not self._has_begun and view.legs_fixed == 0:
+        if not self._has_begun and view.legs_fixed == 0 and view.now_s <= 0:
             self._has_begun, share = True, len(view.values) / len(joint.paths)
             schedule = self._schedule(share, _LONE_WORK * iterations / 2)._replace(afresh=False)
             sector = own_sector(view.problem, me)
             self._replies += [*improve_routes(joint, [me], start, schedule, self._stream, sector)]
             return
-        is_alone = view.trust_announced or not self._may_trade or len(free) == 1
+        is_alone = view.trust_announced or not may_trade or len(free) == 1
         work = (_LONE_WORK if is_alone else _REPLY_WORK) * iterations
         self._replies += [*self._improve([me], start, work)]
         if not (is_alone or self._trade) and len(group := self._group(free)) > 1:
-            self._trade = group, joint.paths[group]
+            self._trade = Trade(group, joint.paths[group])
         if self._trade:
             group, paths = self._trade
-            self._trade = group, self._improve(group, paths, _TRADE_WORK * iterations)
+            self._trade = Trade(group, self._improve(group, paths, _TRADE_WORK * iterations))
 
-    def close_tick(self) -> tuple[list[Ints], tuple[list[int], Ints] | None]:
-        """This tick's replies, newest first, and the group and paths of its trade if it has one."""
+    def take_found(self) -> tuple[list[Ints], Trade | None]:
+        """This tick's replies, newest first, and its trade if it has one."""
         found, self._replies, self._trade = (self._replies[::-1], self._trade), [], None
-        self._turn += 1
         return found
 
     def _free_vehicles(self) -> Ints:
@@ -90,7 +96,7 @@ class Trader:
         problem, fixed = self._view.problem, self._view.fleet.members["legs_fixed"][free]
         centres = route_centres(problem, self._joint.paths[free], fixed)
         host, touches = int(free.searchsorted(self._view.me)), touching(problem)[free][:, free]
-        group = group_hosted_by(host, centres, touches, _GROUP_SIZE, self._turn)
+        group = group_hosted_by(host, centres, touches, _GROUP_SIZE, self.turn)
         return [int(free[index]) for index in group]
 
     def _improve(self, vehicles: list[int], paths: Ints, work: float) -> Ints:
@@ -107,7 +113,9 @@ class Trader:
             work *= _WORK_BEFORE_SILENCE
         steps = math.ceil(work * min(stops, math.sqrt(stops * _MANY_STOPS)))
         afresh = steps >= _STEPS_TO_START_AFRESH * stops
-        afresh = afresh and stops < 2 * _MANY_STOPS and uniform(self._stream) < _CHANCE_TO_START_AFRESH
+        afresh = (
+            afresh and stops < 2 * _MANY_STOPS and uniform(self._stream) < _CHANCE_TO_START_AFRESH
+        )
         # Many stops never cool again from a heat at which a few find their best order.
         heat = min(max(_STOPS_AT_FULL_HEAT / stops, _LEAST_HEAT), 1.0)
         return Schedule(steps, heat * _FIRST_TEMPERATURE, heat * _LAST_TEMPERATURE, bool(afresh))
