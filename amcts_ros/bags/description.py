@@ -13,6 +13,7 @@ from amcts_ros.core.arrays import Floats, Ints
 from amcts_ros.core.errors import InputError
 from amcts_ros.interfaces.convert import decode_items
 from amcts_ros.interfaces.topics import BAG_FORMAT
+from amcts_ros.mission.members import FIRST_STATION, member_names
 from amcts_ros.mission.schema import Mission, validate_mission
 
 # After CDR's 4-byte header and the stamp. No format may move it.
@@ -22,9 +23,10 @@ _LONGEST_MISSION_S = 1e12
 
 @dataclass(frozen=True)
 class Description:
-    """A decoded MissionInfo."""
+    """A decoded MissionInfo. `mission` and the vertices are as the `amendments` left them."""
 
     mission: Mission
+    base: Mission  # as first given
     hash: int
     seed: int
     release: str
@@ -35,11 +37,17 @@ class Description:
     poses: Floats  # [vertices, 3]
     waypoints: Ints
     starts: Ints
+    amendments: tuple[str, ...] = ()
 
     @cached_property
     def names(self) -> list[str]:
         """The vehicles' ids."""
         return [vehicle.id for vehicle in self.mission.fleet]
+
+    @cached_property
+    def members(self) -> dict[int, str]:
+        """The ids of the vehicles and the stations, by number."""
+        return member_names(self.mission)
 
     @property
     def words(self) -> int:
@@ -71,6 +79,7 @@ def describe(info: Any, source: Path | str) -> Description:
         raise InputError(f"{source}: its description of the roadmap is damaged")
     return Description(
         mission=mission,
+        base=mission,
         hash=info.mission,
         seed=info.seed,
         release=info.software_version,
@@ -85,17 +94,25 @@ def describe(info: Any, source: Path | str) -> Description:
 
 
 def is_sound_step(step: Any, description: Description) -> bool:
-    """Whether every number in a Step names something that the mission has."""
-    vehicles, vertices = len(description.names), len(description.poses)
+    """Whether every number in a Step names something that the mission has.
+
+    A member that has yet to hear of some amendments knows fewer vehicles and sensors.
+    """
+    vehicles, vertices = len(step.silent_ticks), len(description.poses)
+    if not len(description.base.fleet) <= vehicles <= len(description.names):
+        return False
+    words, odd_words = divmod(len(step.fleet_collected), vehicles)
+    is_vehicle = step.vehicle < FIRST_STATION
     return bool(
-        step.vehicle < vehicles
+        (step.vehicle < vehicles if is_vehicle else step.vehicle in description.members)
         and abs(step.time_s) < _LONGEST_MISSION_S
-        and step.legs_flown <= step.legs_fixed < len(step.plan)
-        and _within(step.plan, 0, vertices)
+        and step.legs_flown <= step.legs_fixed < max(len(step.plan), 1)
+        and (_within(step.plan, 0, vertices) if is_vehicle else not len(step.plan))
         and _within(step.joint_plan, -1, vertices)
         and len(step.joint_plan) % vehicles == 0
-        and len(step.fleet_legs_flown) == len(step.silent_ticks) == vehicles
-        and len(step.fleet_collected) == vehicles * description.words
+        and len(step.fleet_legs_flown) == vehicles
+        and 0 < words <= description.words
+        and not odd_words
         and is_sound_list(step.inputs)
         and is_sound_list(step.sent)
         and all(event.peer < vehicles for event in step.events)

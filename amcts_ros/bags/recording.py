@@ -11,6 +11,12 @@ from typing import Any
 
 from rosbags.serde import SerdeError
 
+from amcts_ros.bags.amendments import (
+    amended_description,
+    given_amendments,
+    noted_amendments,
+    widened_step,
+)
 from amcts_ros.bags.description import Description, describe, is_sound_step, require_known_format
 from amcts_ros.bags.odometry import FIX_TYPE, TrackLogs
 from amcts_ros.bags.reader import find_bags, read_bag
@@ -44,6 +50,8 @@ _ONBOARD_TOPICS = (
     "payload/read",
     "modem/transmit",
     "modem/receive",
+    "satellite/transmit",
+    "satellite/receive",
     "diagnostics",
 )
 _OUR_ENDINGS = tuple(
@@ -51,7 +59,7 @@ _OUR_ENDINGS = tuple(
 )
 _MOST_NAMED = 5
 
-Boot = tuple[int, int]  # a vehicle, and its boot count
+Boot = tuple[int, int]  # a member, and its boot count
 
 
 @dataclass
@@ -134,7 +142,7 @@ class _Harvest:
                 self._undecodable[raw.topic.name] += 1
 
     def description(self, bags: list[Path]) -> Description:
-        """The mission of the first bag. Those of the other bags must be the same."""
+        """The mission of the first bag, as amended. Those of the other bags must be the same."""
         firsts: dict[Path, Any] = {}
         for record in self._records[topics.MISSION.type]:
             firsts.setdefault(record.bag, record.message)
@@ -148,11 +156,14 @@ class _Harvest:
         for other_bag, other in others:
             if other.mission != first.mission or (first.simulator and other.seed != first.seed):
                 raise InputError(f"{bag} and {other_bag} are of different missions or runs")
-        return describe(first, bag)
+        self._drop_other_missions(first.mission)
+        numbered = noted_amendments(r.message for r in self._records[topics.STEP_DETAILS.type])
+        for record in self._records[topics.RESULT.type]:
+            numbered |= given_amendments(record.message)
+        return amended_description(describe(first, bag), numbered)
 
     def fill(self, recording: Recording) -> None:
         description = recording.description
-        self._drop_other_missions(description.hash)
         recording.messages = self._messages
         for record in self._records[topics.PLANNER_INFO.type]:
             recording.planners[record.message.vehicle, record.message.boot] = record.message
@@ -223,10 +234,10 @@ class _Harvest:
                 where = " and ".join(map(str, dict.fromkeys([first.bag, record.bag])))
                 raise InputError(
                     f"{where}: different runs of the mission are mixed, for there are two steps "
-                    f"{step.number} of {description.names[step.vehicle]}. Give one run at a time."
+                    f"{step.number} of {description.members[step.vehicle]}. Give one run at a time."
                 )
         return {
-            boot: [kept[boot][number].message for number in sorted(kept[boot])]
+            boot: [widened_step(kept[boot][n].message, description) for n in sorted(kept[boot])]
             for boot in sorted(kept)
         }
 
@@ -236,7 +247,7 @@ def _outline(step: Any) -> tuple[object, ...]:
 
 
 def _warn_of_gaps(recording: Recording) -> None:
-    names = recording.description.names
+    names = recording.description.members
     missing: Counter[str] = Counter()
     for (vehicle, _), steps in recording.steps.items():
         missing[names[vehicle]] += steps[-1].number + 1 - len(steps)

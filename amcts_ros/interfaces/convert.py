@@ -17,6 +17,7 @@ from pydantic import TypeAdapter
 from amcts_ros.agent.agent import Agent
 from amcts_ros.agent.progress import Progress
 from amcts_ros.agent.steps import (
+    Amend,
     Arrival,
     AttritionEvent,
     Command,
@@ -179,8 +180,13 @@ class Encoder:
             cpu_s=cpu_s,
         )
 
-    def details(self, agent: Agent, step: Step, stamp: Any) -> Any:
-        """The StepDetails of the step that `agent` has just taken."""
+    def details(self, agent: Agent, step: Step, stamp: Any, told: int = 0) -> Any:
+        """The StepDetails of the step that `agent` has just taken.
+
+        Its amendments after the first `told` are noted under `sent`, so that a bag holds them
+        however they reached the member.
+        """
+        news = enumerate(agent.own_progress.amendments[told:], told + 1)
         belief, vehicles = agent.knowledge.belief, range(len(agent.problem.fleet))
         chances = [belief.peers[v].lost if v in belief.peers else 0.0 for v in vehicles]
         contacts = [belief.contact(v) if v in belief.peers else 0 for v in vehicles]
@@ -191,7 +197,7 @@ class Encoder:
             boot=agent.boot,
             number=step.number,
             inputs=encode_notes(step.inputs),
-            sent=encode_notes(step.messages),
+            sent=encode_notes([*step.messages, *(Amend(text, number) for number, text in news)]),
             loss_chance=np.array(chances, np.float32),
             contact=np.array(contacts, np.uint8),
             delivered=agent.view.delivered.copy(),
@@ -293,7 +299,7 @@ def decode_message(ros: Any) -> Message:
 
 
 def decode_items(ros: Any, notes: Iterable[str] = ()) -> list[Input | Reference]:
-    """An ItemList, and then its `notes`. A signed message is a `Reference`."""
+    """An ItemList with its `notes` in their places. A signed message is a `Reference`."""
     columns = (ros.senders, ros.boots, ros.sequences, ros.missions)
     envelopes = zip(*(column.tolist() for column in columns), strict=True)
     values: list[Iterator[Any]] = [
@@ -306,9 +312,12 @@ def decode_items(ros: Any, notes: Iterable[str] = ()) -> list[Input | Reference]
         map(functools.partial(_reference, KINDS.index(Bulletin)), envelopes),
     ]
     try:
-        return [next(values[kind]) for kind in ros.kinds.tolist()] + list(map(decode_note, notes))
+        items = [next(values[kind]) for kind in ros.kinds.tolist()]
     except (IndexError, StopIteration):
         raise ValueError("an item list's kinds do not match its arrays") from None
+    for place, item in map(decode_note, notes):
+        items.insert(min(max(place, 0), len(items)), item)
+    return items
 
 
 def _reference(kind: int, envelope: tuple[int, ...]) -> Reference:

@@ -16,18 +16,21 @@ _ADAPTERS: dict[type, TypeAdapter[Any]] = {kind: TypeAdapter(kind) for kind in _
 
 
 def encode_notes(items: Iterable[Input]) -> list[str]:
-    """An object such as `{"fix": {...}}` for each of `items` that is a note."""
+    """An object such as `{"at": 2, "fix": {...}}` for each of `items` that is a note.
+
+    `at` is its place among all the items, for the order in which they come matters.
+    """
     return [
-        json.dumps({_NAMES[type(item)]: _ADAPTERS[type(item)].dump_python(item, mode="json")})
-        for item in items
-        if type(item) in _NAMES
+        json.dumps({"at": place, _NAMES[kind]: _ADAPTERS[kind].dump_python(item, mode="json")})
+        for place, item in enumerate(items)
+        if (kind := type(item)) in _NAMES
     ]
 
 
-def decode_note(text: str) -> Any:
-    """The item that `encode_notes` wrote, or `ValueError`."""
+def decode_note(text: str) -> tuple[int, Any]:
+    """The place and the item that `encode_notes` wrote, or `ValueError`."""
     match json.loads(text):
-        case dict(note) if len(note) == 1 and note.keys() <= _TYPES.keys():
+        case {"at": int(place), **note} if len(note) == 1 and note.keys() <= _TYPES.keys():
             ((name, fields),) = note.items()
-            return _ADAPTERS[_TYPES[name]].validate_json(json.dumps(fields))
+            return place, _ADAPTERS[_TYPES[name]].validate_json(json.dumps(fields))
     raise ValueError(f"{text[:60]!r} is not a note of a step")

@@ -25,7 +25,7 @@ class WorldEvents:
 
     def __init__(self, world: World, encoder: Encoder) -> None:
         self._world, self._encoder = world, encoder
-        self._told: set[tuple[int, int, int]] = set()
+        self._told: set[tuple[int, int, int, int]] = set()
 
     def news(self, stamp: Any) -> list[Any]:
         """The events since the last call, earliest first."""
@@ -33,7 +33,7 @@ class WorldEvents:
         return sorted(events, key=lambda event: event.time_s)
 
     def _news_of(self, track: Track, stamp: Any) -> Iterator[Any]:
-        """Each event is told once, known by its kind, its vehicle and a number."""
+        """Each event is told once, and a departure again if the vehicle turns aside."""
         events = [(EventKind.READING, sensor, at_s, sensor) for sensor, at_s in track.read.items()]
         events += [(EventKind.DELIVERY, s, at_s, s) for s, at_s in track.delivered.items()]
         events += [(EventKind.RESTART, n, at_s, -1) for n, at_s in enumerate(track.restarts_s)]
@@ -45,7 +45,7 @@ class WorldEvents:
         if track.lost_at_s is not None:
             events.append((EventKind.FAILURE, 0, track.lost_at_s, -1))
         for kind, number, time_s, subject in events:
-            if (kind, track.vehicle, number) not in self._told:
-                self._told.add((kind, track.vehicle, number))
+            if (key := (kind, track.vehicle, number, subject)) not in self._told:
+                self._told.add(key)
                 fields = {"kind": int(kind), "vehicle": track.vehicle, "subject": int(subject)}
                 yield self._encoder.make("WorldEvent", stamp=stamp, time_s=float(time_s), **fields)

@@ -29,6 +29,7 @@ class StepPublisher:
         self.encoder = Encoder(ros_type)
         self._stamp = stamp
         self._shown: object = None
+        self._revision = 0  # how many amendments this boot has published
         self._out = {}
         for kind, (outgoing, incoming) in link_topics(problem.mission).items():
             self._out[kind] = publisher(node, outgoing)
@@ -40,6 +41,7 @@ class StepPublisher:
 
     def announce(self, runtime: Runtime[Agent]) -> None:
         """Say how this boot began."""
+        self._revision = 0
         self._info.publish(self.encoder.planner_info(runtime.agent, runtime.resumed, self._stamp()))
 
     def send(self, message: Message) -> None:
@@ -57,5 +59,6 @@ class StepPublisher:
             here = next((item.pose for item in step.inputs if isinstance(item, Fix)), None)
             ahead = step.plan[step.legs_flown :]
             self._plans.publish(plan_path(agent.problem, agent.member, ahead, stamp, here))
-        self._details.publish(self.encoder.details(agent, step, stamp))
+        self._details.publish(self.encoder.details(agent, step, stamp, self._revision))
+        self._revision = step.revision
         self._steps.publish(self.encoder.step(agent, step, stamp, runtime.cpu_s))

@@ -7,7 +7,7 @@ import pytest
 
 from amcts_ros.agent.agent import Agent
 from amcts_ros.agent.steps import Arrival, Command
-from amcts_ros.comms.inbox import Verdict
+from amcts_ros.comms.messages import Verdict
 from amcts_ros.model.problem import Problem
 
 
@@ -50,11 +50,11 @@ def test_a_lost_peers_paths_are_dropped_and_its_sensors_are_back_in_play(pair):
     news = peer.step(600, [Arrival(1, read=(20, 21))]).messages
     proposal = me.step(600, news).messages[-1]
     assert proposal.paths[1, 1] == news[0].plan[1]
-    assert not me._planner.joint.worth_without([0])[0].left()[[20, 21]].any()
+    assert not me._piloting.planner.joint.worth_without([0])[0].left()[[20, 21]].any()
     for n in range(3):
         proposal = me.step(660 + 60 * n).messages[-1]
     assert (proposal.paths[1] == -1).all()
-    assert me._planner.joint.worth_without([0])[0].left().all()
+    assert me._piloting.planner.joint.worth_without([0])[0].left().all()
 
 
 def test_stale_messages_are_counted_and_bring_nobody_back(pair):
@@ -65,7 +65,7 @@ def test_stale_messages_are_counted_and_bring_nobody_back(pair):
         me.step(180 + 60 * n)
     assert not me.step(400, [*old, *new]).events
     assert me.lost == {1}
-    assert me.inbox.counts == {Verdict.ACCEPTED: 3, Verdict.LATE: 3, Verdict.REPEATED: 3}
+    assert me.knowledge.counts == {Verdict.ACCEPTED: 3, Verdict.LATE: 3, Verdict.REPEATED: 3}
 
 
 def test_reordered_messages_are_still_used(problem):
@@ -73,7 +73,7 @@ def test_reordered_messages_are_still_used(problem):
     in_order, reversed_order = Agent(problem, 0), Agent(problem, 0)
     assert in_order.step(0, messages).plan == reversed_order.step(0, messages[::-1]).plan
     assert in_order.view.fleet.offered.tolist() == reversed_order.view.fleet.offered.tolist()
-    assert reversed_order.inbox.counts[Verdict.REORDERED] == 2
+    assert reversed_order.knowledge.counts[Verdict.REORDERED] == 2
 
 
 def test_a_restarted_peer_is_heard_and_its_earlier_boot_is_not(problem, pair):
@@ -81,7 +81,7 @@ def test_a_restarted_peer_is_heard_and_its_earlier_boot_is_not(problem, pair):
     earlier = [peer.step(60 * n).messages for n in range(3)]
     me.step(0, earlier[1])
     me.step(60, [*Agent(problem, 1, boot=1).step(0).messages, *earlier[2]])
-    assert me.inbox.counts == {Verdict.ACCEPTED: 6, Verdict.LATE: 3}
+    assert me.knowledge.counts == {Verdict.ACCEPTED: 6, Verdict.LATE: 3}
 
 
 def changed(array, index, value):
@@ -117,4 +117,4 @@ def test_a_bad_message_is_counted_and_changes_nothing(problem, name):
     steps = exposed.step(0, [bad, *sound]), spared.step(0, sound)
     assert steps[0].messages[-1].paths.tolist() == steps[1].messages[-1].paths.tolist()
     verdict = Verdict.FOREIGN if name == "another mission" else Verdict.MALFORMED
-    assert exposed.inbox.counts == {verdict: 1, Verdict.ACCEPTED: 3}
+    assert exposed.knowledge.counts == {verdict: 1, Verdict.ACCEPTED: 3}

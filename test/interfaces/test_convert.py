@@ -5,8 +5,7 @@ import pytest
 
 from amcts_ros.agent.agent import Agent
 from amcts_ros.agent.steps import Arrival, Command, Fix, Instruction, Offload, Reckoning
-from amcts_ros.comms.inbox import Verdict
-from amcts_ros.comms.messages import Frame, OrderKind, Status
+from amcts_ros.comms.messages import Frame, OrderKind, Status, Verdict
 from amcts_ros.interfaces import convert
 from amcts_ros.interfaces.cdr import serialize, typestore
 from amcts_ros.interfaces.world_events import EventKind
@@ -71,7 +70,7 @@ def test_nonsense_from_the_wire_is_counted_as_malformed(problem, encoder, kind, 
     sound = encoder.message(Agent(problem, 1).step(0.0).messages[kind], encoder.stamp(0))
     agent = Agent(problem, 0)
     agent.step(0.0, [convert.decode_message(dataclasses.replace(sound, **damage))])
-    assert +agent.inbox.counts == {Verdict.MALFORMED: 1}
+    assert +agent.knowledge.counts == {Verdict.MALFORMED: 1}
 
 
 def test_an_item_list_that_contradicts_itself_is_refused(encoder):

@@ -11,12 +11,15 @@ from amcts_ros.bags.writer import BagWriter, Qos
 from amcts_ros.comms.messages import Message
 from amcts_ros.interfaces import topics
 from amcts_ros.interfaces.cdr import serialize, typestore
-from amcts_ros.interfaces.convert import Encoder, kind_of
+from amcts_ros.interfaces.convert import TOPIC_KINDS, Encoder, kind_of
 from amcts_ros.interfaces.world_events import WorldEvents
+from amcts_ros.mission.members import FIRST_STATION, member_names
 from amcts_ros.model.problem import Problem
-from amcts_ros.sim.failures import Restart, plan_failures
+from amcts_ros.sim.failures import Restart
 from amcts_ros.sim.member import SimulatedClock, SimulatedMember, agent_maker, simulated_settings
+from amcts_ros.sim.operator import joining_amendments
 from amcts_ros.sim.result import Result
+from amcts_ros.sim.script import write_script
 from amcts_ros.sim.world import World
 
 QUICK = {"planner.algorithm": "a-mcts", "planner.iterations": 100, "planner.exchange_every": 10}
@@ -50,16 +53,17 @@ class Flight:
         return [item for item in self.published if item.topic not in left_out]
 
 
-def fly(mission, fail="", seed=1, *, clocks=None, restart=None):
-    """With `clocks`, the seconds by which each vehicle's is ahead, the flight is as at sea.
+def fly(mission, fail="", seed=1, *, clocks=None, restart=None, scenario=None):
+    """With `clocks`, the seconds by which each member's is ahead, the flight is as at sea.
 
     `restart` is a vehicle and the time at which its planner boots again.
     """
     problem = Problem(mission)
     restarts = [Restart(*restart)] if restart else []
-    world = World(problem, plan_failures(problem, fail), seed, restarts=restarts)
-    nodes = _Nodes(world, clocks)
-    members = {member: nodes.start(member) for member in range(len(problem.fleet))}
+    cast, failures, _, orders = write_script(problem, seed, fail, scenario=scenario)
+    world = World(problem, failures, seed, restarts=restarts, orders=orders)
+    nodes = _Nodes(world, member_names(cast.mission), clocks)
+    members = {m: nodes.start(m, joining_amendments(orders, n)) for m, n in nodes.names.items()}
     while not world.is_over:
         for turn in world.advance():
             reply = members[turn.member].take(turn)
@@ -70,12 +74,12 @@ def fly(mission, fail="", seed=1, *, clocks=None, restart=None):
 
 
 class _Nodes:
-    def __init__(self, world, clocks):
+    def __init__(self, world, names, clocks):
         self.world, self.clocks, self.flight = world, clocks, Flight()
-        self.names = [vehicle.id for vehicle in world.problem.fleet]
+        self.names, self.revisions = names, {}
         self.encoder = Encoder(typestore().types.__getitem__)
         self.events = WorldEvents(world, self.encoder)
-        for vehicle in range(len(self.names)) if clocks else [None]:
+        for vehicle in self.names if clocks else [None]:
             details = (world.seed, CLOCK_OFFSET_S, "" if clocks else "stub", self.stamp(vehicle))
             self.publish(
                 topics.MISSION, self.encoder.mission_info(world.problem, *details), vehicle
@@ -92,35 +96,45 @@ class _Nodes:
         time_ns = round((self.time_s(vehicle) + CLOCK_OFFSET_S) * 1e9)
         self.flight.published.append(Published(name, topic, time_ns, serialize(message), vehicle))
 
-    def start(self, member):
+    def start(self, member, amendments):
         problem, seed = self.world.problem, self.world.seed
         clock = SimulatedClock(self.clocks[member] if self.clocks else 0.0)
         settings = simulated_settings(self.world.motion.accuracy_m)
         started = SimulatedMember(
-            agent_maker(problem, member, seed), member, settings, journaled=True, clock=clock
+            agent_maker(problem, member, seed),
+            member,
+            settings,
+            journaled=True,
+            clock=clock,
+            amendments=amendments,
         )
         started.on_boot, started.on_step = self.announce, self.publish_step
         return started
 
     def announce(self, runtime):
-        vehicle = runtime.agent.vehicle
+        vehicle = runtime.agent.member
+        self.revisions[vehicle] = 0
         info = self.encoder.planner_info(runtime.agent, runtime.resumed, self.stamp(vehicle))
         self.publish(topics.PLANNER_INFO, info, vehicle)
 
     def publish_messages(self, link, vehicle, messages):
         for message in messages:
-            ros = self.encoder.message(message, self.stamp(vehicle))
-            self.publish(link[kind_of(message)], ros, vehicle)
+            if (kind := kind_of(message)) in TOPIC_KINDS:
+                ros = self.encoder.message(message, self.stamp(vehicle))
+                self.publish(link[TOPIC_KINDS.index(kind)], ros, vehicle)
 
     def publish_step(self, runtime, step):
         agent = runtime.agent
-        vehicle, stamp = agent.vehicle, self.stamp(agent.vehicle)
+        vehicle, stamp = agent.member, self.stamp(agent.member)
         heard = [item for item in step.inputs if isinstance(item, Message)] if self.clocks else []
         self.publish_messages(topics.INCOMING, vehicle, heard)
-        self.publish(topics.STEP_DETAILS, self.encoder.details(agent, step, stamp), vehicle)
+        details = self.encoder.details(agent, step, stamp, self.revisions[vehicle])
+        self.revisions[vehicle] = step.revision
+        self.publish(topics.STEP_DETAILS, details, vehicle)
         self.publish(topics.STEP, self.encoder.step(agent, step, stamp), vehicle)
-        pose = self.world.motion.pose(vehicle)
-        self.publish(topics.ODOMETRY, odometry(stamp, *pose[:2]), vehicle)
+        if vehicle < FIRST_STATION:
+            pose = self.world.motion.pose(vehicle)
+            self.publish(topics.ODOMETRY, odometry(stamp, *pose[:2]), vehicle)
 
     def publish_truth(self):
         for event in () if self.clocks else self.events.news(self.stamp()):

@@ -16,6 +16,7 @@ from amcts_ros.analysis.debrief.takeovers import Handover, HandoverTracer, Plan
 from amcts_ros.bags.recording import Recording
 from amcts_ros.comms.messages import Heartbeat, Status
 from amcts_ros.core.arrays import Floats
+from amcts_ros.mission.members import FIRST_STATION
 
 
 class Debrief:
@@ -24,7 +25,9 @@ class Debrief:
     def __init__(self, recording: Recording) -> None:
         self.recording, self.description = recording, recording.description
         self.mission, self.names = self.description.mission, self.description.names
-        self.logs, self.clock_shifts = fleet_logs(recording)
+        logs, self.clock_shifts = fleet_logs(recording)
+        self.logs = {member: log for member, log in logs.items() if member < FIRST_STATION}
+        self.station_logs = {member: log for member, log in logs.items() if member >= FIRST_STATION}
         self._shapes = Shapes(self.description)
         stored = stored_result(recording)
         self.is_complete = stored is not None
@@ -32,9 +35,9 @@ class Debrief:
         if self.has_truth:
             self.journeys = journeys.witnessed_journeys(recording)
         else:
-            self.journeys = journeys.inferred_journeys(self.description, self.logs)
-        self.result = stored or derived_result(recording, self.journeys, self.logs, self._shapes)
-        if not self.logs:
+            self.journeys = journeys.inferred_journeys(self.description, logs)
+        self.result = stored or derived_result(recording, self.journeys, logs, self._shapes)
+        if not logs:
             recording.warn("no vehicle's steps were recorded: plans and links are missing")
 
     @cached_property
@@ -67,8 +70,13 @@ class Debrief:
 
     @cached_property
     def links(self) -> list[LinkStatistics]:
-        """Traffic and loss on each link."""
-        return measure_links(self.recording, self.logs)
+        """Traffic and loss on each link between two vehicles."""
+        return [link for link in self._all_links if max(link[:2]) < FIRST_STATION]
+
+    @cached_property
+    def station_links(self) -> list[LinkStatistics]:
+        """The same on each link to or from a station."""
+        return [link for link in self._all_links if max(link[:2]) >= FIRST_STATION]
 
     @cached_property
     def agreement(self) -> list[Agreement]:
@@ -131,7 +139,7 @@ class Debrief:
 
     def plans(self, vehicle: int) -> list[Plan]:
         """Each new plan of a vehicle; without its bag, as the longest-lived peer knew it."""
-        logs = self.logs.values()
+        logs = (self.logs | self.station_logs).values()
         log = self.logs.get(vehicle) or max(logs, key=lambda log: log.times[-1], default=None)
         if log is None:
             return []
@@ -160,6 +168,8 @@ class Debrief:
                 f"There is no bag of {', '.join(absent)}: all that is shown of "
                 f"{'them' if len(absent) > 1 else 'it'} is what peers heard."
             )
+        if any(journey.delivered for journey in self.journeys):
+            notes["offloaded"] = "Data that is safe at a station is credited to its first reader."
         if any(log.outages for log in self.logs.values()):
             notes["wrong"] += " That includes one whose planner was down for a restart."
         if len(set(self.clock_shifts.values())) > 1:
@@ -176,14 +186,18 @@ class Debrief:
             summary["cpu_s"] = None
         return summary | {
             "restarts": [
-                {"id": self.names[vehicle], "down_s": down_s, "up_s": up_s}
-                for vehicle, log in self.logs.items()
+                {"id": self.description.members[member], "down_s": down_s, "up_s": up_s}
+                for member, log in (self.logs | self.station_logs).items()
                 for down_s, up_s in log.outages
             ],
             "ground_truth": self.has_truth,
             "inferred": self.inferred,
             "warnings": self.recording.warnings,
         }
+
+    @cached_property
+    def _all_links(self) -> list[LinkStatistics]:
+        return measure_links(self.recording, self.logs | self.station_logs)
 
     def _odometry(self, vehicle: int) -> Floats:
         """Stamps become mission time by way of the steps, which carry both."""

@@ -59,6 +59,8 @@ def witnessed_journeys(recording: Recording) -> list[Journey]:
             journey.delivered.setdefault(event.subject, event.time_s)
         elif event.kind in (EventKind.DEPARTURE, EventKind.ARRIVAL) and event.subject in vertices:
             legs = journey.legs
+            if description.amendments and legs and legs[-1].end_s is None:
+                legs[-1].target = event.subject  # an order may have turned it aside
             if not legs or legs[-1].target != event.subject:
                 source = legs[-1].target if legs else int(description.starts[event.vehicle])
                 if legs and legs[-1].end_s is None:  # its arrival was in a damaged part
@@ -71,7 +73,7 @@ def witnessed_journeys(recording: Recording) -> list[Journey]:
 
 def inferred_journeys(description: Description, logs: dict[int, Log]) -> list[Journey]:
     """From each vehicle's own steps, and beyond their end from what its peers heard of it."""
-    return [
+    journeys = [
         Journey(
             Source.OWN if vehicle in logs else Source.PEERS,
             _legs(vehicle, logs),
@@ -80,6 +82,24 @@ def inferred_journeys(description: Description, logs: dict[int, Log]) -> list[Jo
         )
         for vehicle in range(len(description.names))
     ]
+    for sensor, at_s in _deliveries(logs, len(description.mission.sensors)).items():
+        # Members pass on which data is safe, but not who brought it, so its first reader stands in.
+        if readers := [journey for journey in journeys if sensor in journey.read]:
+            min(readers, key=lambda journey: journey.read[sensor]).delivered[sensor] = at_s
+    return journeys
+
+
+def _deliveries(logs: dict[int, Log], sensors: int) -> dict[int, float]:
+    """When any member first knew each sensor's data to be safe at a station."""
+    delivered: dict[int, float] = {}
+    for log in logs.values():
+        known = b""
+        for details, time_s in zip(log.details, log.times.tolist(), strict=True):
+            if details is not None and details.delivered.tobytes() != known:
+                known = details.delivered.tobytes()
+                for sensor in sensors_in(details.delivered, sensors):
+                    delivered[sensor] = min(time_s, delivered.get(sensor, math.inf))
+    return delivered
 
 
 def _witnesses(vehicle: int, logs: dict[int, Log]) -> list[Log]:
@@ -140,11 +160,11 @@ def _loss_s(vehicle: int, logs: dict[int, Log], description: Description) -> flo
 
 
 def _last_heard_s(vehicle: int, log: Log) -> float:
-    """A count of 0 shows a peer to be alive only once the listener has had a tick to miss it."""
+    """Contact shows a peer to be alive only once the listener has had a tick to miss it."""
     ticked: dict[int, int] = {}
     heard_s = -math.inf
-    for step, time_s in zip(log.steps, log.times.tolist(), strict=True):
+    for row, (step, time_s) in enumerate(zip(log.steps, log.times.tolist(), strict=True)):
         ticked[step.boot] = ticked.get(step.boot, 0) + step.tick
-        if ticked[step.boot] > 1 and not step.silent_ticks[vehicle]:
+        if ticked[step.boot] > 1 and log.hears(row, vehicle):
             heard_s = time_s
     return heard_s

@@ -1,4 +1,4 @@
-"""What each vehicle sent after launch, and how much of it each of the others received."""
+"""What each member sent after launch, and how much of it each of the others received."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
@@ -16,7 +16,7 @@ from amcts_ros.interfaces.convert import Reference, decode_items
 
 
 class LinkStatistics(NamedTuple):
-    """One direction between two vehicles. `sent` counts only what the receiver was there to hear.
+    """One direction between two members. `sent` counts only what the receiver was there to hear.
 
     Without the sender's bag the figures are `inferred`, and `sent_bytes` is unknown.
     """
@@ -50,11 +50,11 @@ class _Header(NamedTuple):
 def measure_links(recording: Recording, logs: dict[int, Log]) -> list[LinkStatistics]:
     """Every link that carried anything and whose receiver's steps were recorded."""
     sent = {vehicle: _sent_by(log, recording) for vehicle, log in logs.items()}
-    links, vehicles = [], len(recording.description.names)
+    links, members = [], recording.description.members
     for receiver, log in logs.items():
         heard = {key for step in log.steps for key in message_keys(step.inputs)}
-        headers = set(_headers(log, recording.description)) if len(logs) < vehicles else set()
-        for sender in range(vehicles):
+        headers = set(_headers(log, recording.description)) if len(logs) < len(members) else set()
+        for sender in members:
             if sender == receiver:
                 continue
             if sender in sent:
@@ -89,7 +89,7 @@ def _headers(log: Log, description: Description) -> Iterator[_Header]:
                 yield _Header(step.boot, *key[:3])
             elif isinstance(key, bytes):
                 with suppress(FrameError):
-                    counts = len(description.names), len(description.mission.stations)
+                    counts = len(description.base.fleet), len(description.base.stations)
                     yield _Header(step.boot, *read_header(BitReader(body_of(key)), *counts)[:3])
 
 

@@ -1,21 +1,26 @@
-"""Each vehicle's recorded steps, on one clock for the whole fleet."""
+"""Each member's recorded steps, on one clock for the whole fleet."""
 
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
+from amcts_ros.agent.steps import Fix
 from amcts_ros.bags.recording import Boot, Recording
 from amcts_ros.core.arrays import Floats, Ints, Mask
+from amcts_ros.interfaces.notes import decode_note
+from amcts_ros.model.belief import Contact
 
 
 class Log:
-    """One vehicle's steps over all its boots. Arrays have a row for each step."""
+    """One vehicle's or station's steps over all its boots. Arrays have a row for each step."""
 
-    def __init__(self, vehicle: int, steps: list[Any], times: Floats) -> None:
-        self.vehicle, self.steps = vehicle, steps
+    def __init__(self, vehicle: int, steps: list[Any], times: Floats, details: list[Any]) -> None:
+        """`details` has each step's StepDetails, or None."""
+        self.vehicle, self.steps, self.details = vehicle, steps, details
         self.times: Floats = np.maximum.accumulate(times)  # a clock may have been set back
         self.silent: Ints = np.array([step.silent_ticks for step in steps], np.int32)
         self.flown: Ints = np.array([step.fleet_legs_flown for step in steps], np.int32)
@@ -30,6 +35,12 @@ class Log:
         """Whether the planner had begun by `time_s`, and took another step after it."""
         is_down = any(down_s <= time_s < up_s for down_s, up_s in self.outages)
         return bool(self.times[0] <= time_s < self.times[-1]) and not is_down
+
+    def hears(self, row: int, vehicle: int) -> bool:
+        """Whether `vehicle` was in contact at a step. One out of range misses no heartbeats."""
+        if (details := self.details[row]) is None:
+            return not self.silent[row, vehicle]
+        return vehicle < len(details.contact) and details.contact[vehicle] == Contact.HEARD
 
     def collected(self, vehicle: int) -> Mask:
         """What this vehicle believed `vehicle` to have read, at each step."""
@@ -51,16 +62,19 @@ class Log:
 
 
 def fleet_logs(recording: Recording) -> tuple[dict[int, Log], dict[Boot, float]]:
-    """The logs by vehicle, and the seconds added to each boot's clock to make them agree."""
+    """The logs by member, and the seconds added to each boot's clock to make them agree."""
     shifts = dict.fromkeys(recording.steps, 0.0)
     if not recording.description.simulator:
         shifts = _clock_shifts(recording.steps)
+        zero_s = _zero_s(recording, shifts)
+        shifts = {boot: shift - zero_s for boot, shift in shifts.items()}
     steps: dict[int, list[Any]] = defaultdict(list)
     times: dict[int, list[float]] = defaultdict(list)
     for boot, taken in recording.steps.items():
         steps[boot[0]] += taken
         times[boot[0]] += [step.time_s + shifts[boot] for step in taken]
-    return {v: Log(v, steps[v], np.array(times[v])) for v in steps}, shifts
+    details = {v: [recording.details.get((v, s.boot, s.number)) for s in steps[v]] for v in steps}
+    return {v: Log(v, steps[v], np.array(times[v]), details[v]) for v in steps}, shifts
 
 
 def message_keys(items: Any) -> Iterator[Hashable]:
@@ -81,7 +95,7 @@ def sensors_in(mask: Mask, count: int) -> list[int]:
 def _clock_shifts(steps: dict[Boot, list[Any]]) -> dict[Boot, float]:
     """No message is read before it is sent, which bounds the difference between two clocks.
 
-    Clocks that break no bound are left alone. The first launch is then made time 0.
+    Clocks that break no bound are left alone.
     """
     delays = _least_delays(steps)
     shifts: dict[Boot, float] = {}
@@ -94,10 +108,25 @@ def _clock_shifts(steps: dict[Boot, list[Any]]) -> dict[Boot, float]:
             finite = [bound for bound in (low, high) if math.isfinite(bound)]
             shift = sum(finite) / len(finite)
         shifts[boot] = shift
+    return shifts
+
+
+def _zero_s(recording: Recording, shifts: dict[Boot, float]) -> float:
+    """When the mission began: at the first launch or, with no vehicle's steps, by a station's."""
+    steps = recording.steps
     launches = [t + shifts[b] for b in steps if (t := _launch_s(steps[b])) is not None]
+    launches = launches or [t + shifts[b] for b in steps for t in _noted_zero_s(recording, b)]
     ends = [taken[-1].time_s + shifts[boot] for boot, taken in steps.items()]
-    zero = min(launches) if launches else max(ends, default=0.0)
-    return {boot: shift - zero for boot, shift in shifts.items()}
+    return min(launches) if launches else max(ends, default=0.0)
+
+
+def _noted_zero_s(recording: Recording, boot: Boot) -> Iterator[float]:
+    last = recording.steps[boot][-1]
+    details = recording.details.get((*boot, last.number))
+    with suppress(ValueError):
+        for _, note in map(decode_note, details.inputs if details else ()):
+            if isinstance(note, Fix) and note.mission_s is not None:
+                yield last.time_s - note.mission_s
 
 
 def _least_delays(steps: dict[Boot, list[Any]]) -> dict[tuple[Boot, Boot], float]:

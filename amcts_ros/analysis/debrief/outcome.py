@@ -3,6 +3,7 @@
 from amcts_ros.agent.steps import AttritionEvent
 from amcts_ros.analysis.debrief.journeys import Journey
 from amcts_ros.analysis.debrief.logs import Log
+from amcts_ros.analysis.debrief.orders import traced_orders
 from amcts_ros.analysis.debrief.shapes import Shapes
 from amcts_ros.bags.recording import Recording
 from amcts_ros.roadmap.dubins import curve_length, pose_at
@@ -56,6 +57,7 @@ def derived_result(
         link=_traffic(recording, logs),
         duration_s=end_s,
         mission_hash=f"{description.hash:016x}",
+        orders=traced_orders(description, logs),
     )
 
 

@@ -27,7 +27,8 @@ class Shapes:
     def __init__(self, description: Description) -> None:
         self._description, self._mission = description, description.mission
         self._fleet = self._mission.fleet
-        self._walls = walls(free_water(self._mission))
+        # A keep-out that was drawn later must not bend the legs flown before it.
+        self._walls = walls(free_water(description.base))
         stated = self._mission.roadmap.headings or 0
         self._free_headings = stated if stated > 1 else _FREE_HEADINGS
         self._has_dwells = any(sensor.dwell_s for sensor in self._mission.sensors)

@@ -11,12 +11,13 @@ from amcts_ros.agent.agent import Agent
 from amcts_ros.agent.steps import AttritionEvent, Step
 from amcts_ros.analysis.debrief.debrief import Debrief
 from amcts_ros.bags.recording import Boot
-from amcts_ros.comms.messages import Frame, Message
+from amcts_ros.comms.messages import Frame, Mail, Message
 from amcts_ros.core.errors import InputError, suggestion
 from amcts_ros.interfaces.convert import decode_planner_info, decode_step, software_version
 from amcts_ros.model.problem import Problem
-from amcts_ros.planning.algorithms import is_import_path
+from amcts_ros.planning.algorithms import CENTRAL, is_import_path
 from amcts_ros.sim.failures import Failure
+from amcts_ros.sim.operator import TimedOrder
 from amcts_ros.sim.result import Result, judged
 from amcts_ros.sim.run import run_mission
 
@@ -38,7 +39,7 @@ class Difference:
 
 @dataclass
 class Rerun:
-    """One boot of one vehicle. `stopped` says why not all of its `steps` could be replayed."""
+    """One boot of one member. `stopped` says why not all of its `steps` could be replayed."""
 
     vehicle: str
     boot: int
@@ -53,7 +54,10 @@ class Rerun:
 def require_trust(debrief: Debrief, trusted: Collection[str | None]) -> None:
     """Refuse a bag that would have us import a module which the user has not named."""
     infos = debrief.recording.planners.values()
-    missions = [debrief.mission, *(decode_planner_info(i, debrief.mission)[0] for i in infos)]
+    missions = [
+        debrief.mission,
+        *(decode_planner_info(i, debrief.description.base)[0] for i in infos),
+    ]
     for name in {mission.planner.algorithm for mission in missions}:
         if is_import_path(name) and name not in trusted:
             raise InputError(
@@ -71,7 +75,7 @@ def replay(
     """
     boots = _chosen_boots(debrief, vehicles)
     debrief.mission.with_settings(changes or {})
-    problem = Problem(debrief.mission)
+    problem = Problem(debrief.description.base)
     _note_release(debrief)
     if problem.hash != debrief.description.hash:
         raise InputError(
@@ -90,12 +94,16 @@ def as_declared(debrief: Debrief, reruns: list[Rerun], *, replayed: bool) -> Res
 
 
 def refly(debrief: Debrief, changes: Mapping[str, Any]) -> tuple[Result, Result]:
-    """Simulate the mission with the recorded failures: as it was set, and with `changes`."""
+    """Simulate the recorded failures and orders: as the mission was set, and with `changes`."""
     _note_release(debrief)
-    missions = debrief.mission, debrief.mission.with_settings(changes)
+    base, seed = debrief.description.base, debrief.result.seed
+    orders = [TimedOrder(given.at_s, given.order) for given in debrief.result.orders]
     failures = [Failure(loss.vehicle, time_s=loss.at_s) for loss in debrief.losses]
-    changed = run_mission(Problem(missions[1]), failures, debrief.result.seed)
-    return run_mission(Problem(missions[0]), failures, debrief.result.seed), changed
+    problem = Problem(base.with_settings(changes))
+    if orders and problem.mission.planner.algorithm == CENTRAL:
+        raise InputError(f"{CENTRAL} has no link, so it cannot be given the recorded orders")
+    changed = run_mission(problem, failures, seed, orders=orders)
+    return run_mission(Problem(base), failures, seed, orders=orders), changed
 
 
 def other_release(debrief: Debrief) -> str:
@@ -113,26 +121,26 @@ def _note_release(debrief: Debrief) -> None:
 
 
 def _chosen_boots(debrief: Debrief, vehicles: tuple[str, ...]) -> list[Boot]:
+    members, boots = debrief.description.members, debrief.recording.steps
+    names = list(members.values())
     for name in vehicles:
-        if name not in debrief.names:
-            raise InputError(
-                f"the fleet has no vehicle {name!r}. {suggestion(name, debrief.names)}"
-            )
-        if debrief.names.index(name) not in debrief.logs:
+        if name not in names:
+            raise InputError(f"the fleet has no vehicle {name!r}. {suggestion(name, names)}")
+        if not any(members[member] == name for member, _ in boots):
             raise InputError(f"no step of {name} was recorded here; give its own bag")
-    if not debrief.logs:
+    if not boots:
         raise InputError("no vehicle's steps were recorded, so there is nothing to replay")
-    return [b for b in debrief.recording.steps if not vehicles or debrief.names[b[0]] in vehicles]
+    return [boot for boot in boots if not vehicles or members[boot[0]] in vehicles]
 
 
 def _rerun(debrief: Debrief, problem: Problem, boot: Boot, changes: Mapping[str, Any]) -> Rerun:
     recording, shift_s = debrief.recording, debrief.clock_shifts[boot]
-    rerun = Rerun(debrief.names[boot[0]], boot[1], len(recording.steps[boot]))
+    rerun = Rerun(debrief.description.members[boot[0]], boot[1], len(recording.steps[boot]))
     info = recording.planners.get(boot)
     if info is None:
         rerun.stopped = "its planner_info message was not recorded"
         return rerun
-    mission, progress = decode_planner_info(info, debrief.mission)
+    mission, progress = decode_planner_info(info, problem.mission)
     own = Problem(mission.with_settings(changes), problem.roadmap)
     agent = Agent(own, boot[0], info.seed, boot=boot[1], progress=progress)
     for stored in recording.steps[boot]:
@@ -187,13 +195,15 @@ def _content(message: Message | None) -> dict[str, Any]:
     """Sequence numbers are left out: heartbeats sent during a long search use some up."""
     if message is None:
         return {}
-    if isinstance(message, Frame):
+    if isinstance(message, Frame | Mail):
         return {"bytes": message.data[_SEAL_BYTES:].hex()}
     return {f.name: getattr(message, f.name) for f in fields(message) if f.name != "sequence"}
 
 
 def _is_same(recorded: Any, replayed: Any) -> bool:
     """Another processor may round a weight or a utility otherwise."""
+    if isinstance(recorded, tuple | int):
+        return bool(recorded == replayed)
     if replayed is None or np.asarray(recorded).dtype.kind != "f":
         return bool(np.array_equal(recorded, replayed))
     return np.shape(recorded) == np.shape(replayed) and np.allclose(recorded, replayed, 1e-9, 0)

@@ -27,7 +27,7 @@ def lattice():
     Waypoints lie 100 m apart, each with a sensor, and are joined to their eight neighbours.
     """
 
-    def make(side=4, vehicles=3, budget=None, settings=None):
+    def make(side=4, vehicles=3, budget=None, settings=None, stations=()):
         cells = [(x, y) for y in range(side) for x in range(side)]
         points = [(100.0 * x, 100.0 * y) for x, y in cells]
         legs = [
@@ -50,6 +50,7 @@ def lattice():
                 for n in range(vehicles)
             ],
             "roadmap": {"points": points, "legs": legs},
+            "stations": stations,
         }
         mission = validate_mission(document, "the lattice")
         return Problem(mission.with_settings(QUICK | (settings or {})))
@@ -65,11 +66,13 @@ class Pool:
         self.inputs = [[] for _ in self.agents]
         self.deaf = set()  # (listener, speaker)
         self.gone = set()
+        self.now_s = 0.0
         self.steps = [[] for _ in self.agents]
 
     def cycle(self, count=1):
         for _ in range(count):
             for speaker in range(len(self.agents)):
+                self.now_s += self.agents[speaker].timing.slot_s
                 if speaker not in self.gone:
                     (frame,) = self.step(speaker).messages
                     for listener, inputs in enumerate(self.inputs):
@@ -78,7 +81,9 @@ class Pool:
 
     def step(self, vehicle, *inputs, tick=True):
         waiting, self.inputs[vehicle] = self.inputs[vehicle], []
-        self.steps[vehicle].append(self.agents[vehicle].step(0.0, [*waiting, *inputs], tick=tick))
+        self.steps[vehicle].append(
+            self.agents[vehicle].step(self.now_s, [*waiting, *inputs], tick=tick)
+        )
         return self.steps[vehicle][-1]
 
     def fly(self, vehicle, legs=1, **arrival):

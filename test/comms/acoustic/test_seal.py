@@ -2,8 +2,7 @@ import pytest
 
 from amcts_ros.agent.agent import Agent
 from amcts_ros.comms.acoustic.seal import read_fleet_key
-from amcts_ros.comms.inbox import Verdict
-from amcts_ros.comms.messages import Frame
+from amcts_ros.comms.messages import Frame, Verdict
 from amcts_ros.mission import InputError
 
 KEY = b"0123456789abcdef"
@@ -14,9 +13,9 @@ def spoken(problem, **options):
 
 
 def verdicts(agent, *frames):
-    agent.inbox.counts.clear()
+    agent.knowledge.counts.clear()
     agent.step(0, frames, tick=False)
-    return dict(agent.inbox.counts)
+    return dict(agent.knowledge.counts)
 
 
 def test_every_flipped_bit_and_every_cut_is_rejected(acoustic):

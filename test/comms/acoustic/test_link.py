@@ -6,8 +6,7 @@ from amcts_ros.agent.steps import Command, Instruction
 from amcts_ros.comms.acoustic.codec import codec_for
 from amcts_ros.comms.acoustic.content import Alternative, Heard, Relay, Suggestion
 from amcts_ros.comms.acoustic.seal import body_of
-from amcts_ros.comms.inbox import Verdict
-from amcts_ros.comms.messages import OrderKind
+from amcts_ros.comms.messages import OrderKind, Verdict
 from amcts_ros.planning.planner import Offer
 
 WIDEST_BOOT = 2**32 - 1
@@ -47,7 +46,10 @@ def test_a_path_too_long_for_a_frame_is_pieced_together(lattice, pool):
     fleet.deaf = {(0, 1)}
     fleet.cycle()
     fleet.fly(1, 40)
-    fleet.agents[1]._think = lambda _: (0, Offer(fleet.agents[1].view.plan[None], np.ones(1)))
+    fleet.agents[1]._piloting.think = lambda *_: (
+        0,
+        Offer(fleet.agents[1].view.plan[None], np.ones(1)),
+    )
     fleet.deaf.clear()
     fleet.cycle()
     told, whole = fleet.belief(0, 1)[0], fleet.belief(1, 1)[0]
@@ -173,10 +175,10 @@ def test_heartbeats_in_a_long_step_are_heard_and_replay_is_exact_without_the_key
         beats.append(agent.heartbeat())
         return done < 30
 
-    fleet.steps[0].append(agent.step(0, keep_searching=beat_while_searching))
-    fleet.agents[1].inbox.counts.clear()
-    fleet.agents[1].step(0, [*beats, *fleet.steps[0][-1].messages], tick=False)
-    assert fleet.agents[1].inbox.counts == {Verdict.ACCEPTED: 4}
+    fleet.steps[0].append(agent.step(fleet.now_s, keep_searching=beat_while_searching))
+    fleet.agents[1].knowledge.counts.clear()
+    fleet.agents[1].step(fleet.now_s, [*beats, *fleet.steps[0][-1].messages], tick=False)
+    assert fleet.agents[1].knowledge.counts == {Verdict.ACCEPTED: 4}
     fleet.cycle(2)
 
     again = Agent(problem, 0)
@@ -184,4 +186,4 @@ def test_heartbeats_in_a_long_step_are_heard_and_replay_is_exact_without_the_key
         step = again.replay(recorded)
         assert step.plan == recorded.plan
         assert [m.data[4:] for m in step.messages] == [m.data[4:] for m in recorded.messages]
-    assert again.inbox.counts == agent.inbox.counts
+    assert again.knowledge.counts == agent.knowledge.counts
