@@ -11,7 +11,7 @@ from amcts_ros.onboard.navigation.leg_line import distance_marks
 from amcts_ros.onboard.ports import Guidance
 from amcts_ros.sea.current import current_field, drift_along, hold_at
 
-_STEP_S = 10.0
+_STEP_S = 30.0
 # A vehicle not there after this many times its still-water time, plus a day, never will.
 _GIVE_UP = 10
 

@@ -8,15 +8,18 @@ from numpy.typing import NDArray
 
 from amcts_ros.core.arrays import Floats, Ints, kernel
 
+# Of the forecast's variance, the share that is left on the way home. The rest evens out along
+# that way, or has been measured by then.
+_LASTING = 0.5
 _SLOWEST = 0.25  # of the forecast speed over the ground
 
 
 def adverse_m_s(error_m_s: float, late_chance: float) -> float:
     """The head current, beyond the forecast's, that the way home must be able to stand.
 
-    The error is taken to be normal, alike in all directions, and the same all the way home.
+    The error is taken to be normal, and alike in all directions.
     """
-    return NormalDist().inv_cdf(1 - late_chance) * error_m_s / math.sqrt(2)
+    return NormalDist().inv_cdf(1 - late_chance) * error_m_s * math.sqrt(_LASTING / 2)
 
 
 @kernel

@@ -113,7 +113,7 @@ def test_a_stop_that_cannot_be_held_is_barred(tmp_path, speed, is_held):
 def test_the_margin_is_the_delay_in_the_worst_accepted_current(tmp_path):
     crossing = Crossing(tmp_path, {"speed_m_s": 0, "towards_deg": 0, "error_m_s": 0.2})
     start_s, goal_s = crossing.forecast.conditions.margin_s[0, list(crossing.ends)]
-    assert start_s == pytest.approx(6000 / (SPEED - 2.326 * 0.2 / math.sqrt(2)) - 4000, rel=0.05)
+    assert start_s == pytest.approx(6000 / (SPEED - 2.326 * 0.2 / 2 - 0.012) - 4000, rel=0.01)
     assert goal_s == 0
 
 
