@@ -92,15 +92,17 @@ def main():
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--spoiled", type=int, help="missions in each sea, with spoiled forecasts")
+    parser.add_argument("--effort", type=float, default=1.0, help="of the search")
     arguments = parser.parse_args()
     logging.disable(logging.WARNING)
     seeds = range(
         arguments.first_seed, arguments.first_seed + (arguments.spoiled or arguments.seeds)
     )
+    settings = {"planner.hedging.effort": arguments.effort}
     fly(arguments.folders[0], 0, {"vehicles.budget.endurance_s": 3600})  # to compile
     for folder in arguments.folders:
         if not arguments.spoiled:
-            summarise(folder.name, [fly(folder, seed, {}) for seed in seeds])
+            summarise(folder.name, [fly(folder, seed, settings) for seed in seeds])
             continue
         error_m_s = load_mission(folder / "mission.yaml").sea.currents.error_m_s
         flights = {way: [] for way in WAYS}
@@ -108,7 +110,7 @@ def main():
             for seed in seeds:
                 way, file = WAYS[seed % len(WAYS)], f"{scratch}/{seed}.nc"
                 spoil(folder, way, error_m_s, seed, file)
-                flights[way].append(fly(folder, seed, {"sea.currents.file": file}))
+                flights[way].append(fly(folder, seed, settings | {"sea.currents.file": file}))
         for way in filter(flights.get, WAYS):
             summarise(f"  {way}", flights[way])
         summarise(folder.name, [flight for each in flights.values() for flight in each])
