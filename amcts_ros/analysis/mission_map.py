@@ -17,9 +17,11 @@ from matplotlib.ticker import FuncFormatter
 
 from amcts_ros.analysis.routes import route_colour, travelled
 from amcts_ros.analysis.sea.drawing import compound_path, draw_coast, draw_current
+from amcts_ros.analysis.surveys.drawing import draw_surveys
 from amcts_ros.core.files import whole_file
 from amcts_ros.mission import InputError, Mission, Region, Sensor
 from amcts_ros.mission.schema import Point
+from amcts_ros.roadmap.surveys.pieces import with_lanes
 from amcts_ros.sim.result import Result
 
 _INK, _FAINT, _WATER, _BEYOND = "#1c2b39", "#6b7c8c", "#eaf3f9", "#f4f1e8"
@@ -51,7 +53,14 @@ def save_map(
     """
     figure = Figure(figsize=(9, 8))
     axes = figure.add_subplot()
-    caption = f"{len(mission.sensors)} sensors, {len(mission.fleet)} vehicles"
+    mission = with_lanes(mission)
+    counts = {
+        "sensors": mission.point_sensors,
+        "surveys": mission.surveys,
+        "vehicles": mission.fleet,
+    }
+    caption = ", ".join(f"{len(each)} {name}" for name, each in counts.items() if each)
+    draw_surveys(axes, mission, result.vehicles if result else ())
     if result is None:
         draw_map(axes, mission, unreachable=unreachable)
     else:
@@ -120,22 +129,25 @@ def _draw_sensors(
             return "Sensors", _READ, "o"
         return ("Read", _READ, "o") if sensor.id in read else ("Not read", _UNREAD, "D")
 
+    shown = [sensor for sensor in mission.sensors if not sensor.piece or sensor.id in unreachable]
+    if not shown:
+        return
     groups: dict[tuple[str, str, str], list[Sensor]] = {}
-    for sensor in mission.sensors:
+    for sensor in shown:
         groups.setdefault(kind(sensor), []).append(sensor)
-    usual_size = float(np.clip(4000 / len(mission.sensors), 2, 26))
-    mean_value = np.mean([sensor.value for sensor in mission.sensors])
+    usual_size = float(np.clip(4000 / len(shown), 2, 26))
+    mean_value = np.mean([sensor.value for sensor in shown]) or 1.0
     for (label, colour, marker), sensors in sorted(groups.items(), key=lambda g: g[0][1] != _READ):
         x, y, values = np.array([(sensor.x, sensor.y, sensor.value) for sensor in sensors]).T
         sizes = usual_size * np.clip(values / mean_value, 0.4, 4)
         label = f"{label} ({len(sensors)})"
         axes.scatter(x, y, sizes, colour, marker=marker, ec="white", lw=0.4, zorder=4, label=label)
-        if len(mission.sensors) <= _MOST_RANGES:
+        if len(shown) <= _MOST_RANGES:
             ranges = [Circle((sensor.x, sensor.y), sensor.radius_m) for sensor in sensors]
             axes.add_collection(PatchCollection(ranges, fc=colour, lw=0, alpha=0.13, zorder=2))
-    named = mission.sensors
+    named = shown
     if len(named) > _MOST_NAMED_SENSORS:
-        named = tuple(sensor for sensor in named if sensor.id in unreachable)
+        named = [sensor for sensor in named if sensor.id in unreachable]
     for sensor in named[:_MOST_NAMED_SENSORS]:
         axes.annotate(
             sensor.id[:24],
@@ -201,11 +213,11 @@ def _draw_tracks(axes: Axes, tracks: Sequence[DrawnTrack]) -> None:
 
 def map_extent(mission: Mission, tracks: Sequence[DrawnTrack]) -> tuple[Point, Point]:
     """The corners of the view. A chart's polygons may reach far beyond the work; they are cut."""
-    work = [(sensor.x, sensor.y) for sensor in mission.sensors]
+    work = mission.work_points
     work += [end for vehicle in mission.fleet for end in (vehicle.start, vehicle.recovery) if end]
     work += [point for track in tracks for point in track.points]
     low, high = np.min(work, axis=0), np.max(work, axis=0)
-    reach = max(*(high - low), 4 * max(sensor.radius_m for sensor in mission.sensors), 1.0)
+    reach = max(*(high - low), *(4 * sensor.radius_m for sensor in mission.sensors), 1.0)
     corners = [corner for r in (*mission.area, *mission.keep_outs) for corner in r.outline]
     shown = np.clip(work + corners, low - reach / 2, high + reach / 2)
     low, high = shown.min(axis=0), shown.max(axis=0)

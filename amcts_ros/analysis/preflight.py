@@ -4,10 +4,11 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from amcts_ros.analysis.sea.checks import depth_doubt, sea_lines
+from amcts_ros.analysis.surveys.checks import survey_lines, survey_warnings
 from amcts_ros.comms.link_report import LinkReport, link_report
 from amcts_ros.mission.io.readers.stations import few
 from amcts_ros.mission.margins import thin_margins
-from amcts_ros.mission.schema import Mission, Point, Vehicle
+from amcts_ros.mission.schema import Mission, Point, Sensor, Vehicle
 from amcts_ros.model.problem import Problem
 from amcts_ros.planning.algorithms import require_algorithm
 from amcts_ros.roadmap.faults import placement_faults, why_unread
@@ -28,8 +29,10 @@ class Preflight:
 
     def warnings(self) -> list[str]:
         """What does not stop the mission, but should be known."""
-        count = f"{len(self.unreachable)} of {len(self.mission.sensors)} sensors are unreachable"
+        tasks = "sensors and pieces of lane" if self.mission.surveys else "sensors"
+        count = f"{len(self.unreachable)} of {len(self.mission.sensors)} {tasks} are unreachable"
         named = [f"{count}: {few(self.unreachable)}"] if self.unreachable else []
+        named += survey_warnings(self.mission) if self.problem else []
         named += filter(None, [depth_doubt(self.mission)])
         named += [f"{thin.text}. {thin.remedy}" for thin in thin_margins(self.mission)]
         currents = self.mission.sea.currents if self.mission.sea else None
@@ -51,7 +54,10 @@ class Preflight:
             "warnings": self.warnings(),
             "mission_hash": self._hash(),
             "origin": mission.origin.model_dump() if mission.origin else None,
-            "sensors": [sensor.model_dump() for sensor in mission.sensors],
+            "sensors": [sensor.model_dump() for sensor in mission.point_sensors],
+            "pieces": [
+                s.model_dump(include={"id", "value", "piece"}) for s in mission.sensors if s.piece
+            ],
             "unreachable": [{"id": name, "reason": why} for name, why in self.unreachable.items()],
             "vehicles": [vehicle.model_dump() for vehicle in mission.fleet],
             "roadmap": self._roadmap_size(),
@@ -61,16 +67,13 @@ class Preflight:
     def text(self) -> str:
         """The same for people."""
         mission, size = self.mission, self._roadmap_size()
-        xs, ys = zip(*((sensor.x, sensor.y) for sensor in mission.sensors), strict=True)
         origin = mission.origin
         sections = {
             "Mission": [mission.name],
             "Hash": [self._hash() or "none, since no roadmap could be built"],
             "Origin": [f"{origin.latitude}, {origin.longitude}" if origin else "none: metres only"],
-            "Sensors": [
-                f"{len(xs)} over {max(xs) - min(xs):,.0f} x {max(ys) - min(ys):,.0f} m, "
-                f"total value {sum(sensor.value for sensor in mission.sensors):g}"
-            ],
+            "Sensors": _sensor_lines(mission.point_sensors),
+            "Surveys": survey_lines(mission),
             "Water": [
                 (f"an area of {len(mission.area)} polygon(s)" if mission.area else "unbounded")
                 + f", {len(mission.keep_outs)} keep-out(s)"
@@ -117,6 +120,7 @@ def check_mission(mission: Mission) -> Preflight:
     if misplaced := placement_faults(mission):
         return Preflight(mission, misplaced)
     problem = Problem(mission)
+    mission = problem.mission  # with its lanes
     faults, unreachable = problem.budget_faults(), problem.unreachable()
     unread = [n for n, s in enumerate(mission.sensors) if "no leg" in unreachable.get(s.id, "")]
     for number, reason in zip(unread, why_unread(mission, unread) if unread else (), strict=True):
@@ -124,6 +128,16 @@ def check_mission(mission: Mission) -> Preflight:
     return Preflight(
         mission, faults, problem, unreachable, None if faults else link_report(problem)
     )
+
+
+def _sensor_lines(sensors: tuple[Sensor, ...]) -> list[str]:
+    if not sensors:
+        return []
+    xs, ys = zip(*((sensor.x, sensor.y) for sensor in sensors), strict=True)
+    return [
+        f"{len(xs)} over {max(xs) - min(xs):,.0f} x {max(ys) - min(ys):,.0f} m, "
+        f"total value {sum(sensor.value for sensor in sensors):g}"
+    ]
 
 
 def _fleet_lines(fleet: tuple[Vehicle, ...]) -> list[str]:

@@ -86,8 +86,8 @@ def travelled(vehicle: VehicleResult, turn_radius_m: float) -> list[Point]:
 def _leg_points(leg: FlownLeg, turn_step_deg: float) -> Iterator[Waypoint]:
     arc_step_m = leg.turn_radius_m * turn_step_rad(leg.turn_radius_m, turn_step_deg)
     curve, before_m, last_m = leg.curve, 0.0, 0.0
-    total_m, least_m = sum(leg.lengths_m), min(_SHORTEST_STEP_M, arc_step_m / 8)
-    for turn, length_m in zip(leg.turns, leg.lengths_m, strict=True):
+    total_m, least_m = curve_length(curve), min(_SHORTEST_STEP_M, arc_step_m / 8)
+    for turn, length_m in zip((*leg.turns, 0), (*leg.lengths_m, leg.lane_m), strict=True):
         pieces = math.ceil(length_m / (arc_step_m if turn and arc_step_m else _LONGEST_STEP_M))
         for piece in range(1, pieces + 1):
             along_m = before_m + length_m * piece / pieces

@@ -18,7 +18,8 @@ def print_result(result: Result, *, as_json: bool) -> None:
         click.echo(json.dumps(result.summary()))
         return
     width = max(len("vehicle"), *(len(vehicle.id) for vehicle in result.vehicles))
-    click.echo(f"{'vehicle':<{width}}  legs  length (m)  sensors  fate")
+    read = "tasks" if result.surveys else "sensors"
+    click.echo(f"{'vehicle':<{width}}  legs  length (m)  {read:>7}  fate")
     for vehicle in result.vehicles:
         figures = f"{len(vehicle.legs):>4}  {vehicle.length_m:>10.1f}  {len(vehicle.read):>7}"
         click.echo(f"{vehicle.id:<{width}}  {figures}  {_fate(result, vehicle)}")
@@ -29,10 +30,12 @@ def print_result(result: Result, *, as_json: bool) -> None:
         click.echo(f"order {number}, {when}: {given.title}; {heard}{refusals}")
     lost = sum(vehicle.lost for vehicle in result.vehicles)
     wrong = sum(declared.wrong for declared in result.losses_declared)
+    points = {sensor.id for sensor in result.mission.point_sensors}
+    done = [f"{len(points & result.collected())} of {len(points)} sensors"] if points else []
+    done += [f"{survey.seen:.1%} of {survey.id} seen" for survey in result.surveys]
     click.echo(
         f"\n{result.mission.name}, {result.algorithm}, seed {result.seed}: "
-        f"coverage {result.coverage:.3f} (score {result.score:g}, "
-        f"{len(result.collected())} of {len(result.mission.sensors)} sensors)\n"
+        f"coverage {result.coverage:.3f} (score {result.score:g}, {', '.join(done)})\n"
         f"{_read_and_offloaded(result)}"
         f"{lost} of {len(result.vehicles)} vehicles lost, {wrong} wrong declarations, "
         f"{result.link.messages} messages, {result.cpu_s:.2f} CPU-seconds"
@@ -47,6 +50,10 @@ def save_result(result: Result, folder: Path) -> None:
     result.save(folder / RESULT_FILE)
     save_map(result.mission, folder / "map.png", result=result)
     click.echo(f"Saved {folder / RESULT_FILE} and {folder / 'map.png'}", err=True)
+    if result.surveys and result.mission.origin:
+        from amcts_ros.analysis.export.geojson import save_gaps
+
+        click.echo(f"Saved the ground not seen in {save_gaps(result, folder)}", err=True)
 
 
 def _read_and_offloaded(result: Result) -> str:

@@ -9,9 +9,9 @@ from amcts_ros.mission.schema import Mission, Vehicle
 
 def duration_s(mission: Mission) -> float:
     """When the last budget runs out, or for one in legs, about when."""
-    points = np.array([(s.x, s.y) for s in mission.sensors] + [v.start for v in mission.vehicles])
+    points = np.array(mission.work_points + [v.start for v in mission.vehicles])
     across_m = float(np.hypot(*np.ptp(points, axis=0)))
-    dwell_s = max(sensor.dwell_s for sensor in mission.sensors)
+    dwell_s = max((sensor.dwell_s for sensor in mission.sensors), default=0.0)
 
     def lasts_s(vehicle: Vehicle) -> float:
         budget, speed = vehicle.budget, vehicle.speed_m_s

@@ -5,12 +5,11 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from pathlib import Path
+from itertools import product
 from typing import Annotated, Any, Literal
 
 from pydantic import (
     AwareDatetime,
-    BeforeValidator,
     Field,
     ValidationError,
     field_validator,
@@ -23,6 +22,12 @@ from amcts_ros.core.validation import Model
 from amcts_ros.mission.limits import Allowance, Length, MissionTime, Period, Speed, Wait, Worth
 from amcts_ros.mission.sea import Sea
 from amcts_ros.mission.settings import LinkSettings, PlannerSettings
+from amcts_ros.mission.shapes import File as File
+from amcts_ros.mission.shapes import Metres as Metres
+from amcts_ros.mission.shapes import Point as Point
+from amcts_ros.mission.shapes import Region as Region
+from amcts_ros.mission.shapes import Regions as Regions
+from amcts_ros.mission.survey import MAX_PIECES, MAX_SURVEYS, Piece, Survey
 
 MISSION_FORMAT = 1
 MAX_SENSORS = 20_000
@@ -31,34 +36,9 @@ MAX_LEGS = 1000
 MAX_STATIONS = 32
 DEFAULT_RISK = 0.3
 OFFLOAD_RANGE_M = 100.0
-
-
-def _notation(name: str) -> BeforeValidator:
-    """Lets a mission file write a type in more ways, which the method `name` of `Site` reads."""
-    return BeforeValidator(
-        lambda value, info: getattr(info.context, name)(value) if info.context else value
-    )
-
-
-Metres = Annotated[float, Field(ge=-2e7, le=2e7)]
-Point = Annotated[tuple[Metres, Metres], _notation("point")]
-Ring = Annotated[tuple[Point, ...], Field(min_length=3), _notation("ring")]
-Line = Annotated[tuple[Point, ...], Field(min_length=2), _notation("line")]
-Lines = Annotated[tuple[Line, ...], _notation("lines")]
-File = Annotated[Path, _notation("file")]  # for files that name others; a `Mission` names none
+RUN_OPTIONS = ("fleet_size", "planner", "link")
 # A vehicle's name becomes its ROS namespace.
 VehicleName = Annotated[str, Field(pattern=r"^[A-Za-z](_?[A-Za-z0-9])*$", max_length=64)]
-
-
-class Region(Model):
-    """A polygon, with holes if it has any."""
-
-    name: str = ""
-    outline: Ring
-    holes: tuple[Ring, ...] = ()
-
-
-Regions = Annotated[tuple[Region, ...], _notation("regions")]
 
 
 class RiskArea(Model):
@@ -80,6 +60,7 @@ class Sensor(Model):
     depth_m: Length | None = None
     dwell_s: Wait = 0.0
     deadline_s: MissionTime | None = None  # mission time after which reading it is worth nothing
+    piece: Piece | None = None  # set if this stands for a piece of a survey's lane
 
 
 class Station(Model):
@@ -140,6 +121,8 @@ class Vehicle(Model):
     risk: Annotated[float, Field(ge=0, lt=1)] = DEFAULT_RISK
     launch_s: MissionTime = 0.0
     surface: Surfacing | None = None
+    # Its own sonar's swath, in place of each survey's; 0 if it carries none.
+    swath_m: Annotated[float, Field(ge=0, le=20_000)] | None = None
     # For a budget in energy: the power drawn all the time, and for propulsion at `speed_m_s`.
     hotel_w: Annotated[float, Field(ge=0, le=1e6)] = 0.0
     propulsion_w: Annotated[float, Field(ge=0, le=1e6)] = 0.0
@@ -179,7 +162,7 @@ class RoadmapSettings(Model):
 
 
 class Mission(Model):
-    """A field of sensors and the fleet that is to read them."""
+    """Sensors to read and ground to survey, and the fleet that is to do it."""
 
     format: Literal[1] = 1
     name: str = "mission"
@@ -189,7 +172,9 @@ class Mission(Model):
     area: Regions = ()
     keep_outs: Regions = ()
     risk_areas: Annotated[tuple[RiskArea, ...], Field(max_length=100)] = ()
-    sensors: Annotated[tuple[Sensor, ...], Field(min_length=1, max_length=MAX_SENSORS)]
+    # Once its lanes are laid, a mission lists their pieces here too: see `point_sensors`.
+    sensors: Annotated[tuple[Sensor, ...], Field(max_length=MAX_SENSORS + MAX_PIECES)] = ()
+    surveys: Annotated[tuple[Survey, ...], Field(max_length=MAX_SURVEYS)] = ()
     vehicles: Annotated[tuple[Vehicle, ...], Field(min_length=1, max_length=MAX_VEHICLES)]
     stations: Annotated[tuple[Station, ...], Field(max_length=MAX_STATIONS)] = ()
     fleet_size: Annotated[int, Field(ge=1, le=MAX_VEHICLES)] | None = None
@@ -210,16 +195,47 @@ class Mission(Model):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> "Mission":
+        if not (self.sensors or self.surveys):
+            raise ValueError("give sensors or surveys, or there is nothing to do")
+        if len(self.point_sensors) > MAX_SENSORS:
+            raise ValueError(f"a mission has at most {MAX_SENSORS:,} sensors")
         _refuse_repeats("sensor", (sensor.id for sensor in self.sensors))
+        _refuse_repeats("survey", (survey.id for survey in self.surveys))
         _refuse_repeats("vehicle", (vehicle.id for vehicle in self.fleet))
         _refuse_repeats("member", [v.id for v in self.fleet] + [s.id for s in self.stations])
-        if not any(sensor.value for sensor in self.sensors):
-            raise ValueError("every sensor has value 0, so there is nothing to collect")
+        values = [s.value for s in self.point_sensors] + [s.value for s in self.surveys]
+        if all(value == 0 for value in values):
+            kinds = "sensor and survey" if self.surveys else "sensor"
+            raise ValueError(f"every {kinds} has value 0, so there is nothing to collect")
+        if self.surveys and all(vehicle.swath_m == 0 for vehicle in self.vehicles):
+            raise ValueError("every vehicle has swath_m 0, so none has a sonar for the surveys")
+        for survey, swath_m in product(self.surveys, {v.swath_m for v in self.vehicles}):
+            survey.require_filled_by(swath_m or survey.swath_m)
         if self.leg_duration_s and self.sea and self.sea.currents:
             raise ValueError("leg_duration_s fixes every leg's time: it cannot go with a current")
         if self.leg_duration_s and any(v.endurance_s for v in self.vehicles):
             raise ValueError("leg_duration_s fixes every leg's time: give legs, not endurance_s")
         return self
+
+    @property
+    def point_sensors(self) -> tuple[Sensor, ...]:
+        """The sensors that are not pieces of lane."""
+        return tuple(sensor for sensor in self.sensors if not sensor.piece)
+
+    @property
+    def pieces(self) -> dict[int, Piece]:
+        """The pieces of lane, by their place in `sensors`. There are none until they are laid."""
+        return {number: each.piece for number, each in enumerate(self.sensors) if each.piece}
+
+    def pieces_of(self, survey: Survey) -> dict[int, Piece]:
+        """Those of `pieces` that are one survey's."""
+        return {number: each for number, each in self.pieces.items() if each.survey == survey.id}
+
+    @property
+    def work_points(self) -> list[Point]:
+        """Each sensor, and each corner of a survey."""
+        corners = [corner for survey in self.surveys for corner in survey.corners]
+        return [(sensor.x, sensor.y) for sensor in self.sensors] + corners
 
     @property
     def fleet(self) -> tuple[Vehicle, ...]:
@@ -247,6 +263,8 @@ class Mission(Model):
         document = self.model_dump()
         if self.link.slot_s == LinkSettings().slot_s and not self.link.modem:
             del document["link"]["slot_s"]  # so that a modem named now can set it
+        if any(name.split(".")[0] not in RUN_OPTIONS for name in settings):  # lanes may change
+            document["sensors"] = tuple(each for each in document["sensors"] if not each["piece"])
         for name, value in settings.items():
             _assign(document, name.split("."), value, name)
         return validate_mission(document, f"mission {self.name!r} as changed")
@@ -279,6 +297,6 @@ def _assign(node: Any, keys: list[str], value: Any, name: str) -> None:
 
 
 def _refuse_repeats(kind: str, names: Iterable[str]) -> None:
-    name, count = Counter(names).most_common(1)[0]
-    if count > 1:
-        raise ValueError(f"{count} {kind}s are named {name!r}; give each its own id")
+    for name, count in Counter(names).most_common(1):
+        if count > 1:
+            raise ValueError(f"{count} {kind}s are named {name!r}; give each its own id")

@@ -25,6 +25,7 @@ from amcts_ros.model.travel import SLACK, VehicleGraph, home_cost
 from amcts_ros.roadmap.build import build_roadmap
 from amcts_ros.roadmap.graph import Roadmap
 from amcts_ros.roadmap.reach import cheapest_through, connected_sensors, sensors_on
+from amcts_ros.roadmap.surveys.pieces import with_lanes
 from amcts_ros.sea.digest import sea_facts
 
 _LOG = logging.getLogger(__name__)
@@ -36,12 +37,17 @@ class Problem:
 
     def __init__(self, mission: Mission, roadmap: Roadmap | None = None) -> None:
         """`roadmap` spares building it again for a mission that differs only in run options."""
-        self.mission = mission
-        self.fleet = mission.fleet
         self.roadmap = roadmap or build_roadmap(mission)
+        self.mission = mission = with_lanes(mission)
+        self.fleet = mission.fleet
         self.values = np.array([sensor.value for sensor in mission.sensors])
         self.sensor_places = np.array([complex(each.x, each.y) for each in mission.sensors])
-        self.sensor_ranges = np.array([sensor.radius_m for sensor in mission.sensors])
+        self.sensor_ranges = np.array(
+            [
+                math.dist(s.piece.start, s.piece.end) / 2 if s.piece else s.radius_m
+                for s in mission.sensors
+            ]
+        )
         rates = np.array([cost_rates(vehicle) for vehicle in self.fleet])
         # Whether the budget drains with time, and what a metre of still water takes from it.
         self.timed = rates[:, 1] > 0

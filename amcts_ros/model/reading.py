@@ -8,6 +8,7 @@ import numpy as np
 
 from amcts_ros.core.arrays import Floats, inline_kernel, kernel
 from amcts_ros.mission.schema import OFFLOAD_RANGE_M
+from amcts_ros.model.lanes import LaneLog
 from amcts_ros.model.problem import Problem
 from amcts_ros.roadmap.build import horizontal_range
 
@@ -25,7 +26,7 @@ class Visit(NamedTuple):
 class Passage(NamedTuple):
     """What a stretch of track came to."""
 
-    read: list[Visit]  # sensors that need no stop
+    read: list[Visit]  # sensors that need no stop, and pieces of lane
     offloads: list[Visit]  # stations at which it has stayed long enough to deliver
 
 
@@ -36,6 +37,7 @@ class TrackReader:
         self._depth_m, self._least_range_m = problem.fleet[vehicle].depth_m or 0.0, least_range_m
         self._only_at_waypoints = problem.mission.reading == "at_waypoints"
         self._sensors = problem.mission.sensors
+        self._lanes = LaneLog(problem.mission, problem.fleet[vehicle], least_range_m)
         self._entered_s: dict[int, float] = {}  # for each disc that the vehicle is in now
         self._last: Floats = np.full(3, np.nan)
         self.change_mission(problem)
@@ -47,7 +49,7 @@ class TrackReader:
         self._entered_s = {d + added if d >= count else d: s for d, s in self._entered_s.items()}
         self._sensors, self._stations = mission.sensors, mission.stations
         self._discs = _discs(problem, self._depth_m, self._least_range_m)
-        self._widest_m = float(self._discs[:, 2].max())
+        self._widest_m = float(self._discs[:, 2].max(initial=0.0))
 
     def needs_stop(self, sensor: int) -> bool:
         """Whether passing by is not enough to read `sensor`."""
@@ -57,6 +59,9 @@ class TrackReader:
         """Take rows of (time, x, y). Unless `is_seen`, nothing is known of the way to the first."""
         visits = _visits(self._discs, self._widest_m, self._last, rows, is_seen)
         passage, before = Passage([], []), self._entered_s
+        if self._lanes:
+            way = np.vstack([self._last, rows]) if is_seen and self._last[0] <= rows[0, 0] else rows
+            passage.read.extend(Visit(piece, at_s, at_s) for piece, at_s in self._lanes.follow(way))
         self._last, self._entered_s = rows[-1], {}
         for disc, entered_s, until_s, is_from_start, is_to_end in visits:
             entered_s = before.get(disc, entered_s) if is_from_start else entered_s
@@ -91,13 +96,14 @@ def _discs(problem: Problem, depth_m: float, least_range_m: float) -> Floats:
         rows = [
             (sensor.x, sensor.y, horizontal_range(mission, sensor, depth_m) or least_range_m, n)
             for n, sensor in enumerate(mission.sensors)
+            if not sensor.piece
         ]
         rows += [
             (*station.position, OFFLOAD_RANGE_M, n)
-            for n, station in enumerate(mission.stations, len(rows))
+            for n, station in enumerate(mission.stations, len(mission.sensors))
             if station.offload_s is not None
         ]
-        made[key] = np.array(sorted(rows), float)
+        made[key] = np.array(sorted(rows), float).reshape(-1, 4)
     return made[key]
 
 

@@ -5,6 +5,7 @@ import logging
 import subprocess
 import sys
 
+import numpy as np
 from numba.core import event
 
 from amcts_ros.agent.agent import Agent
@@ -12,6 +13,7 @@ from amcts_ros.agent.steps import Command, Input
 from amcts_ros.comms.messages import Message
 from amcts_ros.mission.schema import Budget, Mission, Sensor, Vehicle
 from amcts_ros.model.problem import Problem
+from amcts_ros.model.reading import TrackReader
 from amcts_ros.onboard.navigation.navigator import Navigator
 from amcts_ros.onboard.settings import VehicleSettings
 from amcts_ros.roadmap.waypoints import is_metered
@@ -38,6 +40,8 @@ def compile_for(mission: Mission) -> None:
     _fly_tiny_mission(mission.planner.algorithm, is_metered(mission))
     if mission.sea and mission.sea.currents:
         _fly_tiny_mission(mission.planner.algorithm, metered=True, in_current=True)
+    if mission.surveys:
+        _fly_tiny_survey(bool(mission.sea and mission.sea.currents))
 
 
 def tiny_problem(algorithm: str, metered: bool, in_current: bool = False) -> Problem:
@@ -69,6 +73,15 @@ def _fly_tiny_mission(algorithm: str, metered: bool, in_current: bool = False) -
             inputs += filter(None, [navigator.take_arrival(), navigator.reckoning()])
             said += agent.step(tick, inputs).messages
             navigator.follow(tick, agent.own_progress)
+
+
+@functools.cache
+def _fly_tiny_survey(in_current: bool) -> None:
+    survey = {"id": "s", "line": [(0, 0), (100, 0)], "swath_m": 50}
+    mission = tiny_problem("greedy", True, in_current).mission.with_settings({"surveys": [survey]})
+    problem = Problem(mission)
+    problem.require_feasible()
+    TrackReader(problem, 0, 1.0).follow(np.array([(0.0, 0.0, 0.0), (60.0, 100.0, 0.0)]))
 
 
 def load_kernels(mission: Mission) -> None:

@@ -14,6 +14,8 @@ from amcts_ros.roadmap.graph import Profile, Roadmap
 from amcts_ros.roadmap.legs import Field, Legs, measure_legs
 from amcts_ros.roadmap.links import link_waypoints, require_modest_size
 from amcts_ros.roadmap.reach import connected_sensors, gets_home
+from amcts_ros.roadmap.surveys.pieces import with_lanes
+from amcts_ros.roadmap.surveys.runs import Runs, pieces_seen, run_legs, survey_runs
 from amcts_ros.roadmap.water import depths_needed, every_vehicle, walls, water_of_depth
 from amcts_ros.roadmap.waypoints import Waypoints, given_waypoints, heading_count, sampled_waypoints
 
@@ -23,6 +25,7 @@ def build_roadmap(mission: Mission) -> Roadmap:
     require_modest_size(mission)
     if faults := placement_faults(mission):
         raise InputError("\n".join(faults))
+    mission = with_lanes(mission)
     needs = sorted(set(depths_needed(mission)), reverse=True)
     waters = [water_of_depth(mission, need) for need in needs]
     shores = {need: walls(water) for need, water in zip(needs, waters, strict=True)}
@@ -50,10 +53,13 @@ def horizontal_range(mission: Mission, sensor: Sensor, depth_m: float) -> float:
 
 
 class _Vertices:
-    """Numbers each heading of each waypoint, then the vehicles' starts and recovery points."""
+    """Numbers each heading of each waypoint, each way along each run, then starts and goals."""
 
-    def __init__(self, waypoints: Waypoints, vehicles: tuple[Vehicle, ...]) -> None:
+    def __init__(self, waypoints: Waypoints, vehicles: tuple[Vehicle, ...], runs: Runs) -> None:
         through = [(n, yaw) for n, yaws in enumerate(waypoints.headings) for yaw in yaws]
+        self.runs, self.first_run = runs, len(through)
+        self._waypoint_count = len(waypoints.points) + len(runs.ends)
+        through += [(n // 2 + len(waypoints.points), 0.0) for n in range(runs.ends.size)]
         starts = [(waypoints.starts[v.start], start_yaw(v)) for v in vehicles]
         goals = [(waypoints.recoveries[v.recovery], None) if v.recovery else None for v in vehicles]
         own_starts, own_goals = (
@@ -63,7 +69,9 @@ class _Vertices:
         every = [*through, *own_starts, *own_goals]
         first_goal = len(through) + len(own_starts)
         self.waypoint = np.array([number for number, _ in every], np.int32)
-        self.poses = np.array([(*waypoints.points[n], yaw) for n, yaw in every], float)
+        points = waypoints.points + [(0.0, 0.0)] * len(runs.ends)
+        self.poses = np.array([(*points[n], yaw) for n, yaw in every], float)
+        self.poses[self.first_run : len(through)] = runs.poses
         self.start_of = np.array([len(through) + own_starts.index(s) for s in starts], np.int32)
         self.goal_of = np.array(
             [first_goal + own_goals.index(goal) if goal else -1 for goal in goals], np.int32
@@ -71,7 +79,6 @@ class _Vertices:
         number = np.arange(len(every))
         self._leaving = number[:first_goal]
         self._entering = number[(number < len(through)) | (number >= first_goal)]
-        self._waypoint_count = len(waypoints.points)
 
     def join(self, links: Ints) -> Ints:
         """Rows of (source, target), sorted, for every pair of headings of linked waypoints."""
@@ -85,7 +92,15 @@ class _Vertices:
         ]
         targets = [onward[waypoint] for waypoint in self.waypoint[self._leaving]]
         sources = np.repeat(self._leaving.astype(np.int32), [len(each) for each in targets])
-        return np.column_stack([sources, np.concatenate(targets)])
+        ends = np.column_stack([sources, np.concatenate(targets)])
+        if not len(self.runs.ends):
+            return ends
+        through = np.split(
+            np.arange(self.first_run), np.flatnonzero(np.diff(self.waypoint[: self.first_run])) + 1
+        )
+        legs = run_legs(self.runs, self.first_run, self.poses, through, self.start_of, self.goal_of)
+        pairs = np.unique(np.vstack([ends, legs]) @ np.array([len(self.poses), 1]))
+        return np.column_stack(np.divmod(pairs, len(self.poses))).astype(np.int32)
 
 
 def start_yaw(vehicle: Vehicle) -> float | None:
@@ -98,23 +113,28 @@ def _assemble(
 ) -> Roadmap:
     """`shores` holds the walls for each depth of water that some vehicle needs."""
     vehicles = every_vehicle(mission)
-    vertices = _Vertices(waypoints, vehicles)
+    vertices = _Vertices(waypoints, vehicles, survey_runs(mission))
     ends = vertices.join(link_waypoints(mission, waypoints, long_legs=long_legs))
 
     slant = mission.reading == "in_slant_range"
     kinds = [
-        (vehicle.turn_radius_m, (vehicle.depth_m or 0.0) if slant else 0.0, need)
+        (
+            vehicle.turn_radius_m,
+            (vehicle.depth_m or 0.0) if slant else 0.0,
+            need,
+            vehicle.swath_m if mission.surveys else None,
+        )
         for vehicle, need in zip(vehicles, depths_needed(mission), strict=True)
     ]
     distinct = list(dict.fromkeys(kinds))
     profiles = tuple(
-        Profile(radius, _field(mission, waypoints, vertices, shores[need], depth))
-        for radius, depth, need in distinct
+        Profile(radius, _field(mission, waypoints, vertices, shores[need], depth, swath_m))
+        for radius, depth, need, swath_m in distinct
     )
-    dwell = np.zeros(len(waypoints.points))
+    dwell = np.zeros(len(waypoints.points) + len(vertices.runs.ends))
     for sensor, waypoint in waypoints.of_sensor.items():
         dwell[waypoint] += mission.sensors[sensor].dwell_s
-    station = np.full(len(waypoints.points), -1, np.int32)
+    station = np.full(len(dwell), -1, np.int32)
     for index, waypoint in waypoints.of_station.items():
         station[waypoint] = index
         dwell[waypoint] += mission.stations[index].offload_s or 0.0
@@ -152,10 +172,17 @@ def measured_legs(
 
 
 def _field(
-    mission: Mission, waypoints: Waypoints, vertices: _Vertices, boundary: Floats, depth_m: float
+    mission: Mission,
+    waypoints: Waypoints,
+    vertices: _Vertices,
+    boundary: Floats,
+    depth_m: float,
+    swath_m: float | None,
 ) -> Field:
     discs, at_waypoint = [], defaultdict(list)
     for index, sensor in enumerate(mission.sensors):
+        if sensor.piece:
+            continue
         reach = horizontal_range(mission, sensor, depth_m)
         if mission.reading != "at_waypoints" and not sensor.dwell_s:
             discs.append((sensor.x, sensor.y, reach, index))
@@ -165,7 +192,10 @@ def _field(
             at_waypoint[waypoint].append(index)
     table = np.array(sorted(discs), float).reshape(-1, 4)
     stops = [(v, s) for v, waypoint in enumerate(vertices.waypoint) for s in at_waypoint[waypoint]]
-    stop_vertex, stop_sensor = np.array(stops, np.int32).reshape(-1, 2).T
+    runs, first = vertices.runs, vertices.first_run
+    seen = pieces_seen(mission, runs, swath_m)
+    stops += [(first + 2 * run + way, piece) for run, piece in seen for way in (0, 1)]
+    stop_vertex, stop_sensor = np.array(sorted(stops), np.int32).reshape(-1, 2).T
     # A mission that states its headings is held to them at the ends too.
     free_headings = heading_count(mission) if (mission.roadmap.headings or 0) > 1 else 16
     return Field(
@@ -176,4 +206,5 @@ def _field(
         disc_sensor=table[:, 3].astype(np.int32),
         stop_start=spans(stop_vertex, len(vertices.poses)),
         stop_sensor=stop_sensor.copy(),
+        straights=np.vstack([np.zeros((first, 2)), runs.straights]),
     )

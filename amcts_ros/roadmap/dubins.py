@@ -24,12 +24,17 @@ _GAP_NOISE = 1e-10
 
 
 class Curve(NamedTuple):
-    """Three segments from `start`. Each turns left (1), right (-1) or not at all (0)."""
+    """Three segments from `start`. Each turns left (1), right (-1) or not at all (0).
+
+    A leg of a survey then flies straight along its lane for `lane_m`, at `lane_yaw`.
+    """
 
     start: Pose
     radius: float
     turns: tuple[int, int, int]
     lengths: Triple
+    lane_m: float = 0.0
+    lane_yaw: float = 0.0
 
 
 @kernel
@@ -70,9 +75,11 @@ def word_curve(start: Pose, end: Pose, radius: float, word: int) -> Curve:
         leave = bearing + first * (spread + math.pi / 2)
         join = leave + middle * between
     else:
-        return Curve(start, radius, turns, (math.inf, math.inf, math.inf))
+        return Curve(start, radius, turns, (math.inf, math.inf, math.inf), 0.0, 0.0)
     arc_in, arc_out = wrap(first * (leave - start[2])), wrap(last * (end[2] - join))
-    return Curve(start, radius, turns, (arc_in * radius, between * radius, arc_out * radius))
+    return Curve(
+        start, radius, turns, (arc_in * radius, between * radius, arc_out * radius), 0.0, 0.0
+    )
 
 
 @kernel
@@ -80,13 +87,13 @@ def straight_curve(start: Pose, end: Pose) -> Curve:
     """The line between two positions, for a vehicle that turns on the spot."""
     east, north = end[0] - start[0], end[1] - start[1]
     facing = (start[0], start[1], math.atan2(north, east))
-    return Curve(facing, 0.0, _TURNS[0], (0.0, math.hypot(east, north), 0.0))
+    return Curve(facing, 0.0, _TURNS[0], (0.0, math.hypot(east, north), 0.0), 0.0, 0.0)
 
 
 @kernel
 def curve_length(curve: Curve) -> float:
-    """The length of all three segments."""
-    return curve.lengths[0] + curve.lengths[1] + curve.lengths[2]
+    """The length of all three segments, and of any lane."""
+    return curve.lengths[0] + curve.lengths[1] + curve.lengths[2] + curve.lane_m
 
 
 @kernel
@@ -119,13 +126,17 @@ def pose_at(curve: Curve, distance: float) -> Pose:
         part = min(distance, curve.lengths[segment])
         pose = advance(pose, curve.radius, curve.turns[segment], part)
         distance -= part
+    if curve.lane_m > 0 and distance > 0:
+        pose = advance(
+            (pose[0], pose[1], curve.lane_yaw), 0.0, widen(0), min(distance, curve.lane_m)
+        )
     return pose[0], pose[1], (pose[2] + math.pi) % TAU - math.pi
 
 
 def sample_curve(curve: Curve, turn_step_rad: float = math.radians(15)) -> Floats:
     """Rows of (x, y, yaw) at the ends of each segment, and every `turn_step_rad` in turns."""
     distances = [0.0]
-    for turn, length in zip(curve.turns, curve.lengths, strict=True):
+    for turn, length in zip((*curve.turns, 0), (*curve.lengths, curve.lane_m), strict=True):
         if length > 1e-9:
             pieces = math.ceil(length / curve.radius / turn_step_rad) if turn else 1
             distances.extend(distances[-1] + length * np.arange(1, pieces + 1) / pieces)

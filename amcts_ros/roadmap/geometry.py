@@ -21,6 +21,9 @@ from amcts_ros.roadmap.dubins import (
     wrap,
 )
 
+# The pieces of one lane are in line only as far as their ends, in whole millimetres, allow.
+_ON_LINE_M, _ALIGNED = 0.05, 1e-3
+
 
 @kernel
 def _arc_to(pose: Pose, radius: float, turn: int, x: float, y: float) -> float:
@@ -100,6 +103,12 @@ def closest_approach(curve: Curve, x: float, y: float) -> tuple[float, float]:
         if distance < nearest:
             nearest, where = distance, before + along
         pose, before = advance(pose, curve.radius, turn, length), before + length
+    if curve.lane_m > 0:
+        east, north = math.cos(curve.lane_yaw), math.sin(curve.lane_yaw)
+        along = min(max((x - pose[0]) * east + (y - pose[1]) * north, 0.0), curve.lane_m)
+        distance = math.hypot(x - pose[0] - along * east, y - pose[1] - along * north)
+        if distance < nearest:
+            nearest, where = distance, before + along
     return nearest, where
 
 
@@ -110,7 +119,7 @@ def leg_curve(start: Pose, end: Pose, radius: float, free_headings: int, walls: 
     A yaw of NaN is free: it takes the best of `free_headings` even angles.
     """
     line = straight_curve(start, end)
-    best = Curve(start, radius, line.turns, (0.0, math.inf, 0.0))
+    best = Curve(start, radius, line.turns, (0.0, math.inf, 0.0), 0.0, 0.0)
     if radius == 0:
         return line if is_clear(line, walls) else best
     for leaving in range(free_headings if np.isnan(start[2]) else 1):
@@ -123,6 +132,29 @@ def leg_curve(start: Pose, end: Pose, radius: float, free_headings: int, walls: 
                 if curve_length(curve) < curve_length(best) - 1e-9 and is_clear(curve, walls):
                     best = curve
     return best
+
+
+@kernel
+def lane_curve(
+    start: Pose, end: Pose, straight: Floats, radius: float, free_headings: int, walls: Floats
+) -> Curve:
+    """`leg_curve` for a leg whose last part is straight: a lane, and before it a run-in.
+
+    `straight` holds their lengths. A vehicle that is on the lane's line already flies straight on.
+    """
+    east, north, yaw = math.cos(end[2]), math.sin(end[2]), end[2]
+    ahead = (end[0] - start[0]) * east + (end[1] - start[1]) * north
+    aside = (end[0] - start[0]) * north - (end[1] - start[1]) * east
+    is_aligned = radius == 0 or math.cos(start[2] - yaw) > 1 - _ALIGNED**2 / 2
+    is_on_line = is_aligned and abs(aside) < _ON_LINE_M and ahead > straight[0] - _ON_LINE_M
+    lane_m = straight[0] + straight[1]
+    entry = start if is_on_line else (end[0] - lane_m * east, end[1] - lane_m * north, yaw)
+    lane = straight_curve(entry, end)
+    way = Curve(lane.start, radius, lane.turns, (0.0, 0.0, 0.0), 0.0, 0.0)
+    if not is_on_line:
+        way = leg_curve(start, entry, radius, free_headings, walls)
+    lane_m = curve_length(lane) if is_clear(lane, walls) else math.inf
+    return Curve(way.start, radius, way.turns, way.lengths, lane_m, lane.start[2])
 
 
 @kernel

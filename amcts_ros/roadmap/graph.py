@@ -41,6 +41,29 @@ class Roadmap:
         """The vertex that each leg leaves."""
         return np.repeat(np.arange(len(self.poses), dtype=np.int32), np.diff(self.legs.first))
 
+    @property
+    def straight_m(self) -> Floats:
+        """For each vertex, the survey run and run-in with which every leg into it ends, or 0."""
+        straights = self.profiles[0].field.straights
+        return np.pad(straights.sum(axis=1), (0, len(self.poses) - len(straights)))
+
+    @property
+    def run_lines(self) -> Floats:
+        """For each vertex, (x0, y0, x1, y1) of that straight flight; a point if there is none."""
+        yaws, places = np.nan_to_num(self.poses[:, 2]), self.poses[:, :2]
+        along = np.column_stack([np.cos(yaws), np.sin(yaws)])
+        return np.hstack([places - self.straight_m[:, None] * along, places])
+
+    def chords(self) -> tuple[Floats, Ints]:
+        """Rows of (x0, y0, x1, y1) for the legs, less turns and runs; and each leg's row."""
+        count, ends = len(self.poses), (self.sources, self.legs.target)
+        # The two vertices of a run lie apart, unlike the headings of a waypoint.
+        place = np.where(self.straight_m > 0, count + np.arange(count), self.waypoint)
+        pairs = place[ends[0]] * np.int64(2 * count) + place[ends[1]]
+        _, first, chord_of = np.unique(pairs, return_index=True, return_inverse=True)
+        chords = np.hstack([self.poses[ends[0][first], :2], self.run_lines[ends[1][first], :2]])
+        return chords, chord_of.astype(np.int32)
+
     def leg(self, vehicle: int, source: int, target: int) -> int:
         """The number of the leg between two vertices, or -1 if `vehicle` cannot fly one."""
         if not 0 <= source < len(self.poses):

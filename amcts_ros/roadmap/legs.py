@@ -7,7 +7,7 @@ import numpy as np
 
 from amcts_ros.core.arrays import ONE, Floats, Ints, inline_kernel, kernel, spans, widen
 from amcts_ros.roadmap.dubins import Curve, curve_length
-from amcts_ros.roadmap.geometry import closest_approach, leg_curve
+from amcts_ros.roadmap.geometry import closest_approach, lane_curve, leg_curve
 
 
 class Legs(NamedTuple):
@@ -37,6 +37,8 @@ class Field(NamedTuple):
     # Sensors read by stopping at vertex v: stop_sensor[stop_start[v]:stop_start[v + 1]].
     stop_start: Ints
     stop_sensor: Ints
+    # Up to the last vertex that ends a survey's run: the length of its run, and of its run-in.
+    straights: Floats
 
 
 @inline_kernel
@@ -59,6 +61,9 @@ def curve_between(field: Field, radius: float, source: int, target: int) -> Curv
     start = (field.poses[source, 0], field.poses[source, 1], field.poses[source, 2])
     end = (field.poses[target, 0], field.poses[target, 1], field.poses[target, 2])
     margin = 4 * radius  # no Dubins curve strays farther from its ends' bounding box
+    is_run = target < len(field.straights) and field.straights[target, 0] > 0
+    if is_run:
+        margin += field.straights[target, 0] + field.straights[target, 1]
     west, east = min(start[0], end[0]) - margin, max(start[0], end[0]) + margin
     south, north = min(start[1], end[1]) - margin, max(start[1], end[1]) + margin
     near, count = np.empty_like(field.walls), 0
@@ -69,6 +74,9 @@ def curve_between(field: Field, radius: float, source: int, target: int) -> Curv
         if not (beside or max(y0, y1) < south or min(y0, y1) > north):
             near[count, 0], near[count, 1], near[count, 2], near[count, 3] = x0, y0, x1, y1
             count += 1
+    if is_run:
+        straight = field.straights[target]
+        return lane_curve(start, end, straight, radius, field.free_headings, near[:count])
     return leg_curve(start, end, radius, field.free_headings, near[:count])
 
 
@@ -90,6 +98,7 @@ def measure_legs(field: Field, radius: float, ends: Ints) -> tuple[Floats, Ints,
     """For rows of (source, target): each leg's length, and the sensors that it reads."""
     x, y, ranges = field.discs.T
     reach_m = 4 * radius + float(ranges.max(initial=0.0)) + 1e-3
+    reach_m += float(field.straights.sum(axis=1).max(initial=0.0))
     south_m = float(y.min(initial=math.inf))
     height_m = max(2 * reach_m, (float(y.max(initial=-math.inf)) - south_m) / math.sqrt(len(y) + 1))
     band = ((y - south_m) // height_m).astype(np.int32)

@@ -27,13 +27,15 @@ def leg_hazard(mission: Mission, roadmap: Roadmap) -> Floats:
     """The hazard of each leg's chord, in proportion for its turns; empty with no risk areas."""
     if not mission.risk_areas:
         return np.zeros(0)
-    ends = np.column_stack([roadmap.sources, roadmap.legs.target])
-    _, first, chord_of = np.unique(
-        roadmap.waypoint[ends], axis=0, return_index=True, return_inverse=True
-    )
-    chords = shapely.linestrings(roadmap.poses[ends[first], :2])
-    per_metre = hazard_along(mission, chords) / np.maximum(shapely.length(chords), 1e-9)
-    hazard: Floats = per_metre[chord_of.ravel()] * roadmap.legs.length.min(axis=0)
+
+    def per_metre(ends: Floats) -> Floats:
+        lines = shapely.linestrings(ends.reshape(-1, 2, 2))
+        return np.asarray(hazard_along(mission, lines) / np.maximum(shapely.length(lines), 1e-9))
+
+    (chords, chord_of), lengths = roadmap.chords(), roadmap.legs.length.min(axis=0)
+    run_m = np.minimum(roadmap.straight_m[roadmap.legs.target], lengths)
+    hazard: Floats = per_metre(chords)[chord_of] * (lengths - run_m)
+    hazard += per_metre(roadmap.run_lines)[roadmap.legs.target] * run_m
     return hazard
 
 

@@ -71,6 +71,8 @@ def given_waypoints(mission: Mission) -> Waypoints:
 
     positions = np.array(found.points)
     for index, sensor in enumerate(mission.sensors):
+        if sensor.piece:
+            continue
         # Sensors that share a position take that position's points in turn.
         same = [number for number in at[sensor.x, sensor.y] if number not in ends]
         distances = np.hypot(*(positions - (sensor.x, sensor.y)).T)
@@ -116,6 +118,8 @@ def sampled_waypoints(
         found.recoveries[home] = found.starts[home] if home in found.starts else found.add(home, [])
 
     for index, sensor in enumerate(mission.sensors):
+        if sensor.piece:
+            continue
         more = _even_headings(_RETRY_HEADINGS) if radius and index in missed else []
         for water, wide, narrow in zip(waters, roomy, tight, strict=True):
             if point := _point_in_range((sensor.x, sensor.y), sensor.radius_m, wide):
@@ -134,7 +138,7 @@ def sampled_waypoints(
     if missed and (radius or mission.sea):
         _add_corners(found, polygon_corners(tight[-1]), turning=radius > 0)
 
-    usual = max(len(mission.sensors), 50)
+    usual = max(len(mission.point_sensors), 50)
     if is_metered(mission):
         usual = 20 if rings(waters[0]) else 0
     wanted = mission.roadmap.waypoints
@@ -195,7 +199,10 @@ def _corners(mission: Mission, roomy: list[shapely.Geometry], radius: float) -> 
 
 
 def _bounds(mission: Mission, found: Waypoints) -> tuple[Floats, Floats]:
-    points = np.array([p for region in mission.area for p in region.outline] or found.points)
+    points = np.array(
+        [p for region in mission.area for p in region.outline]
+        or [*found.points, *(corner for each in mission.surveys for corner in each.corners)]
+    )
     return points.min(axis=0), points.max(axis=0)
 
 

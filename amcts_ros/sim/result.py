@@ -16,6 +16,7 @@ from amcts_ros.mission.members import member_names
 from amcts_ros.mission.orders import Amendment
 from amcts_ros.mission.schema import Mission
 from amcts_ros.roadmap.dubins import Curve, Pose
+from amcts_ros.sim.surveyed import SurveyResult, survey_results
 
 RESULT_FORMAT = 1
 RESULT_FILE = "result.json"
@@ -23,7 +24,10 @@ _SAVED_ONLY = {"poses", "last_pose", "legs", "read", "offloaded", "restarts_s", 
 
 
 class FlownLeg(Model):
-    """A finished leg: three segments from `start`, each turning left (1), right (-1) or not."""
+    """A finished leg: three segments from `start`, each turning left (1), right (-1) or not.
+
+    A leg of a survey ends with `lane_m` more of straight flight, at `lane_yaw`.
+    """
 
     start: Pose
     turn_radius_m: float
@@ -31,11 +35,14 @@ class FlownLeg(Model):
     lengths_m: tuple[float, float, float]
     start_s: float
     end_s: float
+    lane_m: float = 0.0
+    lane_yaw: float = 0.0
 
     @classmethod
     def along(cls, curve: Curve, start_s: float, end_s: float) -> "FlownLeg":
         """The leg that follows `curve`."""
         shape = {"turn_radius_m": curve.radius, "turns": curve.turns, "lengths_m": curve.lengths}
+        shape |= {"lane_m": curve.lane_m, "lane_yaw": curve.lane_yaw}
         return cls.model_validate(
             {"start": curve.start, "start_s": start_s, "end_s": end_s} | shape
         )
@@ -43,7 +50,9 @@ class FlownLeg(Model):
     @property
     def curve(self) -> Curve:
         """The leg's shape, for `roadmap.dubins.sample_curve`."""
-        return Curve(self.start, self.turn_radius_m, self.turns, self.lengths_m)
+        return Curve(
+            self.start, self.turn_radius_m, self.turns, self.lengths_m, self.lane_m, self.lane_yaw
+        )
 
 
 class VehicleResult(Model):
@@ -95,7 +104,7 @@ class GivenOrder(Model):
 
 
 class Result(Model):
-    """The outcome of one mission. `score` is the value of the sensors whose data came home."""
+    """The outcome of one mission. `score` is the value of the data that came home."""
 
     format: Literal[1] = 1
     algorithm: str
@@ -108,6 +117,7 @@ class Result(Model):
     link: LinkTraffic
     duration_s: float
     mission_hash: str
+    surveys: tuple[SurveyResult, ...] = ()
     mission: Mission  # as the orders left it
     orders: tuple[GivenOrder, ...] = ()
 
@@ -135,7 +145,9 @@ class Result(Model):
 
     def coverage_at(self, at_s: float) -> float:
         """The paper's instantaneous reward coverage."""
-        return value_of(self.mission, self.collected(at_s)) / value_of(self.mission)
+        surveys = survey_results(self.mission, self.vehicles, at_s)
+        score, total = _score(self.mission, self.collected(at_s), surveys)
+        return score / total
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole result as JSON. A file already there survives a failure to write."""
@@ -175,15 +187,24 @@ def load_result(path: str | os.PathLike[str]) -> Result:
 
 def scored_result(mission: Mission, vehicles: Sequence[VehicleResult], **rest: Any) -> Result:
     """The result of what `vehicles` did. `rest` gives the fields that do not follow from that."""
-    score = value_of(mission, collected_sensors(mission, vehicles))
+    surveys = survey_results(mission, vehicles)
+    score, total = _score(mission, collected_sensors(mission, vehicles), surveys)
     return Result(
         algorithm=mission.planner.algorithm,
-        coverage=score / value_of(mission),
+        coverage=score / total,
+        surveys=surveys,
         score=score,
         vehicles=tuple(vehicles),
         mission=mission,
         **rest,
     )
+
+
+def _score(mission: Mission, ids: set[str], surveys: Sequence[SurveyResult]) -> tuple[float, float]:
+    """The value brought home, and all there is. A survey counts by its ground, not its pieces."""
+    points = {sensor.id for sensor in mission.point_sensors}
+    score = value_of(mission, points & ids) + sum(survey.score for survey in surveys)
+    return score, value_of(mission, points) + sum(survey.value for survey in surveys)
 
 
 def collected_sensors(

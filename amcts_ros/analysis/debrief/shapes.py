@@ -1,6 +1,7 @@
 """The curves of legs, and tracks in time, from the vertices that a bag lists."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -15,7 +16,8 @@ from amcts_ros.roadmap.dubins import (
     sample_curve,
     straight_curve,
 )
-from amcts_ros.roadmap.geometry import leg_curve
+from amcts_ros.roadmap.geometry import lane_curve, leg_curve
+from amcts_ros.roadmap.surveys.runs import survey_runs
 from amcts_ros.roadmap.water import free_water, walls
 
 _FREE_HEADINGS = 16
@@ -32,6 +34,8 @@ class Shapes:
         stated = self._mission.roadmap.headings or 0
         self._free_headings = stated if stated > 1 else _FREE_HEADINGS
         self._has_dwells = any(sensor.dwell_s for sensor in self._mission.sensors)
+        runs = survey_runs(self._mission)
+        self._straights = dict(zip(map(_rounded, runs.poses.tolist()), runs.straights, strict=True))
 
     def start_pose(self, vehicle: int) -> Pose:
         """Where a vehicle waits on deck."""
@@ -40,10 +44,12 @@ class Shapes:
 
     def curve(self, vehicle: int, leg: Leg) -> Curve:
         """The shortest clear curve for `leg` or, failing that, the straight line."""
-        ends = self._pose(leg.source), self._pose(leg.target)
+        start, end = self._pose(leg.source), self._pose(leg.target)
         radius = float(self._fleet[vehicle].turn_radius_m)
-        curve = leg_curve(*ends, radius, self._free_headings, self._walls)
-        return curve if curve_length(curve) < math.inf else straight_curve(*ends)
+        way = radius, self._free_headings, self._walls
+        straight = self._straights.get(_rounded(end))
+        curve = leg_curve(start, end, *way) if straight is None else lane_curve(start, end, straight, *way)
+        return curve if curve_length(curve) < math.inf else straight_curve(start, end)
 
     def seconds(self, vehicle: int, curve: Curve) -> float:
         """How long a curve should take."""
@@ -66,6 +72,10 @@ class Shapes:
     def _pose(self, vertex: int) -> Pose:
         x, y, yaw = self._description.poses[vertex].tolist()
         return x, y, yaw
+
+
+def _rounded(pose: Sequence[float]) -> tuple[float, ...]:
+    return tuple(round(each, 3) for each in pose)
 
 
 def until(track: Floats, end_s: float) -> Floats:

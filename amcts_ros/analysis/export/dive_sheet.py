@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import jinja2
 import numpy as np
 
-from amcts_ros.analysis.export.survey import Files, Route, Survey
+from amcts_ros.analysis.export.contents import Export, Files, Route
 from amcts_ros.analysis.spreadsheet import csv_bytes
 from amcts_ros.mission.schema import Point
 
@@ -28,14 +28,14 @@ class Stop(NamedTuple):
     sensor_depth_m: float | None = None
 
 
-def sheet_files(survey: Survey) -> Files:
+def sheet_files(export: Export) -> Files:
     """One page for each vehicle in one file, and one table for all."""
-    sheets = [_sheet(survey, route) for route in survey.routes]
+    sheets = [_sheet(export, route) for route in export.routes]
     rows = [row for sheet in sheets for row in sheet["rows"]]
     templates = jinja2.Environment(autoescape=True, trim_blocks=True)
     templates.filters.update(clock=_clock, nautical=_nautical)
     page = templates.from_string(_TEMPLATE.read_text(encoding="utf-8")).render(
-        result=survey.result, sheets=sheets
+        result=export.result, sheets=sheets
     )
     return {
         "dive-sheets.html": page.encode(),
@@ -43,14 +43,19 @@ def sheet_files(survey: Survey) -> Files:
     }
 
 
-def stops_of(survey: Survey, route: Route) -> list[Stop]:
+def stops_of(export: Export, route: Route) -> list[Stop]:
     """The launch, each sensor read, each delivery and the end, in order of time."""
-    mission, vehicle, outcome = survey.result.mission, route.vehicle, route.outcome
+    mission, vehicle, outcome = export.result.mission, route.vehicle, route.outcome
     sensors = {sensor.id: sensor for sensor in mission.sensors}
     launch_s = outcome.legs[0].start_s if outcome.legs else vehicle.launch_s
     stops = []
     for name, read_s in outcome.read.items():
         s = sensors[name]
+        if s.piece:  # it is done at whichever end the vehicle then is
+            times, x, y = np.array(outcome.track or [(read_s, s.x, s.y)]).T
+            there = float(np.interp(read_s, times, x)), float(np.interp(read_s, times, y))
+            stops.append(Stop(read_s, "end of lane", name, there, route.depth_m))
+            continue
         arrival_s = max(read_s - s.dwell_s, launch_s)
         stops.append(Stop(arrival_s, "read", name, (s.x, s.y), route.depth_m, s.dwell_s, s.depth_m))
     end = outcome.last_pose[:2]
@@ -70,8 +75,8 @@ def stops_of(survey: Survey, route: Route) -> list[Stop]:
     return [Stop(launch_s, "launch", "", outcome.poses[0][:2], 0.0), *sorted(stops), last]
 
 
-def _sheet(survey: Survey, route: Route) -> dict[str, Any]:
-    stops = stops_of(survey, route)
+def _sheet(export: Export, route: Route) -> dict[str, Any]:
+    stops = stops_of(export, route)
     line = np.array([point[:2] for point in route.points])
     places = np.array([stop.position for stop in stops])
     low, high = np.vstack([line, places]).min(axis=0), np.vstack([line, places]).max(axis=0)
@@ -82,19 +87,19 @@ def _sheet(survey: Survey, route: Route) -> dict[str, Any]:
 
     return {
         "route": route,
-        "rows": [_row(survey, route, number, stop) for number, stop in enumerate(stops)],
+        "rows": [_row(export, route, number, stop) for number, stop in enumerate(stops)],
         "sketch": {"line": sketched(line), "stops": sketched(places), "span_m": span_m},
     }
 
 
-def _row(survey: Survey, route: Route, number: int, stop: Stop) -> dict[str, Any]:
+def _row(export: Export, route: Route, number: int, stop: Stop) -> dict[str, Any]:
     row = {"vehicle": route.vehicle.id, "stop": number, "kind": stop.kind, "name": stop.name}
-    if survey.origin:
-        row["latitude"], row["longitude"] = survey.place(stop.position)
+    if export.origin:
+        row["latitude"], row["longitude"] = export.place(stop.position)
     row["x_m"], row["y_m"] = (round(metres, 1) + 0.0 for metres in stop.position)
     row |= {"depth_m": stop.depth_m, "sensor_depth_m": stop.sensor_depth_m}
     row |= {"arrival_s": round(stop.arrival_s, 1), "wait_s": stop.wait_s}
-    if start := survey.result.mission.start_time:
+    if start := export.result.mission.start_time:
         time = start.astimezone(timezone.utc) + timedelta(seconds=stop.arrival_s)
         row["arrival_utc"] = f"{time:%Y-%m-%dT%H:%M:%SZ}"
     return row

@@ -6,8 +6,9 @@ surface. So positions have two, and depth is the property `depth_m`.
 
 import json
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,40 +16,85 @@ import shapely
 from shapely.affinity import translate
 from shapely.geometry.polygon import orient
 
-from amcts_ros.analysis.export.survey import Files, Survey
+from amcts_ros.analysis.export.contents import Export, Files
+from amcts_ros.analysis.surveys.gaps import Patch
+from amcts_ros.core.errors import InputError
+from amcts_ros.core.files import write_together
 from amcts_ros.mission.schema import Point, Region
+from amcts_ros.sim.result import Result
 
+GAPS_FILE = "gaps.geojson"
 _LONGEST_EDGE_M = 1000.0
 
 
-def geojson_files(survey: Survey) -> Files:
-    features = ",\n".join(json.dumps(feature, ensure_ascii=False) for feature in _features(survey))
-    text = f'{{"type": "FeatureCollection", "features": [\n{features}\n]}}\n'
-    return {"routes.geojson": text.encode()}
+def geojson_files(export: Export) -> Files:
+    """Everything in one file; and a survey's gaps in one of their own, to be surveyed next."""
+    files = {"routes.geojson": _collection(_features(export))}
+    return files | _gaps_file(export) if export.patches else files
 
 
-def _features(survey: Survey) -> Iterator[dict[str, Any]]:
-    def feature(kind: str, name: str, shape: str, parts: list[Any], **facts: Any) -> dict[str, Any]:
-        is_multi = len(parts) > 1
-        geometry = {
-            "type": "Multi" * is_multi + shape,
-            "coordinates": parts if is_multi else parts[0],
-        }
-        properties = {"kind": kind, "name": name, **facts}
-        return {"type": "Feature", "properties": properties, "geometry": geometry}
+def save_gaps(result: Result, folder: Path) -> Path:
+    """Write only the gaps of a mission that has an origin, and return the file."""
+    try:
+        write_together(
+            folder, _gaps_file(Export(result, [], result.mission.origin, 0.0, None, moos_utm=False))
+        )
+    except OSError as error:
+        raise InputError(f"cannot write to {folder}: {error.strerror}") from None
+    return folder / GAPS_FILE
 
-    for route in survey.routes:
-        line = [survey.place(point)[::-1] for point in route.points]
+
+def _gaps_file(export: Export) -> Files:
+    return {GAPS_FILE: _collection(_patch(p, export) for p in export.patches if p.kind == "gap")}
+
+
+def _collection(features: Iterable[dict[str, Any]]) -> bytes:
+    rows = ",\n".join(json.dumps(feature, ensure_ascii=False) for feature in features)
+    return f'{{"type": "FeatureCollection", "features": [\n{rows}\n]}}\n'.encode()
+
+
+def _feature(kind: str, name: str, shape: str, parts: list[Any], **facts: Any) -> dict[str, Any]:
+    is_multi = len(parts) != 1
+    geometry = {
+        "type": f"Multi{shape}" if is_multi else shape,
+        "coordinates": parts if is_multi else parts[0],
+    }
+    properties = {"kind": kind, "name": name, **facts}
+    return {"type": "Feature", "properties": properties, "geometry": geometry}
+
+
+def _patch(patch: Patch, export: Export) -> dict[str, Any]:
+    shape = "Polygon" if patch.shape.area else "LineString"
+    return _feature(patch.kind, patch.survey, shape, parts_of(patch, export), **patch.facts)
+
+
+def parts_of(patch: Patch, export: Export) -> list[Any]:
+    """A patch's polygons, or its lines, in longitude and latitude."""
+    parts: list[Any] = []
+    for part in shapely.get_parts(patch.shape):
+        if part.area:
+            outline, *holes = (tuple(ring.coords) for ring in shapely.get_rings(part))
+            parts += polygons_of(Region(outline=outline, holes=tuple(holes)), export)
+        else:
+            points = part.segmentize(_LONGEST_EDGE_M).coords
+            parts += _cut_line([export.place(point)[::-1] for point in points])
+    return parts
+
+
+def _features(export: Export) -> Iterator[dict[str, Any]]:
+    for route in export.routes:
+        line = [export.place(point)[::-1] for point in route.points]
         shape, parts = ("LineString", _cut_line(line)) if len(line) > 1 else ("Point", line)
-        yield feature("route", route.vehicle.id, shape, parts, **route.facts)
+        yield _feature("route", route.vehicle.id, shape, parts, **route.facts)
         if route.outcome.lost:
-            where = survey.place(route.outcome.last_pose)[::-1]
-            yield feature("loss", route.vehicle.id, "Point", [where], at_s=route.outcome.lost_at_s)
-    for sensor in survey.result.mission.sensors:
-        where = survey.place((sensor.x, sensor.y))[::-1]
-        yield feature("sensor", sensor.id, "Point", [where], **survey.sensor_facts(sensor))
-    for kind, region in survey.regions():
-        yield feature(kind, region.name, "Polygon", polygons_of(region, survey))
+            where = export.place(route.outcome.last_pose)[::-1]
+            yield _feature("loss", route.vehicle.id, "Point", [where], at_s=route.outcome.lost_at_s)
+    for sensor in export.result.mission.point_sensors:
+        where = export.place((sensor.x, sensor.y))[::-1]
+        yield _feature("sensor", sensor.id, "Point", [where], **export.sensor_facts(sensor))
+    for kind, region in export.regions():
+        yield _feature(kind, region.name, "Polygon", polygons_of(region, export))
+    yield from (_patch(patch, export) for patch in export.patches)
 
 
 def _cut_line(line: list[Point]) -> list[list[Point]]:
@@ -65,11 +111,11 @@ def _cut_line(line: list[Point]) -> list[list[Point]]:
     return parts
 
 
-def polygons_of(region: Region, survey: Survey) -> list[list[list[list[float]]]]:
+def polygons_of(region: Region, export: Export) -> list[list[list[list[float]]]]:
     """Closed rings of longitude and latitude, outlines anticlockwise, cut at the antimeridian."""
-    shape = _on_the_map(region.outline, survey)
+    shape = _on_the_map(region.outline, export)
     for hole in region.holes:
-        shape = shape.difference(_on_the_map(hole, survey))
+        shape = shape.difference(_on_the_map(hole, export))
     polygons = [orient(part) for part in shapely.get_parts(shape) if part.area]
     return [
         [np.round(ring.coords, 8).tolist() for ring in (polygon.exterior, *polygon.interiors)]
@@ -77,9 +123,9 @@ def polygons_of(region: Region, survey: Survey) -> list[list[list[list[float]]]]
     ]
 
 
-def _on_the_map(ring: Sequence[Point], survey: Survey) -> shapely.Geometry:
+def _on_the_map(ring: Sequence[Point], export: Export) -> shapely.Geometry:
     corners = shapely.LinearRing(ring).segmentize(_LONGEST_EDGE_M).coords
-    north, east = np.array([survey.place(corner) for corner in corners]).T
+    north, east = np.array([export.place(corner) for corner in corners]).T
     east = np.unwrap(east, period=360)
     outline = list(zip(east, north, strict=True))
     if abs(east[-1] - east[0]) > 180:  # It goes round a pole.

@@ -6,13 +6,13 @@ from typing import Any
 
 import shapely
 
+from amcts_ros.analysis.export.contents import Export, Files, Route
 from amcts_ros.analysis.export.fence import (
     MOST_CORNERS,
     fenced_water,
     shores_around,
     simplified_shores,
 )
-from amcts_ros.analysis.export.survey import Files, Route, Survey
 from amcts_ros.drivers.autopilots.mavlink.items import (
     CAPACITY,
     NAV_WAYPOINT,
@@ -29,34 +29,34 @@ _QGC_RELATIVE_ALTITUDE = 1
 _FLOAT_PARAMETER = 9
 
 
-def plan_files(survey: Survey) -> Files:
+def plan_files(export: Export) -> Files:
     """A mission with its geofence for each vehicle."""
     return {
-        f"{route.vehicle.id}.plan": (json.dumps(_plan(route, survey), indent=1) + "\n").encode()
-        for route in survey.moving_routes
+        f"{route.vehicle.id}.plan": (json.dumps(_plan(route, export), indent=1) + "\n").encode()
+        for route in export.moving_routes
     }
 
 
-def wpl_files(survey: Survey) -> Files:
+def wpl_files(export: Export) -> Files:
     """A mission for each vehicle."""
-    return {f"{route.vehicle.id}.waypoints": _wpl(route, survey) for route in survey.moving_routes}
+    return {f"{route.vehicle.id}.waypoints": _wpl(route, export) for route in export.moving_routes}
 
 
-def params_files(survey: Survey) -> Files:
+def params_files(export: Export) -> Files:
     """ArduSub's default speed, to which it returns whenever AUTO is entered, for QGroundControl."""
     return {
         f"{route.vehicle.id}.params": (
             "# Vehicle-Id Component-Id Name Value Type\n"
             f"1\t1\tWPNAV_SPEED\t{100 * route.vehicle.speed_m_s:g}\t{_FLOAT_PARAMETER}\n"
         ).encode()
-        for route in survey.moving_routes
+        for route in export.moving_routes
     }
 
 
-def warn_of_long_missions(survey: Survey) -> None:
+def warn_of_long_missions(export: Export) -> None:
     """Name each mission that a usual board has no room for."""
-    for route in survey.moving_routes:
-        if (count := len(_items(route, survey)) + 1) > CAPACITY:
+    for route in export.moving_routes:
+        if (count := len(_items(route, export)) + 1) > CAPACITY:
             _log.warning(
                 "%s has %d mission items, and many ArduPilot boards hold about %d. Give it a "
                 "smaller budget, or fly it by `amcts vehicle --autopilot`, a leg at a time.",
@@ -64,29 +64,29 @@ def warn_of_long_missions(survey: Survey) -> None:
             )
 
 
-def _home(route: Route, survey: Survey) -> MissionItem:
-    return home_item(survey.place(route.points[0]), survey.altitude_m(0))
+def _home(route: Route, export: Export) -> MissionItem:
+    return home_item(export.place(route.points[0]), export.altitude_m(0))
 
 
-def _items(route: Route, survey: Survey) -> list[MissionItem]:
+def _items(route: Route, export: Export) -> list[MissionItem]:
     waypoints = [
-        goto_item(survey.place(point), route.depth_m, point.hold_s, route.capture_radius_m)
+        goto_item(export.place(point), route.depth_m, point.hold_s, route.capture_radius_m)
         for point in route.waypoints
     ]
     return with_speed(waypoints, route.vehicle.speed_m_s)
 
 
-def _wpl(route: Route, survey: Survey) -> bytes:
+def _wpl(route: Route, export: Export) -> bytes:
     lines = ["QGC WPL 110"]
-    for index, item in enumerate([_home(route, survey), *_items(route, survey)]):
+    for index, item in enumerate([_home(route, export), *_items(route, export)]):
         params = (f"{param or 0:.8f}" for param in item.params)
         is_current = "1" if index == 0 else "0"
         lines.append("\t".join(map(str, (index, is_current, *item[:2], *params, 1))))
     return "\n".join([*lines, ""]).encode()
 
 
-def _plan(route: Route, survey: Survey) -> dict[str, Any]:
-    items = _items(route, survey)
+def _plan(route: Route, export: Export) -> dict[str, Any]:
+    items = _items(route, export)
     return {
         "fileType": "Plan",
         "version": 1,
@@ -98,10 +98,10 @@ def _plan(route: Route, survey: Survey) -> dict[str, Any]:
             "globalPlanAltitudeMode": _QGC_RELATIVE_ALTITUDE,
             "cruiseSpeed": route.vehicle.speed_m_s,
             "hoverSpeed": route.vehicle.speed_m_s,
-            "plannedHomePosition": _home(route, survey).params[-3:],
+            "plannedHomePosition": _home(route, export).params[-3:],
             "items": [_simple_item(number, item) for number, item in enumerate(items, 1)],
         },
-        "geoFence": {"version": 2, "circles": [], "polygons": _fences(route, survey)},
+        "geoFence": {"version": 2, "circles": [], "polygons": _fences(route, export)},
         "rallyPoints": {"version": 2, "points": []},
     }
 
@@ -117,10 +117,10 @@ def _simple_item(number: int, item: MissionItem) -> dict[str, Any]:
     }
 
 
-def _fences(route: Route, survey: Survey) -> list[dict[str, Any]]:
+def _fences(route: Route, export: Export) -> list[dict[str, Any]]:
     """The shores of the water that the vehicle starts in. A fence polygon can have no holes."""
     line = shapely.LineString([point[:2] for point in route.waypoints])
-    water = fenced_water(survey.result.mission)
+    water = fenced_water(export.result.mission)
     shores = shores_around(line, water)
     if (corners := sum(map(len, shores))) > MOST_CORNERS:
         simpler = simplified_shores(line, water)
@@ -136,7 +136,7 @@ def _fences(route: Route, survey: Survey) -> list[dict[str, Any]]:
         {
             "version": 1,
             "inclusion": bool(shapely.linearrings(ring).is_ccw),
-            "polygon": [survey.place(corner) for corner in ring.tolist()],
+            "polygon": [export.place(corner) for corner in ring.tolist()],
         }
         for ring in shores
     ]

@@ -2,7 +2,7 @@
 
 import math
 
-from amcts_ros.analysis.export.survey import Files, Route, Survey
+from amcts_ros.analysis.export.contents import Export, Files, Route
 from amcts_ros.analysis.routes import Waypoint
 from amcts_ros.drivers.autopilots.moos.behaviours import station_keeping
 from amcts_ros.drivers.autopilots.moos.grid import HelmGrid, utm_zone
@@ -14,18 +14,18 @@ _LEAD_M = 8
 _HOLD_RADII_M = (5.0, 20.0)  # the least and the most
 
 
-def moos_files(survey: Survey) -> Files:
+def moos_files(export: Export) -> Files:
     """A behaviour file for each vehicle."""
-    grid = HelmGrid(survey.origin, survey.moos_origin, is_utm=survey.moos_utm)
+    grid = HelmGrid(export.origin, export.moos_origin, is_utm=export.moos_utm)
     return {
         f"{route.vehicle.id}.bhv": "\n".join(
-            [*_preface(route, grid, survey), *_behaviours(route, grid, survey), ""]
+            [*_preface(route, grid, export), *_behaviours(route, grid, export), ""]
         ).encode()
-        for route in survey.moving_routes
+        for route in export.moving_routes
     }
 
 
-def _preface(route: Route, grid: HelmGrid, survey: Survey) -> list[str]:
+def _preface(route: Route, grid: HelmGrid, export: Export) -> list[str]:
     deepest_m = max(math.ceil(2 * route.depth_m), 100)
     lines = [
         f"The route of {route.vehicle.id}.",
@@ -42,20 +42,20 @@ def _preface(route: Route, grid: HelmGrid, survey: Survey) -> list[str]:
             f"  LatOrigin  = {grid.datum.latitude:.8f}",
             f"  LongOrigin = {grid.datum.longitude:.8f}",
             f"x and y are offsets from it in UTM zone {zone}, as with USE_UTM, the default."
-            if survey.moos_utm
+            if export.moos_utm
             else "x and y are metres true east and north of it, for a build without USE_UTM.",
         ]
     return [f"// {line}" for line in lines]
 
 
-def _behaviours(route: Route, grid: HelmGrid, survey: Survey) -> list[str]:
+def _behaviours(route: Route, grid: HelmGrid, export: Export) -> list[str]:
     stages: list[tuple[str, dict[str, object]]] = []
     for stretch in _stretches(route.waypoints):
         pairs = ["{:.2f},{:.2f}".format(*grid.to_helm(point)) for point in stretch]
         stages.append(("BHV_Waypoint", _transit(route, pairs)))
         if (end := stretch[-1]).hold_s:
             hold = {"station_pt": pairs[-1], "duration": f"{end.hold_s:g}"}
-            radii = station_keeping(_hold_radius_m(end, survey), route.vehicle.speed_m_s)
+            radii = station_keeping(_hold_radius_m(end, export), route.vehicle.speed_m_s)
             stages.append(("BHV_StationKeep", {**hold, "duration_idle_decay": "false", **radii}))
     lines = ["", "initialize DEPLOY = false", f"initialize {_STAGE} = 0"]
     for number, (kind, params) in enumerate(stages):
@@ -75,9 +75,9 @@ def _behaviours(route: Route, grid: HelmGrid, survey: Survey) -> list[str]:
     ]
 
 
-def _hold_radius_m(point: Waypoint, survey: Survey) -> float:
+def _hold_radius_m(point: Waypoint, export: Export) -> float:
     """How far the vehicle may stray and still reach each sensor that it waits for."""
-    sensors = (sensor for sensor in survey.result.mission.sensors if sensor.dwell_s)
+    sensors = (sensor for sensor in export.result.mission.sensors if sensor.dwell_s)
     slacks_m = (sensor.radius_m - math.dist(point[:2], (sensor.x, sensor.y)) for sensor in sensors)
     least_m, most_m = _HOLD_RADII_M
     return max(min([most_m, *(slack for slack in slacks_m if slack >= 0)]), least_m)

@@ -11,6 +11,7 @@ from amcts_ros.mission.schema import Mission, Sensor
 
 _MOST_OFF_ROUTE_M = 4.0
 _LONGEST_STEP_M = 1000.0  # over which a straight line in degrees is straight in metres too
+_SHORTEST_LANE_M = 30.0
 _READING_MARGIN_M = 3.0  # an autopilot turns a little before each point
 
 
@@ -35,6 +36,9 @@ def needed_points(
         return chord.length <= _LONGEST_STEP_M and is_in_range and water.covers(chord)
 
     kept = sorted({0, len(points) - 1} | {n for n, point in enumerate(points) if point.hold_s})
+    if mission.surveys:  # a lane that is a little askew leaves a gap
+        straight = np.flatnonzero(np.hypot(*np.diff(xy, axis=0).T) >= _SHORTEST_LANE_M)
+        kept = sorted({*kept, *straight.tolist(), *(straight + 1).tolist()})
     spans = list(pairwise(kept))
     while spans:
         first, last = spans.pop()

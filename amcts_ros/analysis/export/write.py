@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Literal
 
+from amcts_ros.analysis.export.contents import Export, Files, Route, routes_of
 from amcts_ros.analysis.export.dive_sheet import sheet_files
 from amcts_ros.analysis.export.geojson import geojson_files
 from amcts_ros.analysis.export.markup import gpx_files, kml_files
@@ -17,7 +18,6 @@ from amcts_ros.analysis.export.mavlink import (
     wpl_files,
 )
 from amcts_ros.analysis.export.moos import moos_files
-from amcts_ros.analysis.export.survey import Files, Route, Survey, routes_of
 from amcts_ros.analysis.export.tables import csv_files, xlsx_files
 from amcts_ros.core.errors import InputError, suggestion
 from amcts_ros.core.files import write_together
@@ -28,7 +28,7 @@ from amcts_ros.sim.result import Result
 
 _log = logging.getLogger(__name__)
 
-_WRITERS: dict[str, Callable[[Survey], Files]] = {
+_WRITERS: dict[str, Callable[[Export], Files]] = {
     "geojson": geojson_files,
     "kml": kml_files,
     "gpx": gpx_files,
@@ -73,13 +73,13 @@ def export_routes(
         raise InputError("the result is damaged: its vehicles are not those of its mission")
     placed = _placed_origin(result, origin, moos_origin)
     routes = _chosen_routes(routes_of(result, turn_step_deg), vehicles)
-    survey = Survey(result, routes, placed, surface_m, _origin(moos_origin), moos_grid == "utm")
+    export = Export(result, routes, placed, surface_m, _origin(moos_origin), moos_grid == "utm")
     chosen = _chosen_formats(formats, placed)
-    files = {name: data for kind in chosen for name, data in _WRITERS[kind](survey).items()}
+    files = {name: data for kind in chosen for name, data in _WRITERS[kind](export).items()}
     if any(kind in _FOR_AUTOPILOTS for kind in chosen):
         _warn_of_unfinished(routes)
     if any(kind in _MAVLINK for kind in chosen):
-        warn_of_long_missions(survey)
+        warn_of_long_missions(export)
     return _write(files, Path(folder), overwrite)
 
 

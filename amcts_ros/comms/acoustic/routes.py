@@ -21,6 +21,7 @@ class RouteCode:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._roadmap = problem.roadmap
+        self._straight_m = problem.roadmap.straight_m  # so that the next lane ranks first
         self._turnings: dict[tuple[int, int], list[int]] = {}
         # The same few routes are tried, sent and relayed over and over.
         self.bits = functools.lru_cache(_ROUTES_KEPT)(self._bits)
@@ -85,8 +86,9 @@ class RouteCode:
         if key not in self._turnings:
             legs = self._roadmap.legs
             span = slice(legs.first[vertex], legs.first[vertex + 1])
+            way_m = legs.length[key[0], span] - self._straight_m[legs.target[span]]
             # Rounded as for the mission hash, so that all who share it rank the legs alike.
-            millimetres = np.floor(1000 * legs.length[key[0], span] + 0.4142)
+            millimetres = np.floor(1000 * way_m + 0.4142)
             ranked = np.argsort(millimetres, kind="stable")
             self._turnings[key] = legs.target[span][ranked[millimetres[ranked] < math.inf]].tolist()
         return self._turnings[key]

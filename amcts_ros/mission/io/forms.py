@@ -31,7 +31,7 @@ def _optional(model: type[BaseModel], without: tuple[str, ...] = (), **types: An
     return create_model(f"Optional{model.__name__}", __base__=Model, **fields)
 
 
-SensorTraits = _optional(Sensor, without=("id", "x", "y"))
+SensorTraits = _optional(Sensor, without=("id", "x", "y", "piece"))
 _Columns = create_model(
     "_Columns", __base__=Model, **dict.fromkeys(COLUMN_ROLES, (str | None, None))
 )  # type: ignore[call-overload]
@@ -88,7 +88,7 @@ class SiteKeys(_optional(Mission, **dict.fromkeys(Mission.model_fields, Any))): 
     """All the keys of a mission file. Those that need no origin to be read are checked here."""
 
     origin: WrittenPosition | None = None
-    sensors: Annotated[SensorSource | WrittenSensor, by_form(_form_of_sensors)]
+    sensors: Annotated[SensorSource | WrittenSensor, by_form(_form_of_sensors)] | None = None
     area: WrittenShapes | None = None
     keep_outs: WrittenShapes | None = None
     vehicles: Any

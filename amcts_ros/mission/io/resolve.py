@@ -19,6 +19,7 @@ from amcts_ros.mission.io.readers.content import open_content
 from amcts_ros.mission.io.readers.stations import name_unnamed, refuse_strays
 from amcts_ros.mission.io.readers.tables.columns import NO_COLUMN
 from amcts_ros.mission.io.site import Site, WrittenPosition, shapes_of
+from amcts_ros.mission.io.surveys import survey_shapes, with_priors
 from amcts_ros.mission.limits import MAX_DISTANCE_FROM_ORIGIN_M
 from amcts_ros.mission.random_field import random_sensors
 from amcts_ros.mission.schema import MISSION_FORMAT, Mission, Region
@@ -33,12 +34,17 @@ def resolve_mission(document: Document) -> Mission:
     file = document.path
     document.require_format("mission", MISSION_FORMAT)
     written = document.validate(SiteKeys, Site(file.parent))
-    source = _long_form(written.sensors)
+    if not (written.sensors or written.surveys):
+        raise InputError(f"{file}: give sensors or surveys, or there is nothing to do")
+    source = _long_form(written.sensors or [])
     listed = _listed_sensors(source, f"{file}: sensors")
     if source.file and not written.origin and listed[0].position.geographic:
         listed = _on_the_fleets_grid(document, source, listed)
     area = shapes_of(written.area, f"{file}: area", readers.read_shapes)
-    site = Site(file.parent, _origin(written.origin, listed, area, file))
+    site = Site(
+        file.parent,
+        _origin(written.origin, listed, area or survey_shapes(written.surveys, file.parent), file),
+    )
     keys = {"name": file.stem, **document.keys, "origin": site.projector.origin}
     keys["area"] = site.projector.regions(area)
     keep_outs = shapes_of(written.keep_outs, f"{file}: keep_outs", readers.read_shapes)
@@ -52,7 +58,7 @@ def resolve_mission(document: Document) -> Mission:
     keys.pop("vehicle_defaults", None)
     if isinstance(keys.get("roadmap"), dict) and "file" in keys["roadmap"]:
         keys["roadmap"] = _with_graph(keys["roadmap"], site, file)
-    return document.validate(Mission, site, keys)
+    return with_priors(document.validate(Mission, site, keys), file.parent)
 
 
 def _with_graph(roadmap: dict[str, Any], site: Site, file: Path) -> dict[str, Any]:

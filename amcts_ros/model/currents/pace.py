@@ -6,10 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from amcts_ros.core.arrays import Bools, Floats, Ints, kernel
+from amcts_ros.model.cost import at_time
 from amcts_ros.model.currents.bends import Swimmer, bend, half_waves, line_seconds
 from amcts_ros.model.currents.corridor import corridor
 from amcts_ros.sea.current import current_at
 
+_RUN_PIECES = 6
 _SLIGHT_TURN = 0.005  # of a leg's length: its turns then hardly leave the chord's direction
 
 
@@ -72,3 +74,30 @@ def pace_legs(
                 total_s += turning_m[leg] * speed / (speed * speed - strongest * strongest)
                 pace[time, leg] = total_s / lengths[leg] if lengths[leg] > 0 else 1 / speed
     return pace
+
+
+@kernel
+def add_runs(
+    swimmer: Swimmer,
+    times_s: Floats,
+    run_lines: Floats,
+    targets: Ints,
+    run_m: Floats,
+    lengths: Floats,
+    pace: NDArray[np.float32],
+) -> None:
+    """Turn the pace of each leg up to its survey run into that of the whole leg."""
+    run_pace, unbent = np.zeros((1, len(times_s), len(run_lines))), np.zeros(_RUN_PIECES + 1)
+    for vertex in range(len(run_lines)):
+        x0, y0, x1, y1 = run_lines[vertex]
+        length = math.hypot(x1 - x0, y1 - y0)
+        for time in range(len(times_s) if length > 0 else 0):
+            seconds = line_seconds(swimmer, (x0, y0, x1, y1), unbent, times_s[time])
+            run_pace[0, time, vertex] = seconds / length
+    slice_s = times_s[1] if len(times_s) > 1 else 1.0
+    for leg in np.flatnonzero((run_m > 0) & (lengths < math.inf)):
+        for time in range(len(times_s)):
+            if pace[time, leg] < math.inf:
+                seconds = pace[time, leg] * (lengths[leg] - run_m[leg])
+                seconds += run_m[leg] * at_time(run_pace, 0, targets[leg], time + seconds / slice_s)
+                pace[time, leg] = seconds / lengths[leg]

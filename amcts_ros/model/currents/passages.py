@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from amcts_ros.core.arrays import Floats, Ints, spans
 from amcts_ros.model.currents.bends import Swimmer, bend, half_waves
 from amcts_ros.model.currents.corridor import corridor
-from amcts_ros.model.currents.pace import pace_legs, time_chords
+from amcts_ros.model.currents.pace import add_runs, pace_legs, time_chords
 from amcts_ros.roadmap.dubins import curve_length, sample_curve
 from amcts_ros.roadmap.geometry import leg_curve
 from amcts_ros.roadmap.graph import Roadmap
@@ -36,10 +36,8 @@ class Passages:
         profile, field = roadmap.profiles[roadmap.profile_of[vehicle]], swimmer.field
         self._profile, self._walls = profile, np.vstack([profile.field.walls, fences])
         self._lengths = roadmap.legs.length[roadmap.profile_of[vehicle]]
-        sources, targets = roadmap.sources, roadmap.legs.target
-        pairs = roadmap.waypoint[sources] * np.int64(len(roadmap.poses)) + roadmap.waypoint[targets]
-        _, first, self._chord_of = np.unique(pairs, return_index=True, return_inverse=True)
-        self._chords = np.hstack([roadmap.poses[ends[first], :2] for ends in (sources, targets)])
+        self._chords, self._chord_of = roadmap.chords()
+        self._run_m = np.minimum(roadmap.straight_m[roadmap.legs.target], self._lengths)
         self._spans_m = np.hypot(*(self._chords[:, 2:] - self._chords[:, :2]).T)
         # The current changes over a cell of its grid, or in a tide over some minutes.
         piece_m = math.inf if field.is_uniform else 1.5 * field.step_m
@@ -48,6 +46,7 @@ class Passages:
         pieces = np.clip(np.ceil(self._spans_m / piece_m), *_PIECES)
         most = self._spans_m / max(_PIECE_RADII * profile.turn_radius_m, 1.0)
         self._bends = (pieces > _PIECES[0]) & (most >= _PIECES_TO_BEND) & may_bend
+        self._bends[self._chord_of[self._run_m > 0]] = False
         bent_pieces = np.clip(pieces, _PIECES_TO_BEND, np.maximum(most, _PIECES_TO_BEND))
         self._pieces = np.where(self._bends, bent_pieces, pieces).astype(np.int32)
 
@@ -56,10 +55,15 @@ class Passages:
         roadmap, swimmer = self._roadmap, self._swimmer
         ways = self._chords, self._pieces, self._bends, self._walls, *self._discs
         seconds = time_chords(swimmer, times_s, *ways)
-        turning_m = np.maximum(self._lengths - self._spans_m[self._chord_of], 0.0)
+        lengths = self._lengths - self._run_m
+        turning_m = np.maximum(lengths - self._spans_m[self._chord_of], 0.0)
         dwell_s = roadmap.legs.dwell[roadmap.legs.target]
-        legs = self._chord_of.astype(np.int32), self._lengths, turning_m, dwell_s
-        return pace_legs(swimmer, times_s, self._chords, seconds, *legs)
+        legs = self._chord_of, lengths, turning_m, dwell_s
+        pace = pace_legs(swimmer, times_s, self._chords, seconds, *legs)
+        if self._run_m.any():
+            runs = roadmap.run_lines, roadmap.legs.target, self._run_m
+            add_runs(swimmer, times_s, *runs, self._lengths, pace)
+        return pace
 
     def stemming(self, times_s: Floats) -> float:
         """The mean share of cruising power that holds a stop. Power goes as the cube of speed."""
@@ -115,5 +119,5 @@ class Passages:
         disc_of[field.disc_sensor] = np.arange(len(field.discs))
         chords, discs = np.repeat(self._chord_of, np.diff(start)), disc_of[sensors]
         count = len(field.discs) + 1
-        pairs = np.unique((chords * count + discs)[(discs >= 0) & self._bends[chords]])
+        pairs = np.unique((chords * np.int64(count) + discs)[(discs >= 0) & self._bends[chords]])
         return field.discs[pairs % count], spans(pairs // count, len(self._chords))

@@ -56,7 +56,7 @@ class Readings:
         for number in sensors:
             sensor = self._sensors[number]
             slack_m = sensor.radius_m - math.dist((sensor.x, sensor.y), end)
-            if slack_m >= -self._radius_m:
+            if slack_m >= -self._radius_m and not sensor.piece:
                 self._awaited.add(number)
                 slacks += [slack_m] if sensor.dwell_s and slack_m > 0 else []
         self.slack_m = min(slacks, default=self._radius_m)

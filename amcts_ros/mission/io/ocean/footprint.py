@@ -57,7 +57,12 @@ class Footprint:
             )
         points = {f"the start of {v.id}": v.start for v in mission.vehicles}
         points |= {f"the recovery of {v.id}": v.recovery for v in mission.vehicles if v.recovery}
-        points |= {f"sensor {sensor.id}": (sensor.x, sensor.y) for sensor in mission.sensors}
+        points |= {f"sensor {sensor.id}": (sensor.x, sensor.y) for sensor in mission.point_sensors}
+        for survey in mission.surveys:
+            corners = np.array(survey.corners)
+            outermost = corners[[*corners.argmin(axis=0), *corners.argmax(axis=0)]].tolist()
+            for side, (x, y) in zip(("west", "south", "east", "north"), outermost, strict=True):
+                points[f"the {side} end of survey {survey.id}"] = x, y
         points |= {f"station {station.id}": station.position for station in mission.stations}
         given = enumerate(mission.roadmap.points or ())
         return cls(mission.origin, points | {f"waypoint {n}": point for n, point in given})

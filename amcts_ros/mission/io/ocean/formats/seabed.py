@@ -58,6 +58,11 @@ class SeabedReader(ABC):
         stencil = self.grid.stencil(latitudes, longitudes)
         return stencil.interpolate(self.depths(stencil.window))
 
+    def numbers(self, latitudes: Array, longitudes: Array) -> Array:
+        """The file's own number at each place, for a grid of something other than depths."""
+        stencil = self.grid.stencil(latitudes, longitudes)
+        return stencil.interpolate(self._read(stencil.window))
+
     def shallowest(self, latitudes: Array, longitudes: Array, step_m: float) -> Array:
         """The least depth about each of some places `step_m` apart, so that no rock is missed."""
         grid = self.grid

@@ -14,6 +14,7 @@ from amcts_ros.analysis.routes import (
     route_points,
     turn_step_rad,
 )
+from amcts_ros.analysis.surveys.gaps import Patch, survey_patches
 from amcts_ros.core.geodesy import LocalFrame, Origin
 from amcts_ros.mission.schema import Region, Sensor, Vehicle
 from amcts_ros.roadmap.water import free_water
@@ -49,7 +50,7 @@ class Route:
 
 
 @dataclass(frozen=True)
-class Survey:
+class Export:
     """All that is exported, with the options that place it."""
 
     result: Result
@@ -80,6 +81,11 @@ class Survey:
     def regions(self) -> list[tuple[str, Region]]:
         mission = self.result.mission
         return [("area", r) for r in mission.area] + [("keep_out", r) for r in mission.keep_outs]
+
+    @cached_property
+    def patches(self) -> list[Patch]:
+        """The surveys' ground, swaths and gaps."""
+        return survey_patches(self.result.mission, self.result.vehicles)
 
     def sensor_facts(self, sensor: Sensor) -> dict[str, Any]:
         return {
@@ -114,7 +120,7 @@ def routes_of(result: Result, turn_step_deg: float | None) -> list[Route]:
     for vehicle, outcome in zip(mission.fleet, result.vehicles, strict=True):
         points = waypoints = route_points(outcome, holds_of(outcome, mission), step_deg)
         if turn_step_deg is None:
-            read = [sensor for sensor in mission.sensors if sensor.id in outcome.read]
+            read = [sensor for sensor in mission.point_sensors if sensor.id in outcome.read]
             waypoints = needed_points(points, mission, water, read)
         spacing_m = vehicle.turn_radius_m * turn_step_rad(vehicle.turn_radius_m, step_deg)
         routes.append(Route(vehicle, outcome, points, waypoints, round(max(1.0, spacing_m / 2), 1)))

@@ -1,0 +1,1 @@
+"""What came of a mission's surveys, and what may spoil them."""
