@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import shapely
 
 from amcts_ros.core.arrays import Floats
 from amcts_ros.core.bits import from_mask
@@ -11,6 +12,8 @@ from amcts_ros.model.travel import home_cost
 from amcts_ros.model.view import FleetView
 from amcts_ros.roadmap.dubins import Pose
 from amcts_ros.roadmap.legs import measure_legs
+
+_ON_LANE_M = 10.0
 
 
 def lengths_from(view: FleetView, source: int, target: int, pose: Pose, is_homing: bool) -> Floats:
@@ -23,6 +26,12 @@ def lengths_from(view: FleetView, source: int, target: int, pose: Pose, is_homin
     first, lengths = int(roadmap.legs.first[source]), roadmap.legs.length.copy()
     measured, starts, reads = _measure(view.problem, me, source, pose)
     wanted = (view.open_values() > 0) & ~from_mask(view.fleet.collected[me], len(view.values))
+    # A vehicle that is on its lane flies on to the end of it, and not back to its run-in.
+    run = shapely.linestrings(roadmap.run_lines[target].reshape(2, 2))
+    if run.length and run.distance(shapely.Point(pose[:2])) < _ON_LANE_M:
+        measured[roadmap.legs.target[first : first + len(measured)] == target] = math.dist(
+            pose[:2], run.coords[1]
+        )
     for index, length_m in enumerate(measured.tolist()):
         expected, real = roadmap.reads(me, first + index), reads[starts[index] : starts[index + 1]]
         is_other = roadmap.legs.target[first + index] != target and not is_homing

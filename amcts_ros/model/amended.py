@@ -58,8 +58,13 @@ def checked_amendment(mission: Mission, order: Amendment, revision: int) -> Miss
         faults = set(placement_faults(after)) - set(placement_faults(mission))
         if found := sorted(f for f in faults if "its start" not in f or order.add_vehicle):
             raise InputError(f"{order.title}: {found[0]}")
+    swaths_m = {vehicle.swath_m for vehicle in mission.fleet}
+    if mission.surveys and order.add_vehicle and order.add_vehicle.swath_m not in swaths_m:
+        raise InputError(f"{order.title}: the lanes are laid, so give it another vehicle's swath_m")
     if subject := order.add_sensor or order.move_sensor:
         sensor = next(each for each in after.sensors if each.id == subject.id)
+        if sensor.piece:
+            raise InputError(f"{order.title}: a piece of lane cannot be added or moved")
         if not shapely.contains_xy(free_water(after), sensor.x, sensor.y):
             raise InputError(f"{order.title}: ({sensor.x:g}, {sensor.y:g}) is not in free water")
     return after

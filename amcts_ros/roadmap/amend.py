@@ -73,8 +73,14 @@ class _Extension:
         listed = sum(1 for start in self._start_of if start < len(roadmap.poses))
         del profile_of[listed:]
         for vehicle in mission.fleet[listed:]:
+            alike = [each.swath_m for each in mission.fleet].index(vehicle.swath_m)
             profile_of.append(len(profiles))
-            profiles.append(replace(profiles[profile_of[0]], turn_radius_m=vehicle.turn_radius_m))
+            profiles.append(
+                replace(
+                    profiles[profile_of[alike if alike < listed else 0]],
+                    turn_radius_m=vehicle.turn_radius_m,
+                )
+            )
         for number in set(profile_of):
             field = self._field(profiles[number], mission, profile_of.index(number))
             profiles[number] = replace(profiles[number], field=field)

@@ -48,7 +48,11 @@ class Shapes:
         radius = float(self._fleet[vehicle].turn_radius_m)
         way = radius, self._free_headings, self._walls
         straight = self._straights.get(_rounded(end))
-        curve = leg_curve(start, end, *way) if straight is None else lane_curve(start, end, straight, *way)
+        curve = (
+            leg_curve(start, end, *way)
+            if straight is None
+            else lane_curve(start, end, straight, *way)
+        )
         return curve if curve_length(curve) < math.inf else straight_curve(start, end)
 
     def seconds(self, vehicle: int, curve: Curve) -> float:

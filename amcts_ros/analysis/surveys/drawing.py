@@ -24,7 +24,10 @@ def draw_surveys(axes: Axes, mission: Mission, dives: Sequence[Dive] = ()) -> No
     labels = {"survey": "Survey", "swath": "Seen", "gap": "Gap"}
     for kind, _, vehicle, shape in survey_patches(mission, dives):
         parts, colour = shapely.get_parts(shape), _GAP if kind == "gap" else _GROUND
-        style: dict[str, Any] = {"label": labels.pop(kind, None), "zorder": 2.5 if kind == "gap" else 2}
+        style: dict[str, Any] = {
+            "label": labels.pop(kind, None),
+            "zorder": 2.5 if kind == "gap" else 2,
+        }
         if not shape.area:
             lines = [shapely.get_coordinates(part) for part in parts]
             axes.add_collection(LineCollection(lines, color=colour, lw=3, **style))

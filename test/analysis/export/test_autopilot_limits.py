@@ -11,8 +11,8 @@ import pytest
 import shapely
 
 from amcts_ros.analysis.export import export_routes
-from amcts_ros.analysis.export.fence import simplified_shores
 from amcts_ros.analysis.export.contents import routes_of
+from amcts_ros.analysis.export.fence import simplified_shores
 from amcts_ros.analysis.spreadsheet import csv_bytes
 from amcts_ros.core.geodesy import LocalFrame
 from amcts_ros.drivers.autopilots.mavlink.items import goto_item, with_speed
