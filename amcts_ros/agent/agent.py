@@ -11,7 +11,7 @@ from amcts_ros.agent.steps import Amend, AttritionEvent, Fix, Input, Instruction
 from amcts_ros.comms.choose import make_links
 from amcts_ros.comms.knowledge.orders import OrderBook, is_sound_order
 from amcts_ros.comms.knowledge.store import Knowledge
-from amcts_ros.comms.link import Link, Statement
+from amcts_ros.comms.link import Statement
 from amcts_ros.comms.messages import Frame, Mail, Message, Order, OrderKind, Status, Verdict
 from amcts_ros.comms.timing import fleet_timing
 from amcts_ros.core.arrays import Ints

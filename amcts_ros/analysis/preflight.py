@@ -10,6 +10,7 @@ from amcts_ros.mission.io.readers.stations import few
 from amcts_ros.mission.margins import thin_margins
 from amcts_ros.mission.schema import Mission, Point, Sensor, Vehicle
 from amcts_ros.model.problem import Problem
+from amcts_ros.model.reception import link_faults
 from amcts_ros.planning.algorithms import require_algorithm
 from amcts_ros.roadmap.faults import placement_faults, why_unread
 
@@ -121,7 +122,7 @@ def check_mission(mission: Mission) -> Preflight:
         return Preflight(mission, misplaced)
     problem = Problem(mission)
     mission = problem.mission  # with its lanes
-    faults, unreachable = problem.budget_faults(), problem.unreachable()
+    faults, unreachable = problem.budget_faults() + link_faults(mission), problem.unreachable()
     unread = [n for n, s in enumerate(mission.sensors) if "no leg" in unreachable.get(s.id, "")]
     for number, reason in zip(unread, why_unread(mission, unread) if unread else (), strict=True):
         unreachable[mission.sensors[number].id] = reason

@@ -10,6 +10,7 @@ from amcts_ros.comms.acoustic.builder import Excerpts, FrameBuilder
 from amcts_ros.comms.acoustic.codec import codec_for
 from amcts_ros.comms.acoustic.content import Header, Route
 from amcts_ros.comms.acoustic.seal import CHECK_BYTES
+from amcts_ros.comms.isolation import share_out_of_range
 from amcts_ros.comms.messages import PeerReport, Status
 from amcts_ros.comms.timing import fleet_timing, silence_chance
 from amcts_ros.core.bits import to_bits
@@ -43,6 +44,7 @@ class LinkReport:
     false_alarm_chance: float
     false_alarm_rate: float
     frame: FrameFit | None
+    out_of_range: float | None = None  # the share of the time that a vehicle will hear nobody
 
     def lines(self) -> list[str]:
         """The figures as sentences."""
@@ -65,6 +67,11 @@ class LinkReport:
             lines.append(
                 f"frame: the mission {'fits' if frame.fits else 'does not fit'}; a whole path of "
                 f"{frame.path_legs} legs takes about {frame.bytes_for_whole_path} bytes"
+            )
+        if self.out_of_range is not None:
+            lines.append(
+                f"range: a vehicle will be out of everyone's range about {self.out_of_range:.0%} "
+                "of the time. Only a heartbeat that should have been heard counts toward k"
             )
         return lines
 
@@ -101,6 +108,7 @@ def link_report(problem: Problem) -> LinkReport:
         false_alarm_chance=silence_chance(link, timing.missed_heartbeats),
         false_alarm_rate=link.false_alarm_rate,
         frame=_frame_fit(problem, link.frame_bytes, timing.period_s) if link.frame_bytes else None,
+        out_of_range=share_out_of_range(problem.mission) if link.range_m else None,
     )
 
 

@@ -14,6 +14,7 @@ from amcts_ros.mission.schema import MAX_LEGS, Mission
 from amcts_ros.model.conditions import Conditions
 from amcts_ros.model.cost import Travel, charge, moving_seconds
 from amcts_ros.model.currents.forecast import Forecast
+from amcts_ros.model.reception import link_faults
 from amcts_ros.model.tables import (
     cost_rates,
     member_table,
@@ -153,7 +154,7 @@ class Problem:
 
     def require_feasible(self) -> None:
         """Raise `InputError` if the mission is impossible."""
-        if faults := self.budget_faults():
+        if faults := self.budget_faults() + link_faults(self.mission):
             raise InputError("the mission is impossible:\n" + "\n".join(faults))
 
     def unreachable(self) -> dict[str, str]:
