@@ -1,11 +1,13 @@
 """Where a peer should be by its last report, and how far from there it can be."""
 
+import bisect
 import math
 from itertools import pairwise
 
 import numpy as np
 
 from amcts_ros.comms.messages import PeerReport, Status
+from amcts_ros.core.arrays import Floats
 from amcts_ros.mission.schema import Point
 from amcts_ros.model.problem import Problem
 
@@ -23,7 +25,8 @@ class Whereabouts:
     ) -> None:
         """`report` is a path of the roadmap, as of `at_s`. `launched_s` may lie ahead."""
         mission, spec = problem.mission, problem.fleet[report.vehicle]
-        self.rows = _timetable(problem, report, at_s, launched_s)
+        self._rows = _timetable(problem, report, at_s, launched_s)
+        self._times_s = [row[0] for row in self._rows]
         self._at_s, self._reported = at_s, self.position(at_s)
         self._is_stopped = report.status >= Status.FINISHED
         self._drift_m_s = _DRIFT_SHARE * spec.speed_m_s + (_USUAL_CURRENT_M_S if mission.sea else 0)
@@ -34,10 +37,19 @@ class Whereabouts:
         self._home_by_s = launched_s + (spec.budget.endurance_s or math.inf)
         self._turn_m = 2 * spec.turn_radius_m
 
+    @property
+    def rows(self) -> Floats:
+        """Time, x and y at each waypoint still to come."""
+        return np.array(self._rows)
+
     def position(self, time_s: float) -> Point:
         """Where the peer is if it has kept to its plan."""
-        times, x, y = self.rows.T
-        return float(np.interp(time_s, times, x)), float(np.interp(time_s, times, y))
+        after = bisect.bisect(self._times_s, time_s)
+        if not 0 < after < len(self._rows):
+            return self._rows[max(after - 1, 0)][1:]
+        (t0, x0, y0), (t1, x1, y1) = self._rows[after - 1 : after + 1]
+        share = (time_s - t0) / (t1 - t0)
+        return x0 + share * (x1 - x0), y0 + share * (y1 - y0)
 
     def distances_m(self, point: Point, time_s: float) -> tuple[float, float]:
         """How far from `point` the peer is at most: on its plan, and whatever it has done."""
@@ -51,8 +63,9 @@ class Whereabouts:
         return on_plan, anywhere + error_m
 
 
-def _timetable(problem: Problem, report: PeerReport, at_s: float, launched_s: float) -> np.ndarray:
-    """Rows of (time, x, y) at each waypoint still to come."""
+def _timetable(
+    problem: Problem, report: PeerReport, at_s: float, launched_s: float
+) -> list[tuple[float, float, float]]:
     roadmap, vehicle = problem.roadmap, report.vehicle
     route, surface = report.plan[report.legs_flown :], problem.fleet[vehicle].surface
     stretch = surface.every_s / (surface.every_s - surface.for_s) if surface else 1.0
@@ -65,4 +78,4 @@ def _timetable(problem: Problem, report: PeerReport, at_s: float, launched_s: fl
     for target, place, leg_s in zip(route[1:], places[1:], legs_s, strict=True):
         time_s += leg_s * stretch
         rows += [(time_s - float(roadmap.legs.dwell[target]), *place), (time_s, *place)]
-    return np.array(rows)
+    return rows

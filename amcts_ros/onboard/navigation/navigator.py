@@ -40,6 +40,7 @@ class ActiveLeg:
     stalled_s: float = 0.0
     waited_s: float | None = None  # since the end was reached
     is_missed: bool = False
+    is_timed: bool = True  # false if it ended unseen, so that its cost may include a wait
     is_reported: bool = False
     is_resumed: bool = False  # after a restart, and no position has come since
 
@@ -170,7 +171,7 @@ class Navigator:
         leg.is_reported = True
         self.missed_waypoints += int(leg.is_missed)
         cost = max(leg.cost, 0.0) + self.meter.estimate(holding_s=leg.dwell_s)
-        return Arrival(leg.number, cost, ())
+        return Arrival(leg.number, cost if leg.is_timed else None, ())
 
     def left_of_leg(self) -> tuple[float, float]:
         """The metres still to fly on the present leg, and the seconds still to wait at its end."""
@@ -236,6 +237,7 @@ class Navigator:
         if is_reached or self._gives_up(leg, move.end):
             leg.waited_s, leg.stalled_s, leg.is_missed = 0.0, 0.0, not is_reached
             leg.cost += self.meter.estimate(flying_m=gap_m)
+            leg.is_timed = move.is_seen or not self.problem.timed[self._vehicle]
 
     def _gives_up(self, leg: ActiveLeg, position: Point) -> bool:
         """Whether to go on from a waypoint that was passed wide, or that cannot be reached."""
