@@ -1,8 +1,8 @@
 """Measure `a-mcts-hedged` against its targets, its rivals and itself with one ingredient off.
 
-    python benchmarks/hedging.py PAPER_FIELD_FOLDER [--tables targets,rivals,ablation] [--seeds 30]
+    python benchmarks/hedging.py PAPER_FIELD_FOLDER [--tables planners,targets,...] [--seeds 30]
 
-Prints the tables of docs/hedging.md. With --keep FILE, finished runs are kept and not flown again.
+Prints the tables of docs/results.md. With --keep FILE, finished runs are kept and not flown again.
 """
 
 import functools
@@ -155,6 +155,14 @@ def targets(bench: Bench) -> None:
         row(scenario, interval(coverage), f"{cpu.mean():.1f}")
 
 
+def planners(bench: Bench) -> None:
+    """Each planner on paper-field, with half the fleet lost."""
+    heading("Planner", "Coverage", "CPU-seconds")
+    for planner in (HEDGED, RIVAL, "cbba", "a-mcts"):
+        coverage, cpu = bench.measure("`--attrition 0.5`", planner)
+        row(planner, interval(coverage), f"{cpu.mean():.1f}")
+
+
 def rivals(bench: Bench) -> None:
     """The lead over both rivals, paired by seed."""
     heading("Half the fleet lost", f"`{HEDGED}`", "Central greedy", "Lead", "`a-mcts`", "Lead")
@@ -180,14 +188,16 @@ def ablation(bench: Bench) -> None:
 
 @click.command(help=__doc__)
 @click.argument("paper_field")
-@click.option("--tables", default="targets,rivals,ablation")
+@click.option("--tables", default="planners,targets,rivals,ablation")
 @click.option("--seeds", default=30)
 @click.option("--first-seed", default=0)
 @click.option("--keep", type=click.Path(path_type=Path))
 def main(paper_field: str, tables: str, seeds: int, first_seed: int, keep: Path | None) -> None:
     bench = Bench(paper_field, range(first_seed, first_seed + seeds), keep)
     for name in tables.split(","):
-        {"targets": targets, "rivals": rivals, "ablation": ablation}[name](bench)
+        {"planners": planners, "targets": targets, "rivals": rivals, "ablation": ablation}[name](
+            bench
+        )
 
 
 if __name__ == "__main__":

@@ -1,10 +1,11 @@
 """Gaps to the best known scores of team orienteering, beside PyVRP at equal CPU time.
 
-python benchmarks/orienteering.py DATA {set4,straight,dubins} --out FOLDER
+python benchmarks/orienteering.py DATA {set4,straight,dubins,large} --out FOLDER [-v PyVRP]
 
 DATA holds top/, top-best-known.csv and top-dubins-optima.csv. Each result is appended to
 FOLDER/orienteering.jsonl, and a second run goes on from there. Every score is counted again from
-the instance file, and a route that breaks the budget stops the run.
+the instance file, and a route that breaks the budget stops the run. The suite `large` makes its
+own instances, of 1,000 random points and 20 vehicles, and prints their scores.
 """
 
 import csv
@@ -12,6 +13,7 @@ import itertools
 import json
 import logging
 import math
+import random
 import statistics
 import time
 from collections import defaultdict
@@ -28,8 +30,7 @@ from amcts_ros.sim.run import run_mission
 
 VARIANTS = {
     "a-mcts-hedged": (),
-    "no drafts": ("planner.paths=2",),  # room for the plan and one reply
-    "no tree search": ("planner.hedging.tree_search=false",),
+    "no trades": ("planner.hedging.trades=false",),
     "no regret matching": ("planner.hedging.regret_matching=false",),
     "no route search": ("planner.hedging.route_search=false", "planner.hedging.effort=1"),
     "a-mcts": ("planner.algorithm=a-mcts",),
@@ -74,6 +75,23 @@ def cases(data, suite):
             in_suite = suite == "dubins" or row["instance"].startswith("p4") == (suite == "set4")
             if reference and in_suite:
                 yield row["instance"], int(row.get("headings", 0)), reference
+
+
+def large_cases(folder):
+    """Write a round trip from the middle of a square and a crossing of it, and name them."""
+    (folder / "top").mkdir(exist_ok=True)
+    for name, start, end, budget in (("round", 50, 50, 100), ("across", 10, 90, 150)):
+        draw = random.Random(1)
+        rows = [
+            (draw.uniform(0, 100), draw.uniform(0, 100), draw.randint(1, 30)) for _ in range(998)
+        ]
+        lines = [
+            f"{x:.2f} {y:.2f} {score}" for x, y, score in [(start, start, 0), *rows, (end, end, 0)]
+        ]
+        (folder / "top" / f"{name}.txt").write_text(
+            "\n".join(["n 1000", "m 20", f"tmax {budget}", *lines])
+        )
+        yield name, 0, None
 
 
 def fly(instance, headings, variant, seed):
@@ -133,21 +151,22 @@ def report(rows):
 
 @click.command(help=__doc__)
 @click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
-@click.argument("suite", type=click.Choice(["set4", "straight", "dubins"]))
+@click.argument("suite", type=click.Choice(["set4", "straight", "dubins", "large"]))
 @click.option("--out", type=click.Path(file_okay=False, path_type=Path), required=True)
 @click.option("--every", default=1, help="Take only every nth instance.")
-@click.option("--ablation", is_flag=True, help="Also turn off each ingredient in turn.")
+@click.option("--variant", "-v", "variants", multiple=True, type=click.Choice([*VARIANTS, "PyVRP"]))
 @click.option("--seed", default=0)
-def main(data, suite, out, every, ablation, seed):
+def main(data, suite, out, every, variants, seed):
     logging.disable(logging.WARNING)  # short budgets leave points out of reach
     out.mkdir(parents=True, exist_ok=True)
     log = out / "orienteering.jsonl"
     saved = map(json.loads, log.read_text().splitlines()) if log.exists() else ()
     done = {(r["instance"], r["headings"], r["variant"], r["seed"]): r for r in saved}
-    variants = [*(VARIANTS if ablation else ["a-mcts-hedged"]), *["PyVRP"] * (suite != "dubins")]
+    variants = dict.fromkeys(["a-mcts-hedged", *variants])
     rows = []
-    for name, headings, reference in tqdm(list(cases(data, suite))[::every], disable=None):
-        instance = Instance(data / "top" / f"{name}.txt")
+    chosen = list(large_cases(out) if suite == "large" else cases(data, suite))[::every]
+    for name, headings, reference in tqdm(chosen, disable=None):
+        instance = Instance((out if suite == "large" else data) / "top" / f"{name}.txt")
         for variant in variants:
             key = name, headings, variant, seed
             if key not in done:
@@ -161,7 +180,10 @@ def main(data, suite, out, every, ablation, seed):
                 with open(log, "a") as lines:
                     print(json.dumps(done[key]), file=lines)
             rows.append(done[key])
-    report(rows)
+    if suite != "large":
+        report(rows)
+    for row in rows if suite == "large" else ():
+        print("| {instance} | {variant} | {score:g} | {cpu_s:.1f} s |".format(**row))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Measure speed and memory, and print the tables of docs/speed.md. Linux only.
+"""Measure speed and memory, and print the tables of docs/results.md. Linux only.
 
     python benchmarks/speed.py PAPER_FIELD_FOLDER [--tables mission,shell,...]
 
@@ -17,11 +17,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 import click
+import numpy as np
 
-from amcts_ros.mission import Region, load_mission
+from amcts_ros.agent.budget.tracker import Progress, ProgressTracker
+from amcts_ros.mission import Budget, Mission, Region, Vehicle, load_mission
 from amcts_ros.mission.random_field import random_sensors
 from amcts_ros.model.problem import Problem
+from amcts_ros.model.view import FleetView
 from amcts_ros.planning.algorithms import ALGORITHMS
+from amcts_ros.planning.hedged import HedgedPlanner
 from amcts_ros.roadmap.build import build_roadmap
 from amcts_ros.sim.failures import plan_failures
 from amcts_ros.sim.run import compile_for, run_mission
@@ -145,11 +149,11 @@ def large_table(*_):
             row(f"`{name}`", round(used.cpu_s), round(used.wall_s), round(used.peak_mb), coverage)
 
 
-def endurance_table(*_):
+def endurance_table(*_, sizes=((60, 4), (600, 4), (500, 20))):
     header("Sensors", "Vehicles", "CPU-s", "Peak MB", "Coverage")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "sensors.csv")
-        for sensors, vehicles in ((200, 5), (500, 20), (2000, 10)):
+        for sensors, vehicles in sizes:
             side_m = 4000 * (sensors / 200) ** 0.5
             square = Region(outline=((0, 0), (side_m, 0), (side_m, side_m), (0, side_m)))
             field = random_sensors(sensors, area=[square], seed=1)
@@ -158,6 +162,52 @@ def endurance_table(*_):
             used = amcts("simulate", str(path), "--vehicles", str(vehicles), "--json")
             coverage = json.loads(used.output)["coverage"]
             row(sensors, vehicles, round(used.cpu_s), round(used.peak_mb), coverage)
+
+
+def huge_table(*_):
+    endurance_table(sizes=((2000, 100), (10_000, 250)))
+
+
+def tick_table(*_):
+    """The default planner's own share of a calm tick and of one on deck, as the fleet grows."""
+    header("Vehicles", "Sensors", "On deck, CPU-ms", "Under way, CPU-ms")
+    for vehicles in (20, 250):
+        side_m, budget = 4000 * (vehicles / 20) ** 0.5, Budget(endurance_s=2500)
+        square = Region(outline=((0, 0), (side_m, 0), (side_m, side_m), (0, side_m)))
+        starts = [(at.x, at.y) for at in random_sensors(vehicles, area=[square], seed=2)]
+        fleet = [
+            Vehicle(id=f"auv_{n}", start=at, recovery=at, budget=budget, turn_radius_m=0)
+            for n, at in enumerate(starts)
+        ]
+        mission = Mission(sensors=random_sensors(10 * vehicles, area=[square]), vehicles=fleet)
+        compile_for(mission)
+        row(vehicles, 10 * vehicles, *tick_costs_ms(Problem(mission)))
+
+
+def tick_costs_ms(problem):
+    """The planners alone, on one shared set of announcements, with no link or runtime."""
+    views = [FleetView(problem, vehicle) for vehicle in range(len(problem.fleet))]
+    planners, heard, costs = [], {}, []
+    for view in views:
+        view.fleet = view.fleet._replace(offered=views[0].fleet.offered)
+        stream = np.array([view.me], np.uint64)
+        ProgressTracker(view, stream, Progress())
+        planners.append(HedgedPlanner(view, stream))
+    for tick in range(30):
+        plans = np.array([view.plan for view in views])
+        offers = [view.fleet.members["offers"][view.me] for view in views]
+        for view in views:
+            view.fleet.plans[:], view.fleet.members["offers"] = plans, offers
+            view.now_s = max(tick - 9, 0) * 1e-3
+        started, said = time.thread_time(), {}
+        for planner in planners:
+            planner.adopt({n: each for n, each in heard.items() if n != planner.view.me})
+            planner.search(problem.mission.planner.exchange_every)
+            if (proposal := planner.offer().proposal) is not None:
+                said[planner.view.me] = proposal
+        heard = said
+        costs.append(1000 * (time.thread_time() - started) / len(views))
+    return statistics.mean(costs[1:10]), statistics.mean(costs[10:])
 
 
 def growth_table(*_):
@@ -179,6 +229,8 @@ TABLES = {
     "planner": planner_table,
     "large": large_table,
     "endurance": endurance_table,
+    "huge": huge_table,
+    "tick": tick_table,
     "growth": growth_table,
 }
 
