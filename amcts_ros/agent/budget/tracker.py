@@ -6,7 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from amcts_ros.agent.budget.overrun import Overrun, overrun_from_error, overrun_in_current, steady_overrun
+from amcts_ros.agent.budget.overrun import (
+    Overrun,
+    overrun_from_error,
+    overrun_in_current,
+    steady_overrun,
+)
 from amcts_ros.agent.budget.shorten import shortened_plan, way_home
 from amcts_ros.agent.budget.timing import timed_legs
 from amcts_ros.agent.progress import Progress
