@@ -2,6 +2,7 @@
 # make test         run the tests; ARGS="test/planning -x" picks some
 # make lint         ruff, mypy and the import layers
 # make demo         fly a ROS 2 fleet that loses two vehicles
+# make demo-console fly a fleet from the operator's console; open the link that it prints
 # make gazebo       put Gazebo in .gazebo, from conda-forge
 # make demo-gazebo  fly a fleet in Gazebo; ARGS=--gui opens its window
 
@@ -23,7 +24,7 @@ stamp = $(VENV)/.$(1)-$(firstword $(shell cksum $(sort $(wildcard $(2))) | cksum
 LIBRARIES := $(call stamp,libraries,pyproject.toml)
 MESSAGES := $(call stamp,messages,CMakeLists.txt setup.py cmake/* msg/* srv/*)
 
-.PHONY: setup test lint demo gazebo demo-gazebo
+.PHONY: setup test lint demo demo-console gazebo demo-gazebo
 
 # The .pth file puts the checkout ahead of the installed copy, which still supplies the messages.
 setup: $(LIBRARIES) $(MESSAGES)
@@ -56,6 +57,10 @@ lint: setup
 
 demo: setup
 	$(BIN)/amcts fleet demo --fail auv_1@2,auv_4@3 --out $(OUT)
+	$(BIN)/amcts report $(OUT)/bag --out $(OUT)/report
+
+demo-console: setup
+	$(BIN)/amcts fleet examples/console.yaml --console --speed 30 --fail auv_1@2400s --out $(OUT) $(ARGS)
 	$(BIN)/amcts report $(OUT)/bag --out $(OUT)/report
 
 gazebo: .gazebo/.complete

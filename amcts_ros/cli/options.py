@@ -79,6 +79,26 @@ def mission_options(function: Command) -> Command:
     return click.argument("mission")(decorated)
 
 
+def console_options(function: Command) -> Command:
+    """Add --console and --console-address, and pass `console`: the address, or None."""
+
+    @functools.wraps(function)
+    def bundled(*, console: bool, console_address: str | None, **arguments: Any) -> Any:
+        from amcts_ros.console.access import DEFAULT_PORT, ListenAddress
+
+        address = console_address or (str(DEFAULT_PORT) if console else None)
+        if address:
+            ListenAddress.parse(address)
+        return function(console=address, **arguments)
+
+    decorated = click.option(
+        "--console-address",
+        metavar="HOST:PORT",
+        help="Serve the console here; 0.0.0.0 opens it to the network.  [default: 127.0.0.1:8780]",
+    )(bundled)
+    return click.option("--console", is_flag=True, help="Serve the operator's console.")(decorated)
+
+
 def failure_options(function: Command) -> Command:
     """Add `seed`, `fail`, `attrition`, `restart` and `scenario`."""
     function = click.option(

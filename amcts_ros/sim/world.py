@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from amcts_ros.agent.steps import AttritionEvent, Command, Input, Step
+from amcts_ros.agent.steps import Amend, AttritionEvent, Command, Input, Step
 from amcts_ros.comms.messages import Mail, Status
 from amcts_ros.comms.timing import fleet_timing
 from amcts_ros.mission.members import FIRST_STATION, member_names, station_of
-from amcts_ros.mission.orders import Amendment
+from amcts_ros.mission.orders import Amendment, parse_amendment
 from amcts_ros.model.problem import Problem
 from amcts_ros.model.surfacing import surfacing_phase_s
 from amcts_ros.sim.channel import Channel
@@ -98,6 +98,8 @@ class World:
         for step in reply.steps:
             if member < FIRST_STATION:
                 self._note(self.tracks[member], step)
+            else:
+                self._take_up_orders(step)
             if member not in self._wake_s:
                 return
             self._events += [AttritionEvent(e.by, e.of, self.now_s, e.lost) for e in step.events]
@@ -195,6 +197,12 @@ class World:
             self._last_change_s = self.now_s
         if self._has_flown_its_last(track):
             self.fail(track.vehicle)
+
+    def _take_up_orders(self, step: Step) -> None:
+        """An order that a station has numbered itself came from its console. It is true too."""
+        for item in step.inputs:
+            if isinstance(item, Amend) and not item.number:
+                self.give(parse_amendment(item.text))
 
     def _put_in_water(self, track: Track) -> None:
         track.launched_s = self._last_change_s = self.now_s

@@ -9,6 +9,7 @@ import click
 
 from amcts_ros.cli.options import (
     MISSION_HELP,
+    console_options,
     failure_options,
     json_option,
     mission_options,
@@ -45,7 +46,8 @@ _INTERRUPTED = 130
     "--speed",
     type=click.FloatRange(0, 1e9),
     metavar="X",
-    help="Run at most X times faster than real time, to watch. The default is no limit.",
+    help="Run at most X times faster than real time, to watch. The default is no limit, or 10 "
+    "with --console.",
 )
 @click.option("--namespace", default="", metavar="NS", help="Put the whole fleet under NS.")
 @click.option(
@@ -54,6 +56,7 @@ _INTERRUPTED = 130
     metavar="FILE",
     help="ROS parameters for the nodes, over all other settings.",
 )
+@console_options
 @json_option
 def command(
     *,

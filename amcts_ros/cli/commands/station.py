@@ -8,7 +8,7 @@ import click
 
 from amcts_ros.cli import driver_options
 from amcts_ros.cli.member import EPILOG, WithRosArguments, member_options, run_member
-from amcts_ros.cli.options import mission_options
+from amcts_ros.cli.options import console_options, mission_options
 
 if TYPE_CHECKING:
     from amcts_ros.mission.io.options import MissionOptions
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 @driver_options.modem_option
 @mission_options
 @member_options
+@console_options
 def command(
     *, options: MissionOptions, name: str | None, namespace: str, **parameters: Any
 ) -> None:

@@ -19,6 +19,7 @@ from amcts_ros.core.files import write_whole
 from amcts_ros.core.share import share_path
 from amcts_ros.mission.io.options import MissionOptions
 from amcts_ros.mission.members import member_names
+from amcts_ros.mission.schema import Mission
 from amcts_ros.model.problem import Problem, checked_problem
 from amcts_ros.nodes.launch.folder import ENVIRONMENT_FILE, claim_folder
 from amcts_ros.nodes.launch.network import Domain
@@ -32,6 +33,7 @@ from amcts_ros.sim.script import Script, write_script
 
 _LOG = logging.getLogger(__name__)
 _MOST_VEHICLES = 110  # a ROS domain has ports for 120 processes
+_CONSOLE_SPEED = 10.0
 _NAMESPACE = re.compile(r"(/[A-Za-z](_?[A-Za-z0-9])*)*")
 
 
@@ -50,6 +52,7 @@ class FleetOptions:
     speed: float | None = None
     namespace: str = ""
     params_file: Path | None = None
+    console: str | None = None  # the address at which the first station serves it
 
 
 class NodeSpec(NamedTuple):
@@ -141,7 +144,8 @@ def checked_namespace(text: str) -> str:
 
 
 def _checked_problem(options: FleetOptions) -> tuple[Problem, Script]:
-    problem = checked_problem(options.mission.load())
+    mission = options.mission.load()
+    problem = checked_problem(_with_a_station(mission) if options.console else mission)
     problem = Problem(options.simulator.prepare(problem.mission), problem.roadmap)
     planner_class(problem.mission.planner.algorithm)
     events = (options.fail, options.attrition, options.restart, options.scenario)
@@ -152,6 +156,14 @@ def _checked_problem(options: FleetOptions) -> tuple[Problem, Script]:
             f"{members}. `amcts simulate` flies larger fleets."
         )
     return problem, script
+
+
+def _with_a_station(mission: Mission) -> Mission:
+    if mission.stations:
+        return mission
+    _LOG.info("The mission has no station for the console, so a boat lies by the first vehicle.")
+    boat = {"id": "boat", "position": mission.fleet[0].recovery or mission.fleet[0].start}
+    return mission.with_settings({"stations": [boat]})
 
 
 def _write_inputs(folder: Path, problem: Problem, script: Script, options: FleetOptions) -> Path:
@@ -172,13 +184,19 @@ def _write_inputs(folder: Path, problem: Problem, script: Script, options: Fleet
         "result_file": str(folder / RESULT_FILE),
         "recorded": True,
     }
-    if options.speed is not None:
+    if options.speed is not None and not options.console:
         world["speed"] = options.speed
     planner = common | {"arrival_radius_m": simulator.accuracy_m}
     planner["real_autopilot"] = bool(simulator.autopilots)
     joiners = [vehicle.id for vehicle in script.cast.fleet[len(problem.fleet) :]]
     recorder = {"bag": str(folder / "bag"), "joiners": ",".join(joiners)}
     nodes = {"planner": planner, "world": world, "recorder": recorder}
+    if options.console:
+        nodes[f"{problem.mission.stations[0].id}/planner"] = {
+            "console": options.console,
+            "console_files": str(folder / "console"),
+            "speed": _CONSOLE_SPEED if options.speed is None else options.speed,
+        }
     for name in joiners:
         nodes[f"{name}/planner"] = {
             "amendments": json.dumps(joining_amendments(script.orders, name))

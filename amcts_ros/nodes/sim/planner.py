@@ -1,25 +1,43 @@
 """One member's runtime in a simulated fleet. It wakes when the world gives it a turn."""
 
-from typing import Any
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from pydantic import TypeAdapter
 from rclpy.node import Node
 
+from amcts_ros.agent.agent import Agent
+from amcts_ros.agent.steps import Input, Step
 from amcts_ros.comms.messages import Message
 from amcts_ros.comms.timing import fleet_timing
 from amcts_ros.interfaces import topics
 from amcts_ros.interfaces.lockstep import decode_turn, encode_reply
+from amcts_ros.model.problem import Problem
 from amcts_ros.msg import Presence
-from amcts_ros.nodes.parameters import declare, declare_member, declare_problem, declare_seed
+from amcts_ros.nodes.parameters import (
+    declare,
+    declare_amount,
+    declare_member,
+    declare_problem,
+    declare_seed,
+)
 from amcts_ros.nodes.process import run_node
 from amcts_ros.nodes.sim.presence import Beacon
 from amcts_ros.nodes.sim.turns import TurnAssembler
 from amcts_ros.nodes.steps import StepPublisher
 from amcts_ros.nodes.wire import publisher, subscribe
 from amcts_ros.onboard.precompile import compile_for
+from amcts_ros.onboard.runtime import Runtime
 from amcts_ros.onboard.settings import VehicleSettings
 from amcts_ros.sim.member import SimulatedMember, agent_maker, simulated_settings
 from amcts_ros.sim.motion import STUB_ACCURACY_M
+
+if TYPE_CHECKING:
+    from amcts_ros.console.server import Console
+
+_PACE_S = 0.02
 
 
 class PlannerNode(Node):
@@ -29,6 +47,8 @@ class PlannerNode(Node):
         super().__init__("planner", **node_options)
         self._state, self._answered, self._mission = Presence.STARTING, 0, 0
         self._turns = TurnAssembler()
+        self._held: tuple[Any, list[Input]] | None = None  # a turn that is not yet due
+        self._console: Console | None = None
         self._stamp = self.get_clock().now().to_msg()
         self._beacon = Beacon(self, topics.PRESENCE, self._presence)
         try:
@@ -41,6 +61,8 @@ class PlannerNode(Node):
     def close(self) -> None:
         """Stop publishing."""
         self._beacon.close()
+        if self._console:
+            self._console.close()
 
     def _set_up(self) -> None:
         problem = declare_problem(self)
@@ -61,11 +83,32 @@ class PlannerNode(Node):
             journaled=True,
             amendments=amendments,
         )
-        self._member.on_boot, self._member.on_step = self._topics.announce, self._topics.publish
+        self._member.on_boot, self._member.on_step = self._topics.announce, self._on_step
+        self._open_console(problem)
         self._replies = publisher(self, topics.TURN_REPLY)
         subscribe(self, topics.TURN, self._on_turn)
         if not amendments:  # one that joins is switched on by its first turn
             self._member.boot(-fleet_timing(problem).deck_s)
+
+    def _open_console(self, problem: Problem) -> None:
+        """With a console, the station sets the simulation's pace, since the world waits for it."""
+        address = declare(self, "console", "", "HOST:PORT, at which a station serves its console.")
+        files = declare(self, "console_files", "console", "The stem of the console's files.")
+        speed = declare_amount(self, "speed", 0.0, "The console's first pace; 0 is no limit.")
+        if not address:
+            return
+        from amcts_ros.console.pace import Pace
+        from amcts_ros.console.server import Console
+
+        self._console = Console(problem, self._number, address, Path(files), Pace(speed))
+        self._console.announce()
+        self.create_timer(_PACE_S, self._wake_if_due)
+
+    def _on_step(self, runtime: Runtime[Agent], step: Step) -> None:
+        self._topics.publish(runtime, step)
+        if self._console:
+            self._console.desk.observe(runtime)
+            self._console.desk.hand_over(runtime)
 
     def _on_message(self, message: Message) -> None:
         self._turns.add_message(message)
@@ -76,10 +119,13 @@ class PlannerNode(Node):
         self._wake_if_due()
 
     def _wake_if_due(self) -> None:
-        if not (due := self._turns.take()):
+        if not (due := self._held or self._turns.take()):
             return
-        turn, inputs = due
-        self._state, self._stamp = Presence.BUSY, turn.stamp
+        (turn, inputs), self._state = due, Presence.BUSY
+        if self._console and not self._console.desk.allows_turn(turn.time_s):
+            self._held = due
+            return
+        self._held, self._stamp = None, turn.stamp
         reply = self._member.take(decode_turn(turn, self._number, inputs))
         for message in reply.sent:
             self._topics.send(message)

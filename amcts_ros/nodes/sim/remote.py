@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from rclpy.node import Node
 
-from amcts_ros.agent.steps import Input
+from amcts_ros.agent.steps import Input, Step
 from amcts_ros.comms.messages import Frame, Message
 from amcts_ros.interfaces import topics
 from amcts_ros.interfaces.convert import (
@@ -22,6 +22,7 @@ from amcts_ros.interfaces.convert import (
 )
 from amcts_ros.interfaces.guidance import decode_guidance
 from amcts_ros.interfaces.lockstep import encode_turn
+from amcts_ros.interfaces.notes import decode_note
 from amcts_ros.model.problem import Problem
 from amcts_ros.msg import Presence
 from amcts_ros.nodes.sim.turns import Key, key_of
@@ -95,13 +96,7 @@ class RemotePlanner:
         """The answer to the open turn, if it is complete."""
         if not self._asked or self.owes_reply:
             return None
-        reply, steps = (
-            self._reply,
-            [
-                decode_decision(*parts, {})
-                for parts in zip(self._steps, self._details, strict=False)
-            ],
-        )
+        reply, steps = self._reply, list(map(_decode_step, self._steps, self._details))
         sent = [self._said[i] if isinstance(i, Reference) else i for i in self._sent()]
         guidance = next(map(decode_guidance, reply.guidance), None)
         self.cpu_s = max([self.cpu_s, *(step.cpu_s for step in self._steps)])
@@ -149,3 +144,10 @@ class RemotePlanner:
             is_stuck = presence.state == Presence.WAITING and presence.next_step == self._answered
             if is_stuck and time.monotonic() - self._asked_s > _REPEAT_AFTER_S:
                 self._send()
+
+
+def _decode_step(step: Any, details: Any) -> Step:
+    """Of its inputs only the notes, among which are the orders given at a console."""
+    return replace(
+        decode_decision(step, details, {}), inputs=list(map(decode_note, details.inputs))
+    )

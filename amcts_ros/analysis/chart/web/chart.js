@@ -25,7 +25,7 @@ class Chart {
     this.showAll();
     this.groups = Object.fromEntries(["sea", "grid", "keepOuts", "patches", "lines", "markers"].map(
       (name) => [name, L.layerGroup().addTo(map)]));
-    this.arrows = L.polyline([], { pane: "current", weight: 1.2, smoothFactor: 0, interactive: false }).addTo(map);
+    this.arrows = L.polyline([], { pane: "current", weight: 1.2, opacity: 0.7, smoothFactor: 0, interactive: false }).addTo(map);
     this.sensors = new SensorLayer().addTo(map);
     this.addControls();
     this.restyle();
@@ -54,8 +54,8 @@ class Chart {
     if (arrows) {
       const fastest = arrows.velocity.flat().reduce((most, v) => Math.max(most, Math.hypot(...v)), 0.01);
       this.fullSpeed = Number(fastest.toPrecision(1));
-      const arrow = svg("path", { d: `M0 5H${ARROWS_APART_PX}m-5 -3l5 3l-5 3` });
-      key.push(html("span", {}, svg("svg", { width: ARROWS_APART_PX + 1, height: 10 }, arrow), `${this.fullSpeed} m/s`));
+      const arrow = svg("path", { d: `M0 5H${ARROW_PX}m-5 -3l5 3l-5 3` });
+      key.push(html("span", {}, svg("svg", { width: ARROW_PX + 1, height: 10 }, arrow), `${this.fullSpeed} m/s`));
     }
     coast?.contours.forEach(({ depth_m: depth }, n) => {
       const tint = `color-mix(in srgb, var(--deep) ${100 * (1 - 0.87 ** (n + 1))}%, var(--water))`;

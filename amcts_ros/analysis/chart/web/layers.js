@@ -3,7 +3,7 @@
 const latLng = ([x, y]) => L.latLng(y, x);
 const latLngs = (rows) => rows.map((row) => (Array.isArray(row[0]) ? latLngs(row) : latLng(row)));
 const colourNamed = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`);
-const ARROWS_APART_PX = 34;
+const ARROW_PX = 32;
 
 function shape(rings, fillName, edgeName, options = {}) {
   const edge = { stroke: Boolean(edgeName), color: edgeName && colourNamed(edgeName), weight: 1 };
@@ -72,15 +72,15 @@ function currentText(arrows, time, [x, y]) {
   return `current ${Math.hypot(...current).toFixed(2)} m/s towards ${towards}°`;
 }
 
-// Lines for the arrows at `time`. One of speed `fullSpeed` is `ARROWS_APART_PX` long.
+// Lines for the arrows at `time`. One of speed `fullSpeed` is `ARROW_PX` long.
 function arrowLines(arrows, time, metresPerPixel, fullSpeed) {
-  const stride = Math.ceil((0.8 * ARROWS_APART_PX * metresPerPixel) / arrows.step_m);
+  const stride = Math.ceil((1.25 * ARROW_PX * metresPerPixel) / arrows.step_m);
   const isShown = (point) =>
     point.every((part, axis) => Math.round((part - arrows.points[0][axis]) / arrows.step_m) % stride === 0);
   return currentAt(arrows, time).flatMap((velocity, n) => {
     if (!isShown(arrows.points[n])) return [];
     const [x, y] = arrows.points[n];
-    const half = (ARROWS_APART_PX * metresPerPixel * Math.hypot(...velocity)) / fullSpeed / 2;
+    const half = (ARROW_PX * metresPerPixel * Math.hypot(...velocity)) / fullSpeed / 2;
     const along = ([px, py], turn, metres) => {
       const angle = Math.atan2(velocity[1], velocity[0]) + turn;
       return [px + metres * Math.cos(angle), py + metres * Math.sin(angle)];
