@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from amcts_ros.analysis.sea.checks import depth_doubt, sea_lines
+from amcts_ros.analysis.sea.start_times import StartTime, compare_starts, start_lines
 from amcts_ros.analysis.surveys.checks import survey_lines, survey_warnings
 from amcts_ros.comms.link_report import LinkReport, link_report
 from amcts_ros.mission.io.readers.stations import few
@@ -27,6 +28,7 @@ class Preflight:
     problem: Problem | None = None
     unreachable: dict[str, str] = field(default_factory=dict)
     link: LinkReport | None = None
+    starts: list[StartTime] = field(default_factory=list)
 
     def warnings(self) -> list[str]:
         """What does not stop the mission, but should be known."""
@@ -62,6 +64,10 @@ class Preflight:
             "unreachable": [{"id": name, "reason": why} for name, why in self.unreachable.items()],
             "vehicles": [vehicle.model_dump() for vehicle in mission.fleet],
             "roadmap": self._roadmap_size(),
+            "start_times": [
+                {"start_time": start.time.isoformat(), "coverage": start.coverage}
+                for start in self.starts
+            ],
             "link": asdict(self.link) if self.link else None,
         }
 
@@ -86,6 +92,7 @@ class Preflight:
             "Link": [line.removeprefix("link: ") for line in self.link.lines()]
             if self.link
             else [],
+            "Start times": start_lines(self.starts),
             "Unreachable": [f"{name}: {why}" for name, why in self.unreachable.items()]
             or ["none" if self.problem else "not known"],
             "Verdict": [self._verdict()],
@@ -115,8 +122,11 @@ class Preflight:
         }
 
 
-def check_mission(mission: Mission) -> Preflight:
-    """Build the roadmap and look for what would stop the mission or spoil it."""
+def check_mission(mission: Mission, *, start_times: bool = False) -> Preflight:
+    """Build the roadmap and look for what would stop the mission or spoil it.
+
+    `start_times` also compares later starts, where the forecast has a tide and reaches so far.
+    """
     require_algorithm(mission.planner.algorithm)
     if misplaced := placement_faults(mission):
         return Preflight(mission, misplaced)
@@ -126,9 +136,9 @@ def check_mission(mission: Mission) -> Preflight:
     unread = [n for n, s in enumerate(mission.sensors) if "no leg" in unreachable.get(s.id, "")]
     for number, reason in zip(unread, why_unread(mission, unread) if unread else (), strict=True):
         unreachable[mission.sensors[number].id] = reason
-    return Preflight(
-        mission, faults, problem, unreachable, None if faults else link_report(problem)
-    )
+    link = None if faults else link_report(problem)
+    starts = compare_starts(problem) if start_times else []
+    return Preflight(mission, faults, problem, unreachable, link, starts)
 
 
 def _sensor_lines(sensors: tuple[Sensor, ...]) -> list[str]:

@@ -84,6 +84,9 @@ def travelled(vehicle: VehicleResult, turn_radius_m: float) -> list[Point]:
 
 
 def _leg_points(leg: FlownLeg, turn_step_deg: float) -> Iterator[Waypoint]:
+    if leg.bend:
+        yield from (Waypoint(*pose) for pose in leg.bend[1:])
+        return
     arc_step_m = leg.turn_radius_m * turn_step_rad(leg.turn_radius_m, turn_step_deg)
     curve, before_m, last_m = leg.curve, 0.0, 0.0
     total_m, least_m = curve_length(curve), min(_SHORTEST_STEP_M, arc_step_m / 8)

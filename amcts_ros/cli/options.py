@@ -8,8 +8,8 @@ import click
 
 Command = Callable[..., Any]
 
-MISSION_HELP = """MISSION is a mission YAML, a bundled mission (paper, demo), a sensor file, a
-folder in the layout of the paper's data, or a team orienteering instance."""
+MISSION_HELP = """MISSION is a mission YAML, a bundled mission (paper, demo, coast), a sensor
+file, a folder in the layout of the paper's data, or a team orienteering instance."""
 
 _SHARE = click.FloatRange(0, 1)
 _COUNT = click.IntRange(min=1)

@@ -12,7 +12,7 @@ from amcts_ros.core.arrays import Floats
 from amcts_ros.core.errors import InputError
 from amcts_ros.mission.schema import MAX_LEGS, Mission
 from amcts_ros.model.conditions import Conditions
-from amcts_ros.model.cost import Travel, charge, moving_seconds
+from amcts_ros.model.cost import Travel, charge, cost_in_hand, moving_seconds
 from amcts_ros.model.currents.forecast import Forecast
 from amcts_ros.model.reception import link_faults
 from amcts_ros.model.tables import (
@@ -187,11 +187,18 @@ class Problem:
 
     def _budget_fault(self, vehicle: int) -> str | None:
         graph, spec = self.graph(vehicle), self.fleet[vehicle]
-        need = home_cost(graph, int(self.roadmap.start_of[vehicle]), 0)
+        start, sea = int(self.roadmap.start_of[vehicle]), self.conditions
+        need = home_cost(graph, start, 0)
+        if sea.pace.size and graph.goal >= 0 and self.timed[vehicle]:  # as the tide runs at launch
+            margin = self.cost(vehicle, 0.0, sea.margin_s[sea.kind_of[vehicle], start], 0.0)
+            need = max(
+                need, cost_in_hand(self.travel, graph.member[0], start, spec.launch_s) - margin
+            )
         if need <= graph.allowance + SLACK:
             return None
         if need == math.inf:
             within = f" in {spec.budget.legs} legs" if spec.budget.legs else ""
+            within += " against the current" if sea.pace.size else ""
             return f"{spec.id}: no way leads from its start to its recovery point{within}"
         unit = self.unit(vehicle)
         budget = "budget, less the reserve," if spec.budget.reserve else "budget"

@@ -37,6 +37,7 @@ class FlownLeg(Model):
     end_s: float
     lane_m: float = 0.0
     lane_yaw: float = 0.0
+    bend: tuple[Pose, ...] = ()  # the poses flown instead, if the leg was bent for the current
 
     @classmethod
     def along(cls, curve: Curve, start_s: float, end_s: float) -> "FlownLeg":

@@ -1,17 +1,19 @@
 """The world's record of one vehicle."""
 
 import numpy as np
+import shapely
 
 from amcts_ros.agent.steps import Step
 from amcts_ros.core.arrays import Floats
 from amcts_ros.model.problem import Problem
 from amcts_ros.model.reading import ROUNDING, TrackReader
-from amcts_ros.roadmap.dubins import Pose, curve_length, pose_at
+from amcts_ros.roadmap.dubins import Pose, curve_length, pose_at, sample_curve
 from amcts_ros.roadmap.graph import Roadmap
 from amcts_ros.sim.motion import Motion, start_pose
 from amcts_ros.sim.result import FlownLeg, VehicleResult
 
 TRACK_STEP_S = 10.0
+_LEAST_BEND_M, _BEND_DETAIL_M = 10.0, 0.25
 
 
 class Track:
@@ -104,12 +106,25 @@ class Track:
         )
 
     def _arrive(self, target: int, now_s: float) -> None:
-        self.legs.append(FlownLeg.along(self._curve, self.departed_s, now_s))
+        leg, sea = FlownLeg.along(self._curve, self.departed_s, now_s), self.problem.mission.sea
+        self.legs.append(self._as_bent(leg) if sea and sea.currents and self._rows else leg)
         self.vertices.append(target)
         self.heading_for = None
         self._score()
         for sensor in self._reader.read_by_stopping():
             self._read.setdefault(sensor, now_s)
+
+    def _as_bent(self, leg: FlownLeg) -> FlownLeg:
+        """The leg with the way that it really took, if that left its curve."""
+        rows, curve = np.concatenate(self._rows), sample_curve(leg.curve)
+        flown = np.vstack([curve[0, :2], rows[rows[:, 0] >= leg.start_s, 1:], curve[-1, :2]])
+        line = shapely.LineString(flown).simplify(_BEND_DETAIL_M)
+        if len(curve) < 2 or shapely.LineString(curve[:, :2]).buffer(_LEAST_BEND_M).covers(line):
+            return leg
+        points = shapely.get_coordinates(line)
+        east, north = np.gradient(points, axis=0).T
+        poses = np.column_stack([points, np.arctan2(north, east)])
+        return leg.model_copy(update={"bend": tuple(map(tuple, poses.tolist()))})
 
     def _score(self) -> None:
         if self._scored == len(self._rows):

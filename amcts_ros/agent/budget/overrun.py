@@ -13,7 +13,6 @@ import numpy as np
 from amcts_ros.core.arrays import Floats
 
 _STRONGEST_CURRENT = 0.8  # as a share of the vehicle's speed
-_ERROR_COST = 1.25
 _RIDGE = 3e-3  # keeps a drift across legs that are nearly parallel from being read into noise
 _GRID = np.mgrid[-8:9, -8:9].reshape(2, -1).T / 8
 _REFINEMENTS = 4
@@ -36,16 +35,6 @@ def steady_overrun(planned: Floats, real: Floats) -> Overrun:
     """Legs to come overrun as those flown did, whichever way they go. None is assumed cheaper."""
     total = float(planned.sum())
     return Overrun(max(float(real.sum()) / total, 1.0)) if total > 0 else Overrun()
-
-
-def overrun_from_error(share: float) -> Overrun:
-    """What a forecast costs on average, if its RMS error is `share` of the vehicle's speed.
-
-    An unforeseen current loses more time than it gives: 3/4 share² over all directions. A route
-    also seeks out the forecast's fair currents, errors and all, which about doubles that. To plan
-    for it is cheaper than to drop stops near home, where each saves little.
-    """
-    return Overrun(1 + _ERROR_COST * min(share, _STRONGEST_CURRENT) ** 2)
 
 
 def overrun_in_current(planned: Floats, real: Floats, displacements: Floats) -> Overrun:

@@ -6,12 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from amcts_ros.agent.budget.overrun import (
-    Overrun,
-    overrun_from_error,
-    overrun_in_current,
-    steady_overrun,
-)
+from amcts_ros.agent.budget.overrun import Overrun, overrun_in_current, steady_overrun
 from amcts_ros.agent.budget.shorten import shortened_plan, way_home
 from amcts_ros.agent.budget.timing import timed_legs
 from amcts_ros.agent.progress import Progress
@@ -209,10 +204,7 @@ class ProgressTracker:
         view, real = self._view, np.array(self.progress.costs)
         if self._drift and (flown_legs := timed_legs(view, self.progress)):
             view.set_conditions(self._drift.corrected(flown_legs))
-        if self._drift:
-            speed_m_s = view.problem.fleet[view.me].speed_m_s
-            return [overrun_from_error(view.problem.forecast.error_m_s / speed_m_s)]
-        if view.problem.allowance(view.me) == UNLIMITED:
+        if self._drift or view.problem.allowance(view.me) == UNLIMITED:
             return [Overrun()]
         planned = np.array(self._forecast(len(real)))
         if (np.abs(real - planned) < _ROUNDING).all():

@@ -115,13 +115,13 @@ def routes_of(result: Result, turn_step_deg: float | None) -> list[Route]:
     mission, step_deg = result.mission, turn_step_deg or DEFAULT_TURN_STEP_DEG
     nearer = {"clearance_m": _CLEARANCE_KEPT * mission.roadmap.clearance_m}
     roadmap = mission.roadmap.model_copy(update=nearer)
-    water = free_water(mission.model_copy(update={"roadmap": roadmap}))
+    narrowed = mission.model_copy(update={"roadmap": roadmap})
     routes = []
-    for vehicle, outcome in zip(mission.fleet, result.vehicles, strict=True):
+    for number, (vehicle, outcome) in enumerate(zip(mission.fleet, result.vehicles, strict=True)):
         points = waypoints = route_points(outcome, holds_of(outcome, mission), step_deg)
         if turn_step_deg is None:
             read = [sensor for sensor in mission.point_sensors if sensor.id in outcome.read]
-            waypoints = needed_points(points, mission, water, read)
+            waypoints = needed_points(points, mission, free_water(narrowed, number), read)
         spacing_m = vehicle.turn_radius_m * turn_step_rad(vehicle.turn_radius_m, step_deg)
         routes.append(Route(vehicle, outcome, points, waypoints, round(max(1.0, spacing_m / 2), 1)))
     return routes

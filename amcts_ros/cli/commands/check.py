@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 from amcts_ros.cli.options import MISSION_HELP, json_option, mission_options
+from amcts_ros.core.files import write_whole
 
 if TYPE_CHECKING:
     from amcts_ros.analysis.preflight import Preflight
@@ -42,21 +43,31 @@ _log = logging.getLogger(__name__)
     metavar="FILE",
     help="Save the first vehicle's roadmap as GraphML.",
 )
+@click.option("--no-start-times", is_flag=True, help="Do not compare later starts in the tide.")
+@click.option(
+    "--resolved",
+    "resolved_path",
+    type=click.Path(dir_okay=False, path_type=Path),
+    metavar="FILE",
+    help="Save the mission as one JSON file that needs no other, to put on each vehicle.",
+)
 @json_option
 def command(
     *,
     options: MissionOptions,
     map_path: Path | None,
     no_map: bool,
+    no_start_times: bool,
     map_time: float,
     roadmap_path: Path | None,
+    resolved_path: Path | None,
     as_json: bool,
 ) -> None:
     """Check a mission, summarise it and draw its map. Exit status 2 if it cannot be flown."""
     from amcts_ros.analysis.preflight import check_mission
     from amcts_ros.mission import InputError
 
-    report = check_mission(options.load())
+    report = check_mission(options.load(), start_times=not no_start_times)
     click.echo(json.dumps(report.summary()) if as_json else report.text())
     for warning in report.warnings():
         _log.warning("%s", warning)
@@ -73,6 +84,9 @@ def command(
             _log.warning("%s", error)
     if report.faults:
         raise InputError("the mission cannot be flown:\n" + "\n".join(report.faults))
+    if resolved_path:
+        write_whole(resolved_path, report.mission.model_dump_json())
+        click.echo(f"Saved {resolved_path}", err=True)
 
 
 def _draw(report: Preflight, path: Path, at_s: float) -> None:

@@ -251,4 +251,6 @@ class Navigator:
         )
         # The next leg starts at the waypoint, so the way there must be clear of keep-outs.
         way = shapely.LineString([position, line.end])
-        return (is_near or is_blocked) and bool(free_water(self.problem.mission).covers(way))
+        return (is_near or is_blocked) and bool(
+            free_water(self.problem.mission, self._vehicle).covers(way)
+        )
