@@ -8,6 +8,7 @@ Each input is cut into bodies that get a true check, as if from a faulty peer th
 import logging
 import sys
 import tempfile
+from itertools import pairwise
 from pathlib import Path
 
 import atheris
@@ -15,12 +16,11 @@ import atheris
 # numba cannot compile instrumented code, so the modules with kernels are imported first.
 import amcts_ros.planning.algorithms  # noqa: F401
 from amcts_ros.mission.io.load import load_mission
-from amcts_ros.model.fleet_state import are_flyable
 from amcts_ros.model.problem import Problem
 
 with atheris.instrument_imports(include=["amcts_ros"]):
     from amcts_ros.agent.agent import Agent
-    from amcts_ros.agent.steps import Instruction
+    from amcts_ros.agent.steps import Amend, Instruction
     from amcts_ros.comms.acoustic.codec import codec_for
     from amcts_ros.comms.acoustic.seal import Seal, body_of
     from amcts_ros.comms.messages import Frame, OrderKind
@@ -38,20 +38,24 @@ SETTINGS = {
 
 
 def real_bodies(problem):
-    """The frames of a whole mission, and one with an order."""
+    """The frames of a whole mission, and those that pass on an order and an amendment."""
     frames = []
     run_mission(problem, observer=lambda _, __, step: frames.extend(step.messages))
     frames += Agent(problem, 1).step(0, [Instruction(OrderKind.SENSOR_VALUE, 3, 2.5)]).messages
+    speaker, listener = Agent(problem, 1), Agent(problem, 2)
+    frames += speaker.step(0, [listener.heartbeat(), Amend('{"recall":"auv_0"}')]).messages
     return [body_of(frame.data) for frame in frames]
 
 
 def feed(problem, data):
-    """The agent must survive, believe only flyable paths, and still say something readable."""
-    agent, seal, legs = Agent(problem, 0), Seal(problem), problem.roadmap.legs
+    """The agent must survive, expect only flyable legs, and still say something readable."""
+    agent, seal = Agent(problem, 0), Seal(problem)
     frames = [Frame(seal.close(body)) for body in data.split(SEPARATOR)]
     (spoken,) = agent.step(0, [Frame(data), *frames]).messages
     fleet = agent.view.fleet
-    assert are_flyable(legs.first, legs.target, legs.length, fleet.members, fleet.plans, -1)
+    for vehicle, row in enumerate(fleet.plans):
+        ahead = row[row >= 0][fleet.members["legs_flown"][vehicle] :].tolist()
+        assert all(problem.roadmap.leg(vehicle, *ends) >= 0 for ends in pairwise(ahead))
     assert (fleet.members["legs_fixed"] < (fleet.plans >= 0).sum(axis=1)).all()
     assert 0 <= agent.view.doubt.min() <= agent.view.doubt.max() < 1
     assert spoken.size_bytes <= FRAME_BYTES

@@ -24,7 +24,7 @@ def test_k_follows_from_the_loss_and_the_tolerated_false_alarms(settings, k):
 
 def test_vehicles_speak_in_turn_and_search_a_whole_phase_on_deck(small_mission):
     timing = fleet_timing(Problem(small_mission({"link.frame_bytes": 32})))
-    assert [timing.tick_time(vehicle, 1) for vehicle in range(4)] == [40, 50, 60, 70]
+    assert (timing.slot_s, timing.period_s) == (10, 40)
     assert timing.searches * timing.deck_ticks * 50 >= 500
 
 

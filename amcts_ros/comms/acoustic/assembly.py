@@ -1,5 +1,6 @@
 """Piece a peer's report together from the parts that frames carry."""
 
+import operator
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -41,7 +42,9 @@ class Assembler:
             account.goes_on,
         )
         if is_partial and plan[-1] in (ahead := known[max(min(flown, len(known)), known_flown) :]):
-            plan += ahead[ahead.index(plan[-1]) + 1 :]
+            # A plan may pass a vertex twice, so the same place in both comes first.
+            is_aligned = known[len(plan) - 1 : len(plan)] == plan[-1:]
+            plan += known[len(plan) :] if is_aligned else ahead[ahead.index(plan[-1]) + 1 :]
             is_partial = last.is_partial if last else True
         # Legs flown unheard are presumed to have read as planned, until the peer says otherwise.
         collected = (last.collected if last else 0) | to_bits(account.read)
@@ -140,9 +143,14 @@ class Assembler:
 def _lead_in(known: Route, flown: int, account: Account) -> Route:
     """What is known to have come before an account's route. It may leave a gap before it."""
     skipped, first = account.legs_flown - account.past, account.route[0]
-    for index in reversed(range(min(skipped + 1, len(known)))):
-        if known[index] == first:
-            return known[:index]
+
+    def fit(index: int) -> tuple[bool, int, int]:
+        """Of several visits to the first vertex: no leg is unflown again, and most must agree."""
+        agreeing = sum(map(operator.eq, known[index:], account.route))
+        return index + account.past >= flown, agreeing, index
+
+    if visits := [index for index, vertex in enumerate(known[: skipped + 1]) if vertex == first]:
+        return known[: max(visits, key=fit)]
     return known[: min(flown + 1, max(skipped, 1))]
 
 

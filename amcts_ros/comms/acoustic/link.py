@@ -184,6 +184,8 @@ class FrameLink:
             case Seen(vehicle, age, doubt):
                 belief.hear_of(vehicle, alive_s := knowledge.heard_s - age * belief.period_s)
                 belief.share_doubt(vehicle, alive_s, DOUBTS[doubt])
+                if doubt and vehicle in belief.recovered:  # the sender missed its signing off
+                    knowledge.gossip.note_lacked(vehicle, 1 << sender)
             case Delivered(sensors):
                 knowledge.note_delivered(to_bits(sensors), sender)
             case Fragment():

@@ -25,6 +25,12 @@ class Gossip:
             self._holders[subject] |= self._told_once[subject] & audience
             self._told_once[subject] |= audience
 
+    def note_lacked(self, subject: int, members: int) -> None:
+        """These have shown that they lack it, however often they were told."""
+        if subject in self._holders:
+            self._holders[subject] &= ~members
+            self._told_once[subject] &= ~members
+
     def lacking(self, subject: int, audience: int) -> int:
         """How many of `audience` may not have it."""
         return (audience & ~self._holders.get(subject, audience)).bit_count()

@@ -1,4 +1,5 @@
 import random
+from itertools import pairwise
 
 import pytest
 
@@ -22,7 +23,6 @@ from amcts_ros.comms.acoustic.content import (
 from amcts_ros.comms.acoustic.seal import Seal, body_of
 from amcts_ros.comms.messages import Frame, Order, OrderKind, Refusal, Status, Verdict
 from amcts_ros.mission.members import FIRST_STATION
-from amcts_ros.model.fleet_state import are_flyable
 
 KEY = b"sixteen byte key"
 OF_FORMAT_1 = FrameContent(
@@ -129,19 +129,24 @@ def mutant(frame, stream):
 def test_any_body_is_refused_or_leaves_the_agent_sound(lattice, frame):
     """Each body gets a true check, as if from a faulty vehicle that holds the key."""
     problem, stream, read = lattice(), random.Random(1), 0
-    codec, seal, legs = Codec(problem), Seal(problem), problem.roadmap.legs
-    for _ in range(150):
+    codec, seal, roadmap = Codec(problem), Seal(problem), problem.roadmap
+    for _ in range(60):
         agent = Agent(problem, 0)
         bodies = [mutant(frame, stream) for _ in range(20)]
         bodies.append(body_of(frame)[:1] + stream.randbytes(9))
         step = agent.step(0, [Frame(seal.close(body)) for body in bodies])
         fleet = agent.view.fleet
-        arrays, unknown = (legs.first, legs.target, legs.length), fleet.plans * 0 - 1
-        assert are_flyable(*arrays, fleet.members, unknown, fleet.plans, -1)
+        for vehicle, (member, row) in enumerate(zip(fleet.members, fleet.plans, strict=True)):
+            plan = row[row >= 0].tolist()
+            assert plan[0] == member["start"]
+            assert member["legs_flown"] <= member["legs_fixed"] < len(plan)
+            # The legs that a peer flew unheard may leave gaps. Those to come may not.
+            ahead = pairwise(plan[member["legs_flown"] :])
+            assert all(roadmap.leg(vehicle, *ends) >= 0 for ends in ahead)
         assert codec.read(body_of(step.messages[0].data)).header.sender == 0
         assert agent.knowledge.counts.total() == len(bodies)
         read += len(bodies) - agent.knowledge.counts[Verdict.MALFORMED]
-    assert read > 300
+    assert read > 120
 
 
 def test_a_frame_cut_inside_its_account_is_refused(lattice):

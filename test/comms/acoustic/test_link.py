@@ -4,7 +4,7 @@ import pytest
 from amcts_ros.agent.agent import Agent
 from amcts_ros.agent.steps import Command, Instruction
 from amcts_ros.comms.acoustic.codec import codec_for
-from amcts_ros.comms.acoustic.content import Alternative, Heard, Relay, Suggestion
+from amcts_ros.comms.acoustic.content import Alternative, Heard, Relay, Seen, Suggestion
 from amcts_ros.comms.acoustic.seal import body_of
 from amcts_ros.comms.messages import OrderKind, Verdict
 from amcts_ros.planning.planner import Offer
@@ -56,13 +56,13 @@ def test_a_path_too_long_for_a_frame_is_pieced_together(lattice, pool):
     assert 5 < len(told) < len(whole)
     assert told == whole[: len(told)]
     fleet.cycle(12)
-    assert fleet.knows(0, 1)
+    assert fleet.belief(0, 1) == fleet.belief(1, 1)
 
 
 def test_a_fleet_of_250_fits_the_smallest_frame_and_reports_on_all_in_turn(lattice):
     problem = lattice(12, 250, {"legs": 9}, {"link.frame_bytes": 30})
     speaker, listener = Agent(problem, 249, boot=WIDEST_BOOT), Agent(problem, 0)
-    steps = [speaker.step(0) for _ in range(10)]
+    steps = [speaker.step(0, [listener.heartbeat()]) for _ in range(10)]
     listener.step(0, steps[-1].messages)
     assert tuple(listener.view.fleet.plans[249]) == steps[-1].plan
     assert max(step.messages[0].size_bytes for step in steps) <= 30
@@ -77,7 +77,7 @@ def test_more_room_carries_alternatives_proposals_and_relays(acoustic, pool):
     fleet.cycle(4)
     ticks = [step for steps in fleet.steps for step in steps]
     kinds = {type(section) for step in ticks for section in content(problem, step).sections}
-    assert kinds == {Alternative, Heard, Relay, Suggestion}
+    assert kinds == {Alternative, Heard, Relay, Seen, Suggestion}
     fleet.step(0, tick=False)
     offers = [agent.view.fleet.offered[3, :5].tolist() for agent in fleet.agents[::3]]
     assert sorted(offers[0]) == sorted(offers[1])
@@ -150,7 +150,7 @@ def test_late_news_of_a_sign_off_takes_a_declared_loss_back(lattice, pool):
     fleet.cycle(6)
     assert fleet.agents[0].lost == {1, 2}
     fleet.deaf.clear()
-    fleet.cycle(2)
+    fleet.cycle(3)  # to hear a peer, to tell it of the doubt, and to take in its answer
     assert not fleet.agents[0].lost
 
 
