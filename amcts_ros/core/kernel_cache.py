@@ -73,7 +73,9 @@ def _cache_root() -> Path:
 def _source_digest(module_name: str) -> str:
     module = sys.modules[module_name]
     digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
-    used = {str(getattr(value, "__module__", "")) for value in vars(module).values()}
+    # Kernels take tuples, and can use no other class.
+    values = (v for v in vars(module).values() if not isinstance(v, type) or issubclass(v, tuple))
+    used = {str(getattr(value, "__module__", "")) for value in values}
     for name in sorted(used - {module_name}):
         if name.startswith(_WITH_KERNELS):
             digest.update(_source_digest(name).encode())
