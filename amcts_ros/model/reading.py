@@ -23,7 +23,7 @@ class Visit(NamedTuple):
     until_s: float
 
 
-class Passage(NamedTuple):
+class Encounters(NamedTuple):
     """What a stretch of track came to."""
 
     read: list[Visit]  # sensors that need no stop, and pieces of lane
@@ -55,10 +55,10 @@ class TrackReader:
         """Whether passing by is not enough to read `sensor`."""
         return self._only_at_waypoints or self._sensors[sensor].dwell_s > 0
 
-    def follow(self, rows: Floats, *, is_seen: bool = True) -> Passage:
+    def follow(self, rows: Floats, *, is_seen: bool = True) -> Encounters:
         """Take rows of (time, x, y). Unless `is_seen`, nothing is known of the way to the first."""
         visits = _visits(self._discs, self._widest_m, self._last, rows, is_seen)
-        passage, before = Passage([], []), self._entered_s
+        passage, before = Encounters([], []), self._entered_s
         if self._lanes:
             way = np.vstack([self._last, rows]) if is_seen and self._last[0] <= rows[0, 0] else rows
             passage.read.extend(Visit(piece, at_s, at_s) for piece, at_s in self._lanes.follow(way))

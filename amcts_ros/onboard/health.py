@@ -24,7 +24,7 @@ class Level(IntEnum):
     ERROR = 2
 
 
-class Finding(NamedTuple):
+class Health(NamedTuple):
     """One subject's state: a sentence for people, and values for programs."""
 
     subject: str
@@ -33,17 +33,17 @@ class Finding(NamedTuple):
     values: dict[str, object]
 
 
-def _worst(subject: str, values: dict[str, object], *cases: tuple[object, Level, str]) -> Finding:
+def _worst(subject: str, values: dict[str, object], *cases: tuple[object, Level, str]) -> Health:
     """The first case whose condition holds."""
     level, message = next((level, message) for holds, level, message in cases if holds)
-    return Finding(subject, level, message, values)
+    return Health(subject, level, message, values)
 
 
 def _names(agent: Agent, vehicles: Iterable[int]) -> str:
     return ", ".join(agent.view.problem.fleet[vehicle].id for vehicle in sorted(vehicles))
 
 
-def peer_health(agent: Agent) -> Finding:
+def peer_health(agent: Agent) -> Health:
     """Who is heard, out of range, overdue or lost. If none is heard, suspect our own link."""
     belief, declared = agent.knowledge.belief, agent.knowledge.orders.declared_lost
     lost = agent.lost - (belief.cut_off_from - declared)
@@ -75,7 +75,7 @@ def peer_health(agent: Agent) -> Finding:
     )
 
 
-def link_health(runtime: Runtime[Agent], has_new_rejects: bool) -> Finding:
+def link_health(runtime: Runtime[Agent], has_new_rejects: bool) -> Health:
     """What became of the messages received."""
     agent = runtime.agent
     counts, belief = agent.knowledge.counts, agent.knowledge.belief
@@ -103,7 +103,7 @@ def count_rejects(agent: Agent) -> int:
 
 def planning_health(
     runtime: Runtime[Agent], last_s: float, longest_s: float, busy_s: float
-) -> Finding:
+) -> Health:
     """How long ticks take. `busy_s` is the age of the step under way."""
     period_s = runtime.timing.period_s
     return _worst(
@@ -115,7 +115,7 @@ def planning_health(
     )
 
 
-def odometry_health(runtime: VehicleRuntime[Agent], now_s: float) -> Finding:
+def odometry_health(runtime: VehicleRuntime[Agent], now_s: float) -> Health:
     """Whether positions come, and are where the mission expects them."""
     fault = runtime.telemetry.fault or runtime.navigator.odometer.fault
     odometer, progress = runtime.navigator.odometer, runtime.progress
@@ -133,7 +133,7 @@ def odometry_health(runtime: VehicleRuntime[Agent], now_s: float) -> Finding:
     )
 
 
-def mission_health(runtime: VehicleRuntime[Agent]) -> Finding:
+def mission_health(runtime: VehicleRuntime[Agent]) -> Health:
     """Where the vehicle is in its mission, and what holds it up."""
     progress, navigator, sensors = (
         runtime.progress,
@@ -189,7 +189,7 @@ def describe_state(runtime: VehicleRuntime[Agent]) -> str:
     }[progress.status]
 
 
-def budget_health(runtime: VehicleRuntime[Agent]) -> Finding:
+def budget_health(runtime: VehicleRuntime[Agent]) -> Health:
     """What is left, against the shortest way home in still water."""
     problem, vehicle, progress = runtime.problem, runtime.vehicle, runtime.progress
     budget, navigator = problem.fleet[vehicle].budget, runtime.navigator
@@ -198,7 +198,7 @@ def budget_health(runtime: VehicleRuntime[Agent]) -> Finding:
     if budget.legs:
         values["legs_left"] = budget.legs - progress.legs_fixed
     if problem.allowance(vehicle) == UNLIMITED or not progress.plan:
-        return Finding("budget", Level.OK, "within budget", values)
+        return Health("budget", Level.OK, "within budget", values)
     way_home, fixed = 0.0, progress.legs_fixed
     if not progress.finished:
         way_home = home_cost(problem.graph(vehicle), progress.plan[fixed], fixed)
@@ -219,7 +219,7 @@ def budget_health(runtime: VehicleRuntime[Agent]) -> Finding:
     )
 
 
-def journal_health(journal: Journal) -> Finding:
+def journal_health(journal: Journal) -> Health:
     """Whether a restart would find the present state."""
     return _worst(
         "journal",

@@ -16,7 +16,7 @@ from amcts_ros.model.problem import Problem
 from amcts_ros.model.reading import ROUNDING
 from amcts_ros.onboard.logbook import Logbook
 from amcts_ros.onboard.ports import Clock, JournalStore, Modem
-from amcts_ros.onboard.schedule import Schedule, make_schedule
+from amcts_ros.onboard.schedule import SendSchedule, make_schedule
 from amcts_ros.onboard.workers import InlineWorker, KeepSearching, Worker
 
 _MOST_WAITING = 1000
@@ -227,7 +227,7 @@ class Runtime(Generic[AgentType]):
         if self.timing.period_s != before.period_s:
             self.schedule = self._make_schedule(now_s)
 
-    def _make_schedule(self, now_s: float) -> Schedule:
+    def _make_schedule(self, now_s: float) -> SendSchedule:
         slot = slot_of(len(self.problem.fleet), self.member)
         search_s = self.problem.mission.planner.seconds or 0.0
         return make_schedule(self.timing, slot, now_s, now_s + self._calendar_offset_s, search_s)

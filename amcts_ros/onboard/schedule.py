@@ -16,7 +16,7 @@ _WAIT_FOR_SEARCH = 0.25
 _LATEST_START = 0.5
 
 
-class Schedule(Protocol):
+class SendSchedule(Protocol):
     """Holds what an agent has said until it may be sent."""
 
     shift_s: float  # how far the cycle has been moved to agree with peers
@@ -43,7 +43,7 @@ class Schedule(Protocol):
 
 def make_schedule(
     timing: Timing, slot: int, now_s: float, calendar_s: float, search_s: float = 0.0
-) -> Schedule:
+) -> SendSchedule:
     """The schedule that suits the link."""
     if timing.slot_s:
         return SlotSchedule(timing, slot, now_s, calendar_s, search_s)
@@ -62,16 +62,16 @@ class TickSchedule:
         self._is_news = False
 
     def next_send_s(self, now_s: float) -> float:
-        """See `Schedule`."""
+        """See `SendSchedule`."""
         return math.inf
 
     def note_tick(self, now_s: float) -> None:
-        """See `Schedule`."""
+        """See `SendSchedule`."""
         ticks = math.floor((now_s - self._booted_s + ROUNDING) / self._period_s)
         self.next_tick_s, self._spoke_s = self._booted_s + (ticks + 1) * self._period_s, now_s
 
     def hold(self, messages: Sequence[Message], *, is_news: bool) -> None:
-        """See `Schedule`."""
+        """See `SendSchedule`."""
         self._held += messages
         self._is_news = is_news and not messages
 
@@ -108,7 +108,7 @@ class SlotSchedule:
 
     @property
     def next_tick_s(self) -> float:
-        """See `Schedule`."""
+        """See `SendSchedule`."""
         if self._ticked_s == -math.inf:
             return self._booted_s
         # A small shift must not bring the slot just used round again.
@@ -116,11 +116,11 @@ class SlotSchedule:
         return used_s + self._timing.period_s - self._lead_s
 
     def next_send_s(self, now_s: float) -> float:
-        """See `Schedule`."""
+        """See `SendSchedule`."""
         return self._slot_began_s(now_s) + self._timing.period_s if self._held else math.inf
 
     def note_tick(self, now_s: float) -> None:
-        """See `Schedule`."""
+        """See `SendSchedule`."""
         self._ticked_s = now_s
 
     def hold(self, messages: Sequence[Message], *, is_news: bool) -> None:

@@ -8,7 +8,7 @@ from rclpy.node import Node
 from amcts_ros.core.errors import InputError
 from amcts_ros.interfaces import onboard_topics, topics
 from amcts_ros.nodes.recording import TopicRecorder
-from amcts_ros.onboard.health import Finding, Level
+from amcts_ros.onboard.health import Health, Level
 
 # The out/ topics are the fleet's, so they hold all that was heard as well as all that was said.
 _RECORDED = (
@@ -30,12 +30,12 @@ class OnboardBag:
         self._guarded(lambda: self._open(node))
 
     @property
-    def health(self) -> Finding:
+    def health(self) -> Health:
         """Whether it is still recording."""
         level, message = (
             (Level.WARN, f"stopped: {self._fault}") if self._fault else (Level.OK, "on")
         )
-        return Finding("recording", level, message, {"path": self._folder})
+        return Health("recording", level, message, {"path": self._folder})
 
     def close(self) -> None:
         """Finish the bag."""

@@ -14,7 +14,7 @@ from amcts_ros.agent.steps import Step
 from amcts_ros.interfaces import onboard_topics
 from amcts_ros.nodes.wire import publisher
 from amcts_ros.onboard import health
-from amcts_ros.onboard.health import Finding, Level
+from amcts_ros.onboard.health import Health, Level
 from amcts_ros.onboard.runtime import Runtime
 
 _LOG = logging.getLogger(__name__)
@@ -30,12 +30,12 @@ class Diagnostics:
         node: Node,
         name: str,
         runtime: Runtime[Agent],
-        others: Callable[[float], list[Finding]],
+        others: Callable[[float], list[Health]],
     ) -> None:
         """`others` gives the findings on all but the peers, the link and the planning."""
         self._node, self._name, self._runtime, self._others = node, name, runtime, others
         self._out = publisher(node, onboard_topics.DIAGNOSTICS)
-        self._of_agent: list[Finding] = []
+        self._of_agent: list[Health] = []
         self._logged: dict[str, str] = {}
         self._published_s = self._rejected_s = -math.inf
         self._last_tick_s = self._longest_tick_s = 0.0
@@ -66,7 +66,7 @@ class Diagnostics:
         for finding in findings:
             self._log_if_changed(finding)
 
-    def _findings(self, now_s: float) -> list[Finding]:
+    def _findings(self, now_s: float) -> list[Health]:
         ticks_s = (self._last_tick_s, self._longest_tick_s, self._busy_s(now_s))
         planning = health.planning_health(self._runtime, *ticks_s)
         return [*self._others(now_s), *self._of_agent, planning]
@@ -75,7 +75,7 @@ class Diagnostics:
         since_s = self._runtime.busy_since_s
         return 0.0 if since_s is None else now_s - since_s
 
-    def _status(self, finding: Finding) -> DiagnosticStatus:
+    def _status(self, finding: Health) -> DiagnosticStatus:
         return DiagnosticStatus(
             level=bytes([finding.level]),
             name=f"{self._node.get_fully_qualified_name().lstrip('/')}: {finding.subject}",
@@ -84,7 +84,7 @@ class Diagnostics:
             values=[KeyValue(key=key, value=_text(value)) for key, value in finding.values.items()],
         )
 
-    def _log_if_changed(self, finding: Finding) -> None:
+    def _log_if_changed(self, finding: Health) -> None:
         gist, is_fine = _AMOUNT.sub("", finding.message), finding.level is Level.OK
         usual = gist if is_fine and finding.subject != "mission" else None
         if gist != self._logged.get(finding.subject, usual):

@@ -108,7 +108,7 @@ class MemberNode(Node):
             self._bag.close()
         self._journal.close()
 
-    def own_findings(self, now_s: float) -> list[health.Finding]:
+    def own_findings(self, now_s: float) -> list[health.Health]:
         """The diagnostics that only this kind of member has."""
         return []
 
@@ -118,7 +118,7 @@ class MemberNode(Node):
         self._diagnostics.note_step(step)
         self.operator.note_step()
 
-    def _findings(self, now_s: float) -> list[health.Finding]:
+    def _findings(self, now_s: float) -> list[health.Health]:
         recording = [self._bag.health] if self._bag else []
         return [*self.own_findings(now_s), health.journal_health(self._journal), *recording]
 

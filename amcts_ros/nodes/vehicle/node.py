@@ -41,7 +41,7 @@ class VehicleNode(MemberNode):
         self.begin(make, clock)
         self.operator.offer_commands(self.runtime)
 
-    def own_findings(self, now_s: float) -> list[health.Finding]:
+    def own_findings(self, now_s: float) -> list[health.Health]:
         """The mission, the budget and the position."""
         runtime = self.runtime
         return [

@@ -17,7 +17,7 @@ from amcts_ros.onboard.logbook import Logbook
 from amcts_ros.onboard.navigation.leg_line import LegLine
 from amcts_ros.onboard.navigation.meter import BudgetMeter
 from amcts_ros.onboard.navigation.odometer import Move, Odometer
-from amcts_ros.onboard.navigation.readings import Readings
+from amcts_ros.onboard.navigation.readings import ReadingLog
 from amcts_ros.onboard.navigation.routes import leg_poses
 from amcts_ros.onboard.settings import VehicleSettings
 from amcts_ros.roadmap.water import free_water
@@ -62,7 +62,7 @@ class Navigator:
         self.problem, self._vehicle, self.settings = problem, vehicle, settings
         self._speed_m_s, radius_m = problem.fleet[vehicle].speed_m_s, settings.arrival_radius_m
         self.odometer = Odometer(self._speed_m_s, radius_m / 2, settings.stale_s, logbook.position)
-        self.readings = Readings(problem, vehicle, radius_m, settings.payload, progress.collected)
+        self.readings = ReadingLog(problem, vehicle, radius_m, settings.payload, progress.collected)
         self.meter = BudgetMeter(problem, vehicle, progress.spent)
         self.missed_waypoints = 0
         self.is_interrupted = False  # at the surface, or under another's control

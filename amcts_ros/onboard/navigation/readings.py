@@ -11,7 +11,7 @@ from amcts_ros.model.problem import Problem
 from amcts_ros.model.reading import TrackReader
 
 
-class Readings:
+class ReadingLog:
     """With a payload, only its confirmation makes a sensor read, however late that comes."""
 
     def __init__(
