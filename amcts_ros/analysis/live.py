@@ -9,6 +9,7 @@ import numpy as np
 from amcts_ros.analysis.debrief.logs import sensors_in
 from amcts_ros.analysis.debrief.sensors import DataState, data_events, final_states, state_changes
 from amcts_ros.analysis.routes import route_colour
+from amcts_ros.bags.amendments import amended_description, noted_amendments
 from amcts_ros.bags.description import Description, is_sound_step
 from amcts_ros.bags.odometry import OdometryLog
 from amcts_ros.interfaces import topics
@@ -27,17 +28,23 @@ class LiveView:
     """Takes messages in CDR. In a simulation it shows the truth, and at sea what vehicles say."""
 
     def __init__(self, description: Description) -> None:
-        self._description, self._mission = description, description.mission
-        self._fleet = self._mission.fleet
-        self._read: list[dict[int, float]] = [{} for _ in self._fleet]
-        self._delivered: list[dict[int, float]] = [{} for _ in self._fleet]
+        self._read: list[dict[int, float]] = []
+        self._delivered: list[dict[int, float]] = []
+        self._amendments: dict[int, str] = {}
         self._lost: dict[int, float] = {}
-        self._tracks = [OdometryLog() for _ in self._fleet]
+        self._tracks: list[OdometryLog] = []
+        self._show(description)
         self._odometry: dict[int, bytes] = {}
         self._plans: dict[int, bytes] = {}
         self._now_s = 0.0
         places = [(s.x, s.y) for s in self._mission.sensors] + [v.start for v in self._fleet]
         self._size_m = float(np.ptp(places, axis=0).max() or 100) / 70  # of a symbol
+
+    def note_details(self, data: bytes) -> None:
+        """Take a StepDetails, which may tell of an amendment to the mission."""
+        if b'"amend"' in data:  # few do, and decoding is slow
+            self._amendments |= noted_amendments([_decode(data, topics.STEP_DETAILS)])
+            self._show(amended_description(self.description, self._amendments))
 
     def note_event(self, data: bytes) -> None:
         """Take a WorldEvent."""
@@ -54,11 +61,11 @@ class LiveView:
     def note_step(self, data: bytes) -> None:
         """Take a Step. Clocks may disagree, so the latest time yet seen stands for now."""
         step = _decode(data, topics.STEP)
-        if not is_sound_step(step, self._description):
+        if not is_sound_step(step, self.description):
             return
         self._now_s = math.nextafter(max(self._now_s, step.time_s), math.inf)
         self._lost.pop(step.vehicle, None)
-        for vehicle, mask in enumerate(step.fleet_collected.reshape(len(self._fleet), -1)):
+        for vehicle, mask in enumerate(step.fleet_collected.reshape(len(step.silent_ticks), -1)):
             for sensor in sensors_in(mask, len(self._mission.sensors)):
                 self._read[vehicle].setdefault(sensor, self._now_s)
         for event in step.events:
@@ -82,6 +89,14 @@ class LiveView:
         for vehicle in range(len(self._fleet)):
             markers += self._vehicle(vehicle)
         return serialize(_new("visualization_msgs/MarkerArray", markers))
+
+    def _show(self, description: Description) -> None:
+        self.description, self._mission = description, description.mission
+        self._fleet = self._mission.fleet
+        for _ in self._fleet[len(self._tracks) :]:
+            self._read.append({})
+            self._delivered.append({})
+            self._tracks.append(OdometryLog())
 
     def _regions(self) -> Iterator[Any]:
         kinds = (

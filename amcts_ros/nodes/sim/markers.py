@@ -23,6 +23,7 @@ class MarkersNode(Node):
         super().__init__("markers")
         self._view: LiveView | None = None
         self._is_stale = False
+        self._vehicles = 0  # how many are followed
         self._markers = publisher(self, topics.MARKERS)
         subscribe(self, topics.MISSION, self._begin)
         wall = Clock(clock_type=ClockType.STEADY_TIME)
@@ -33,16 +34,30 @@ class MarkersNode(Node):
             return
         description = describe(info, f"the {topics.MISSION.name} topic")
         self._view = view = LiveView(description)
-        odometry = topics.ODOMETRY._replace(reliable=False)  # matches either kind of publisher
-        for vehicle, name in enumerate(description.names):
-            self._follow(odometry, partial(view.note_odometry, vehicle), name)
-            self._follow(topics.PLAN, partial(view.note_plan, vehicle), name)
-            if not description.simulator:
-                self._follow(topics.STEP, view.note_step, name)
+        self._follow_new_vehicles(view)
+        for name in description.members.values():
+            subscribe(self, topics.STEP_DETAILS, partial(self._note_details, view), name, raw=True)
         if description.simulator:
             self._follow(topics.WORLD_EVENTS, view.note_event)
             subscribe(self, topics.RESULT, lambda _: self._redraw(), raw=True)
         self._is_stale = True
+
+    def _note_details(self, view: LiveView, data: bytes) -> None:
+        before = view.description
+        view.note_details(data)
+        if view.description is not before:
+            self._follow_new_vehicles(view)
+            self._is_stale = True
+
+    def _follow_new_vehicles(self, view: LiveView) -> None:
+        names = view.description.names
+        odometry = topics.ODOMETRY._replace(reliable=False)  # matches either kind of publisher
+        for vehicle, name in enumerate(names[self._vehicles :], self._vehicles):
+            self._follow(odometry, partial(view.note_odometry, vehicle), name)
+            self._follow(topics.PLAN, partial(view.note_plan, vehicle), name)
+            if not view.description.simulator:
+                self._follow(topics.STEP, view.note_step, name)
+        self._vehicles = len(names)
 
     def _follow(self, topic: topics.Topic, note: Callable[[bytes], None], *namespaces: str) -> None:
         def take(data: bytes) -> None:

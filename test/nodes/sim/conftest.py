@@ -103,7 +103,7 @@ class Flight:
 
     def fly_to(self, time_s):
         """Let the mission run until the world has asked for a step at `time_s`."""
-        agent = self.planner._core.agent
+        agent = self.planner._member.runtime.agent
         self.fly_until(lambda: (agent.steps - agent.timing.deck_ticks) * 60 > time_s)
 
     def finish(self):

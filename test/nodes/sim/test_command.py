@@ -13,16 +13,12 @@ from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
+from harbour import BOAT, LINKS, harbour, scenario
 from rosbags.rosbag2 import Reader
 
-from amcts_ros.agent.agent import Agent
 from amcts_ros.cli.main import amcts
-from amcts_ros.interfaces import topics
 from amcts_ros.interfaces.cdr import typestore
-from amcts_ros.interfaces.convert import decode_message, decode_step, reference_to
 from amcts_ros.mission.io.load import load_mission
-from amcts_ros.mission.schema import Mission
-from amcts_ros.model.problem import Problem
 from amcts_ros.sim.result import load_result
 from amcts_ros.sim.run import simulate
 
@@ -70,16 +66,10 @@ def without_cpu(summary):
     return {key: value for key, value in summary.items() if key != "cpu_s"}
 
 
-def assert_replays(bag, vehicle):
-    (info,) = bag["/mission"]
-    heard = [m for name, each in bag.items() if "/out/" in name for m in map(decode_message, each)]
-    messages = {reference_to(message): message for message in heard}
-    agent = Agent(Problem(Mission.model_validate_json(info.mission_json)), vehicle, info.seed)
-    steps = bag[topics.STEP.under(info.vehicles[vehicle])]
-    assert len(steps) > 40
-    for recorded in (decode_step(step, messages) for step in steps):
-        again = agent.replay(recorded)
-        assert (again.plan, again.next_leg) == (recorded.plan, recorded.next_leg)
+def assert_replays(bag):
+    done = CliRunner().invoke(amcts, ["replay", str(bag)])
+    assert (done.exit_code, done.stderr) == (0, ""), done.output
+    assert "Identical" in done.stdout
 
 
 def test_two_fleets_at_once_each_give_the_result_of_simulate(start, mission_file, tmp_path):
@@ -109,7 +99,37 @@ def test_two_fleets_at_once_each_give_the_result_of_simulate(start, mission_file
         assert (1, True) in [(event.peer, event.lost) for event in bag["/auv_0/attrition"]]
         assert bag["/auv_0/odom"]
         assert bag["/auv_0/plan"]
-    assert_replays(read_bag(tmp_path / "lossy" / "bag"), vehicle=2)
+        assert_replays(tmp_path / name / "bag")
+
+
+@pytest.mark.parametrize(
+    "link", [{}, LINKS["acoustic"] | {"slot_s": 15, "range_m": 500}], ids=LINKS
+)
+def test_a_station_orders_and_restarts_give_the_result_of_simulate(start, tmp_path, link):
+    vehicle = {"surface": {"every_s": 600, "for_s": 180}, "budget": {"distance_m": 2000}}
+    boat = BOAT | {"satellite": True, "offload_s": 30}
+    sensors = [{"id": "a", "x": 700, "y": 0}, {"id": "b", "x": -600, "y": 300}]
+    file = harbour(tmp_path, 1, link, vehicle, stations=[boat], sensors=sensors)
+    guest = {"id": "guest", "start": [0, 0], "recovery": [0, 0], "budget": {"distance_m": 1500}}
+    orders = scenario(
+        tmp_path,
+        {"at_s": 100, "add_vehicle": guest},
+        {"at_s": 450, "add_sensor": {"id": "new", "x": 300, "y": -200}},
+    )
+    restart = "boat@451s+60s,guest@700s"
+    process = start(*FLEET, file, "--scenario", orders, "--restart", restart, "--out", tmp_path)
+    _, stderr = process.communicate(timeout=TIMEOUT_S)
+    assert process.returncode == 0, stderr
+
+    result = load_result(tmp_path)
+    expected = simulate(load_mission(file), scenario=orders, restart=restart)
+    assert without_cpu(result.model_dump()) == without_cpu(expected.model_dump())
+    assert result.link.satellite_messages and result.vehicles[1].restarts_s
+    assert result.orders[1].heard_s.keys() == {"auv_0", "guest"}
+    assert_replays(tmp_path / "bag")
+    shown = read_bag(tmp_path / "bag")["/markers"][-1].markers
+    assert "guest" in [marker.text for marker in shown]
+    assert sum(len(marker.points) for marker in shown if marker.ns.startswith("sensors")) == 3
 
 
 @pytest.mark.parametrize("how", ["ctrl-c", "sigkill"])

@@ -11,6 +11,7 @@ import pytest
 from click.testing import CliRunner
 
 from amcts_ros.cli.main import amcts
+from amcts_ros.nodes.launch.network import Domain
 
 PATIENCE_S = 480  # only a failure takes this long
 # `amcts`, on a computer whose calendar is wrong by the first argument.
@@ -54,19 +55,36 @@ def mission_file(tmp_path):
     return file
 
 
+@pytest.fixture
+def loopback():
+    domain = Domain()
+    yield domain.environment()
+    domain.release()
+
+
 class Vehicle:
-    """An `amcts vehicle` process and its stand-in. `state` is the stand-in's latest report."""
+    """A member's process and its stand-in. `state` is the stand-in's latest report."""
 
     def __init__(
-        self, mission, name, env, *, prefix=(), features=(), options=(), ros=(), clock_error_s=0
+        self,
+        mission,
+        name,
+        env,
+        *,
+        prefix=(),
+        features=(),
+        options=(),
+        ros=(),
+        clock_error_s=0,
+        command="vehicle",
     ):
         self.name, self.state, self.track = name, {"health": {}, "answers": []}, []
         self.journal, self.log = mission.parent / f"{name}.journal", mission.parent / f"{name}.log"
         ros = ["--ros-args", "--disable-external-lib-logs", *ros]
         self._env = env | {"OPENBLAS_NUM_THREADS": "1", "PYTHONSAFEPATH": "1"}
-        self._command = [*prefix, sys.executable, "-c", AMCTS, str(clock_error_s), "vehicle"]
+        self._command = [*prefix, sys.executable, "-c", AMCTS, str(clock_error_s), command]
         self._command += [mission, "--name", name, "--journal", self.journal, *options, *ros]
-        self._command += ["-p", "give_up_s:=10000"]
+        self._command += ["-p", "give_up_s:=10000"] if command == "vehicle" else []
         script = Path(__file__).with_name("stand_in.py")
         self.stand_in = subprocess.Popen(
             [*prefix, sys.executable, script, mission, name, *features, *ros],

@@ -25,12 +25,16 @@ from std_msgs.msg import String, UInt8MultiArray
 from std_srvs.srv import Trigger
 
 from amcts_ros.msg import GeoRoute
-from amcts_ros.srv import DeclareLost, SetSensorValue
+from amcts_ros.srv import DeclareLost, GiveOrder, SetSensorValue
 
 STRIDE_M, BEAT_S = 6.0, 0.1
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 SERVICES = dict.fromkeys(["start", "pause", "resume", "recall", "sign_off"], Trigger)
-SERVICES |= {"declare_lost": DeclareLost, "set_sensor_value": SetSensorValue}
+SERVICES |= {
+    "declare_lost": DeclareLost,
+    "set_sensor_value": SetSensorValue,
+    "give_order": GiveOrder,
+}
 
 
 class StandIn(Node):
@@ -43,7 +47,8 @@ class StandIn(Node):
         self.globe = pyproj.Proj(
             proj="aeqd", lat_0=origin["latitude"], lon_0=origin["longitude"], ellps="WGS84"
         )
-        self.position = next(v["start"] for v in mission["vehicles"] if v["id"] == name)
+        starts = {vehicle["id"]: vehicle["start"] for vehicle in mission["vehicles"]}
+        self.position = starts.get(name, starts["auv_1"])  # where one that joins is put in
         self.ahead, self.limit_m, self.calls = [], 0.0, []
         self.state = {"flown_m": 0.0, "read": [], "health": {}, "answers": [], "frames": []}
         self.requests = queue.SimpleQueue()

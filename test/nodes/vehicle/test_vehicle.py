@@ -9,15 +9,7 @@ import pytest
 import yaml
 
 from amcts_ros.core.share import share_path
-from amcts_ros.nodes.launch.network import Domain
 from amcts_ros.onboard.settings import VehicleSettings
-
-
-@pytest.fixture
-def loopback():
-    domain = Domain()
-    yield domain.environment()
-    domain.release()
 
 
 def test_an_operator_commands_an_acoustic_fleet_whose_clocks_disagree(
