@@ -28,7 +28,7 @@ OUTLOOK = np.dtype(
 )
 
 # A plan is upset by the loss of its vehicle's neighbours too. A few long legs suffer most by it.
-_LOSSES_THAT_UPSET_LEGS, _LOSSES_THAT_UPSET_ROUTES = 4.0, 0.0
+_LOSSES_THAT_UPSET_LEGS, _LOSSES_THAT_UPSET_ROUTES = 4.0, 1.5
 # A discount for more than this hazard, or this share of a budget, stops the fleet looking ahead.
 _STEEPEST_HAZARD, _FARTHEST_FADE = 0.36, 0.55
 # As shares of the least valuable reading: below 1, so that any sensor is worth a whole dive.
