@@ -37,17 +37,22 @@ class _RefuseToCompile(event.Listener):
 
 def compile_for(mission: Mission) -> None:
     """Compile all that `mission`'s vehicles need, or load it from the cache."""
-    _fly_tiny_mission(mission.planner.algorithm, is_metered(mission))
+    planner = mission.planner
+    # Routes need one search and a few legs another, and each is slow to compile.
+    if is_metered(mission) or mission.stations:
+        _fly_tiny_mission(planner.algorithm, metered=True)
+    if any(vehicle.budget.legs for vehicle in mission.vehicles) or not planner.hedging.route_search:
+        _fly_tiny_mission(planner.algorithm, metered=False)
     if mission.sea and mission.sea.currents:
-        _fly_tiny_mission(mission.planner.algorithm, metered=True, in_current=True)
+        _fly_tiny_mission(planner.algorithm, metered=True, in_current=True)
     if mission.surveys:
         _fly_tiny_survey(bool(mission.sea and mission.sea.currents))
 
 
 def tiny_problem(algorithm: str, metered: bool, in_current: bool = False) -> Problem:
-    """Two vehicles and three sensors. If `metered`, one has a budget of distance."""
+    """Two vehicles and three sensors. If `metered`, their budgets are distances."""
     sensors = tuple(Sensor(id=str(n), x=100 * n, y=50 * (n % 2), radius_m=10) for n in range(1, 4))
-    budgets = (Budget(legs=2), Budget(distance_m=900) if metered else Budget(legs=3))
+    budgets = [Budget(distance_m=450 * n) if metered else Budget(legs=n) for n in (2, 3)]
     vehicles = tuple(
         Vehicle(id=f"auv_{n}", start=(0, 0), recovery=(0, 50), budget=budget)
         for n, budget in enumerate(budgets)

@@ -1,11 +1,12 @@
 """`a-mcts-hedged`: A-MCTS that expects further losses. docs/planner.md gives the method."""
 
 import math
+from collections import deque
 from collections.abc import Mapping
 
 import numpy as np
 
-from amcts_ros.core.arrays import Ints
+from amcts_ros.core.arrays import Bools, Ints
 from amcts_ros.core.bits import Stream
 from amcts_ros.model.coverage import TIE
 from amcts_ros.model.evaluator import Evaluator
@@ -25,8 +26,9 @@ from amcts_ros.planning.search.tree_search import TreeSearch
 _ROUNDS_SHARE, _INERTIA = 0.15, 0.85
 _MOST_PLAYERS = 8
 _TICKS_TO_CONFIRM = 2  # for a peer to announce the path that an adopted proposal gave it
+_TICKS_IN_EARSHOT = 3  # a peer unheard for longer is unlikely to hear a proposal
 _NEWS = 3e-3  # a gain of this share of all value is worth thinking on about
-_WORTH_A_CHANGE = 0.02  # in average sensors: the least gain for which peers may go unwarned
+_WORTH_A_CHANGE = 0.005  # in average sensors: the least gain for which peers may go unwarned
 
 
 class HedgedPlanner(Planner):
@@ -53,6 +55,7 @@ class HedgedPlanner(Planner):
         self._ticks_to_confirm = np.zeros(len(problem.fleet), int)
         self._found: list[Ints] | None = None  # None in a tick with no search
         self._proposal: Ints | None = None
+        self._ticks_s = deque([0.0], maxlen=_TICKS_IN_EARSHOT)
         self._legs_fixed = view.legs_fixed
 
     @property
@@ -65,10 +68,12 @@ class HedgedPlanner(Planner):
         view, joint, fleet = self.view, self.joint, self.view.fleet
         is_new = (fleet.plans != self._announced).any(axis=1)
         self._ticks_to_confirm[is_new] = self._ticks_to_confirm[view.me] = 0
-        np.copyto(joint.paths, fleet.plans, where=(self._ticks_to_confirm == 0)[:, None])
-        joint.paths[~fleet.alive] = -1
+        is_settled = (self._ticks_to_confirm == 0) & fleet.alive
+        differs = is_settled & (joint.paths != fleet.plans).any(axis=1)
+        joint.paths[differs], joint.paths[~fleet.alive] = fleet.plans[differs], -1
         joint.outdate()
-        if view.trust_announced and is_new.any():
+        # A peer has been recalled or run short, say, or has not heard of a trade.
+        if (differs & joint.heeded).any():
             self._attention.glance()
         if self._proposal is not None:
             proposals, self._proposal = {**proposals, view.me: self._proposal}, None
@@ -112,7 +117,15 @@ class HedgedPlanner(Planner):
         if self._hedging.layered_search and (self._counts_legs or not self._trader):
             self._found += [*best_responses(self.joint, work, self.stream)]
         if self._trader:
-            self._trader.search(work, may_trade=may_trade and self._hedging.trades)
+            may_trade = may_trade and self._hedging.trades and not self.view.trust_announced
+            self._trader.search(work, self._in_earshot() & may_trade)
+
+    def _in_earshot(self) -> Bools:
+        """The peers that have been heard from lately, and may be expected to hear us."""
+        view = self.view
+        is_heard: Bools = (view.fleet.members["offers"] > 0) & (view.alive_s >= self._ticks_s[0])
+        is_heard[view.me] = False
+        return is_heard
 
     def offer(self) -> Offer:
         """Offer the best paths found, and propose a trade or an equilibrium among neighbours."""
@@ -127,6 +140,7 @@ class HedgedPlanner(Planner):
             paths = paths[: max(self.settings.paths, 2)]
             proposal, utility = self._propose(paths, trade)
             paths = paths[: self.settings.paths]
+        self._ticks_s.append(view.now_s)
         if self._trader:
             self._trader.turn += 1
         self._proposal = None if view.trust_announced else proposal
@@ -173,7 +187,7 @@ class HedgedPlanner(Planner):
     def _neighbours(self) -> Ints:
         """The peers with paths to offer whose routes lie nearest to ours."""
         view, joint, members = self.view, self.joint, self.view.fleet.members
-        peers = joint.players[(members["offers"][joint.players] > 1) & (joint.players != view.me)]
+        peers = joint.players[(self._in_earshot() & (members["offers"] > 1))[joint.players]]
         if len(peers) >= _MOST_PLAYERS:
             rows = np.append(view.me, peers)
             centres = route_centres(view.problem, joint.paths[rows], members["legs_fixed"][rows])

@@ -31,9 +31,9 @@ class JointPlan:
     def __init__(self, evaluator: Evaluator, heeded: Bools | None = None) -> None:
         self.evaluator, self._view = evaluator, evaluator.view
         self.paths = self._view.fleet.plans.copy()
-        self._heeded = np.ones(len(self.paths), bool) if heeded is None else heeded
+        self.heeded = np.ones(len(self.paths), bool) if heeded is None else heeded
         self.players = np.zeros(0, np.int32)
-        self._plays = self._heeded
+        self._plays = self.heeded
         self._outcomes: Outcomes | None = None
         self._is_current = False
 
@@ -54,7 +54,7 @@ class JointPlan:
         if self._is_current:
             return
         fleet, self._is_current = self._view.fleet, True
-        self._plays = fleet.alive & self._heeded
+        self._plays = fleet.alive & self.heeded
         self.players = players = np.flatnonzero(self._plays).astype(np.int32)
         self.paths[~fleet.alive] = -1
         self.evaluator.refresh(players)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcts_ros.core.arrays import Ints
+from amcts_ros.core.arrays import Bools, Ints
 from amcts_ros.core.bits import Stream, uniform
 from amcts_ros.model.travel import UNLIMITED
 from amcts_ros.planning.coordination.joint import JointPlan
@@ -53,10 +53,10 @@ class Trader:
         self._replies: list[Ints] = []
         self._trade: Trade | None = None
 
-    def search(self, iterations: float, *, may_trade: bool) -> None:
-        """Improve this tick's reply to the joint plan, and its trade if this vehicle is a host."""
+    def search(self, iterations: float, may_trade: Bools) -> None:
+        """Improve this tick's reply to the joint plan, and a trade with peers that `may_trade`."""
         joint, view, me = self._joint, self._view, self._view.me
-        free = self._free_vehicles()
+        free = self._free_vehicles(may_trade)
         if me not in free:
             return
         start = self._replies[-1][None] if self._replies else joint.paths[[me]]
@@ -66,7 +66,7 @@ class Trader:
             sector = own_sector(view.problem, me)
             self._replies += [*improve_routes(joint, [me], start, schedule, self._stream, sector)]
             return
-        is_alone = view.trust_announced or not may_trade or len(free) == 1
+        is_alone = len(free) == 1
         work = (_LONE_WORK if is_alone else _REPLY_WORK) * iterations
         self._replies += [*self._improve([me], start, work)]
         if not (is_alone or self._trade) and len(group := self._group(free)) > 1:
@@ -80,16 +80,15 @@ class Trader:
         found, self._replies, self._trade = (self._replies[::-1], self._trade), [], None
         return found
 
-    def _free_vehicles(self) -> Ints:
-        """The players whose routes are open, and have a choice left."""
+    def _free_vehicles(self, may_trade: Bools) -> Ints:
+        """This vehicle and those that `may_trade`, if their routes are open and not all fixed."""
         joint = self._joint
         is_free, players = joint.outcomes.is_open.copy(), joint.players
         members = self._view.fleet.members[players]
         fixed = members["legs_fixed"]
         is_free &= (fixed < members["max_legs"]) & (joint.paths[players, fixed] != members["goal"])
-        is_free &= (members["allowance"] < UNLIMITED) | (players == self._view.me)
-        # One that has offered nothing has not been heard from, and may not be listening.
-        free: Ints = players[is_free & ((members["offers"] > 0) | (players == self._view.me))]
+        is_partner = may_trade[players] & (members["allowance"] < UNLIMITED)
+        free: Ints = players[is_free & (is_partner | (players == self._view.me))]
         return free
 
     def _group(self, free: Ints) -> list[int]:
