@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import click
@@ -65,6 +66,10 @@ def mission_options(function: Command) -> Command:
         from amcts_ros.mission.io.options import MissionOptions
 
         own = {name: arguments.pop(name) for name in ("mission", "settings", *_MISSION_OPTIONS)}
+        if after := arguments.pop("after"):
+            from amcts_ros.analysis.earlier import OptionsAfter
+
+            return function(options=OptionsAfter(**own, after=after), **arguments)
         return function(options=MissionOptions(**own), **arguments)
 
     decorated: Command = click.option(
@@ -74,6 +79,13 @@ def mission_options(function: Command) -> Command:
         metavar="NAME=VALUE",
         help="Change any mission setting, as in link.tick_s=30. May be repeated.",
     )(bundled)
+    decorated = click.option(
+        "--after",
+        multiple=True,
+        type=click.Path(exists=True, path_type=Path),
+        metavar="RESULT_OR_BAG",
+        help="Plan only what this earlier run did not deliver. May be repeated.",
+    )(decorated)
     for name, details in reversed(_MISSION_OPTIONS.items()):
         decorated = click.option(f"--{name.replace('_', '-')}", **details)(decorated)
     return click.argument("mission")(decorated)

@@ -161,6 +161,14 @@ class RoadmapSettings(Model):
         return self
 
 
+class EarlierWork(Model):
+    """What `--after` has taken out of a mission or put into it, so that later days can too."""
+
+    done: tuple[str, ...] = ()  # the ids of sensors
+    surveyed: tuple[str, ...] = ()  # the ids of surveys
+    orders: tuple[str, ...] = ()  # as JSON
+
+
 class Mission(Model):
     """Sensors to read and ground to survey, and the fleet that is to do it."""
 
@@ -186,6 +194,7 @@ class Mission(Model):
     roadmap: RoadmapSettings = RoadmapSettings()
     planner: PlannerSettings = PlannerSettings()
     link: LinkSettings = LinkSettings()
+    earlier: EarlierWork | None = None
 
     @field_validator("name")
     @classmethod
