@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from amcts_ros.agent.agent import Agent
-from amcts_ros.analysis.chart.data import keep_out_rows, rounded, sensor_rows
+from amcts_ros.analysis.chart.data import amendable_parts, rounded, sensor_rows
 from amcts_ros.analysis.routes import route_colour
 from amcts_ros.comms.knowledge.repair import repaired
 from amcts_ros.comms.knowledge.whereabouts import Whereabouts
@@ -28,12 +28,8 @@ _STATES = ("unread", "lost", "doubt", "read", "delivered")
 
 def mission_data(mission: Mission) -> Data:
     """The parts of the chart that only an order changes."""
-    recoveries = dict.fromkeys(v.recovery for v in mission.fleet if v.recovery)
-    return {
-        "sensors": sensor_rows(mission),
-        "keepOuts": keep_out_rows(mission),
-        "stations": [{"id": s.id, "at": s.position} for s in mission.stations],
-        "recoveries": list(recoveries),
+    return amendable_parts(mission) | {
+        "sensors": sensor_rows(mission.sensors),
         "range": mission.link.range_m,
         "lastVehicle": mission.fleet[-1].model_dump(exclude_none=True),
         "depthStep": mission.depth_separation_m,

@@ -7,12 +7,14 @@ import numpy as np
 
 from amcts_ros.analysis.debrief import journeys, sensors
 from amcts_ros.analysis.debrief.agreement import Agreement, measure_agreement
+from amcts_ros.analysis.debrief.contacts import ContactChange, contact_changes
 from amcts_ros.analysis.debrief.links import LinkStatistics, measure_links
 from amcts_ros.analysis.debrief.logs import fleet_logs
 from amcts_ros.analysis.debrief.losses import Loss, trace_losses
 from amcts_ros.analysis.debrief.outcome import derived_result, stored_result
 from amcts_ros.analysis.debrief.shapes import Shapes, until
 from amcts_ros.analysis.debrief.takeovers import Handover, HandoverTracer, Plan
+from amcts_ros.analysis.surveys.gaps import Patch, survey_patches
 from amcts_ros.bags.recording import Recording
 from amcts_ros.comms.messages import Heartbeat, Status
 from amcts_ros.core.arrays import Floats
@@ -77,6 +79,16 @@ class Debrief:
     def station_links(self) -> list[LinkStatistics]:
         """The same on each link to or from a station."""
         return [link for link in self._all_links if max(link[:2]) >= FIRST_STATION]
+
+    @cached_property
+    def contacts(self) -> dict[int, list[ContactChange]]:
+        """For each station and vehicle whose steps were recorded, how it stood with the others."""
+        return {n: contact_changes(log) for n, log in (self.station_logs | self.logs).items()}
+
+    @cached_property
+    def patches(self) -> list[Patch]:
+        """The ground of each survey, and its swaths and gaps in the end."""
+        return survey_patches(self.result.mission, self.result.vehicles)
 
     @cached_property
     def agreement(self) -> list[Agreement]:

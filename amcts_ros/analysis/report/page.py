@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from amcts_ros.analysis.chart.data import base_map, keep_out_rows, rounded, sensor_rows
+from amcts_ros.analysis.chart.data import base_map, rounded, sensor_rows
 from amcts_ros.analysis.chart.page import render_chart_page
 from amcts_ros.analysis.debrief.debrief import Debrief
 from amcts_ros.analysis.debrief.sensors import DataState
 from amcts_ros.analysis.mission_map import DrawnTrack
-from amcts_ros.analysis.report import text
+from amcts_ros.analysis.report import campaign, text
 from amcts_ros.analysis.routes import route_colour
 
 _WEB = Path(__file__).with_name("web")
-_SCRIPTS = ("scene.js", "charts.js", "sections.js", "player.js")
+_SCRIPTS = ("scene.js", "charts.js", "sections.js", "campaign.js", "player.js")
 
 
 def render_page(debrief: Debrief) -> str:
@@ -38,7 +38,8 @@ def render_page(debrief: Debrief) -> str:
 
 
 def _page_data(debrief: Debrief) -> dict[str, Any]:
-    mission, result, number = debrief.mission, debrief.result, debrief.names.index
+    mission, result, members = debrief.mission, debrief.result, debrief.description.members
+    number = list(members.values()).index  # the page numbers the stations after the vehicles
     vehicles = [_vehicle(debrief, vehicle) for vehicle in range(len(debrief.names))]
     tracks = [DrawnTrack(v["id"], [(x, y) for _, x, y in v["track"]]) for v in vehicles]
     planned = {vertex for v in vehicles for _, plan in v["plans"] for vertex in plan}
@@ -46,9 +47,13 @@ def _page_data(debrief: Debrief) -> dict[str, Any]:
         "truth": debrief.has_truth,
         "duration": max(result.duration_s, debrief.description.period_s),
         "base": base_map(mission, tracks),
-        "keepOuts": keep_out_rows(mission),
-        "sensors": sensor_rows(mission),
-        "stations": [{"id": s.id, "at": s.position} for s in mission.stations],
+        "members": list(members.values()),
+        "sensors": sensor_rows(mission.sensors),
+        "stages": campaign.stages(debrief),
+        "orders": campaign.order_rows(debrief),
+        "contacts": campaign.contact_rows(debrief),
+        "surveys": text.surveys(debrief),
+        "patches": campaign.patch_rows(debrief),
         "states": [
             {"name": s.name.lower(), "label": s.label, "counts": s.counts}
             | {"shown": s in debrief.possible_states}
@@ -64,7 +69,7 @@ def _page_data(debrief: Debrief) -> dict[str, Any]:
                 "vehicle": loss.vehicle,
                 "at": loss.at_s,
                 "account": [
-                    text.noticing(loss),
+                    text.noticing(debrief, loss),
                     text.recovery(debrief, loss),
                     *text.handover(debrief, loss),
                 ],
@@ -77,7 +82,11 @@ def _page_data(debrief: Debrief) -> dict[str, Any]:
             for made in result.losses_declared
         ],
         "agreement": debrief.agreement,
-        "links": [link._asdict() for link in debrief.links],
+        "links": [
+            link._asdict()
+            | {"sender": number(members[link.sender]), "receiver": number(members[link.receiver])}
+            for link in (*debrief.links, *debrief.station_links)
+        ],
     }
 
 
@@ -93,7 +102,6 @@ def _vehicle(debrief: Debrief, vehicle: int) -> dict[str, Any]:
         "length": outcome.length_m,
         "readAt": sorted(outcome.read.values()),
         "delivered": len(outcome.offloaded),
-        "recovery": debrief.mission.fleet[vehicle].recovery,
         "track": rounded(debrief.track(vehicle)),
         "plans": [(plan.time_s, plan.vertices) for plan in debrief.plans(vehicle)],
     }
@@ -105,11 +113,18 @@ def _figures(debrief: Debrief) -> list[tuple[str, str, str]]:
     held = sum(number for state, number in states.items() if state.counts)
     delays = [at_s - loss.at_s for loss in debrief.losses for at_s in loss.noticed_s.values()]
     wrong = sum(made.wrong for made in result.losses_declared)
-    sent, received = sum(k.sent for k in debrief.links), sum(k.received for k in debrief.links)
+    sent, failed = text.link_deliveries(debrief)
     again = len(text.read_again(debrief))
     went_down = states[DataState.LOST] + again
+    safe, read = debrief.coverage[-1].delivered, debrief.coverage[-1].ever_read
+    delivered = [("Delivered", f"{safe:.1%}", f"{read:.1%} was read")] if safe else []
     return [
-        ("Coverage", f"{result.coverage:.1%}", f"{held} of {states.total()} sensors collected"),
+        (
+            "Coverage",
+            f"{result.coverage:.1%}",
+            f"{held} of {states.total()} {text.tasks(debrief)} collected",
+        ),
+        *delivered,
         (
             "Vehicles lost" if debrief.has_truth else "Presumed lost",
             f"{len(debrief.losses)} of {len(debrief.names)}",
@@ -123,11 +138,11 @@ def _figures(debrief: Debrief) -> list[tuple[str, str, str]]:
         (
             "Read again",
             f"{again} of {went_down}" if went_down else "–",
-            "sensors lost with a vehicle" if went_down else "no data went down",
+            "lost with a vehicle" if went_down else "no data went down",
         ),
         (
             "Link loss",
-            f"{1 - received / sent:.1%}" if sent else "–",
+            f"{failed / sent:.1%}" if sent else "–",
             f"of {sent:,} deliveries",
         ),
     ]

@@ -50,9 +50,8 @@ def _sensors(debrief: Debrief) -> Rows:
 def _missed(debrief: Debrief) -> Rows:
     headings, *rows = _sensors(debrief)
     yield headings
-    yield from (
-        row for row, state in zip(rows, debrief.states_at(), strict=True) if not state.counts
-    )
+    fates = zip(rows, debrief.mission.sensors, debrief.states_at(), strict=True)
+    yield from (row for row, sensor, state in fates if sensor.value and not state.counts)
 
 
 def _takeovers(debrief: Debrief) -> Rows:
@@ -92,9 +91,25 @@ def _agreement(debrief: Debrief) -> Rows:
 
 def _links(debrief: Debrief) -> Rows:
     yield ["sender", "receiver", "sent", "received", "loss", "sent_bytes", "inferred"]
-    for link in debrief.links:
-        ends = (debrief.names[link.sender], debrief.names[link.receiver])
+    for link in (*debrief.links, *debrief.station_links):
+        ends = (debrief.description.members[end] for end in (link.sender, link.receiver))
         yield [*ends, link.sent, link.received, link.loss, link.sent_bytes, link.inferred]
+
+
+def _orders(debrief: Debrief) -> Rows:
+    yield ["order", "at_s", "title", "vehicle", "heard_s", "refused"]
+    for number, given in enumerate(debrief.result.orders, 1):
+        for name in debrief.names:
+            answer = (given.heard_s.get(name), given.refused.get(name))
+            yield [number, given.at_s, given.title, name, *answer]
+
+
+def _contacts(debrief: Debrief) -> Rows:
+    yield ["time_s", "listener", "vehicle", "contact"]
+    names = debrief.description.members
+    for changes in debrief.contacts.values():
+        for time_s, listener, vehicle, contact in changes:
+            yield [time_s, names[listener], names[vehicle], contact.name.lower().replace("_", " ")]
 
 
 def _tracks(debrief: Debrief) -> Rows:
@@ -113,5 +128,7 @@ _TABLES: dict[str, Callable[[Debrief], Rows]] = {
     "declarations": _declarations,
     "agreement": _agreement,
     "links": _links,
+    "contacts": _contacts,
+    "orders": _orders,
     "tracks": _tracks,
 }

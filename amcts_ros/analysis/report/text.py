@@ -19,10 +19,11 @@ def summary_text(debrief: Debrief) -> str:
         f"{debrief.mission.name}: {setting(debrief)}",
         "",
         f"Coverage {result.coverage:.3f} (score {result.score:g}): {held} of "
-        f"{states.total()} sensors collected, {len(read_again(debrief))} of them read again "
-        f"after a loss; {states[DataState.LOST]} lost with a vehicle, "
+        f"{states.total()} {tasks(debrief)} collected, {len(read_again(debrief))} of them read "
+        f"again after a loss; {states[DataState.LOST]} lost with a vehicle, "
         f"{states[DataState.UNREAD]} not read{late}.",
         *_deliveries(debrief),
+        *surveys(debrief),
         f"{len(debrief.losses)} of {len(debrief.names)} vehicles lost in "
         f"{result.duration_s:.0f} s; "
         f"{count(len(result.losses_declared), 'declaration')} of a loss, {wrong} wrong.",
@@ -33,8 +34,10 @@ def summary_text(debrief: Debrief) -> str:
     ]
     for loss in debrief.losses:
         when = "on deck" if loss.at_s < 0 else f"at {loss.at_s:.0f} s"
-        lines += ["", f"{debrief.names[loss.vehicle]} was lost {when}. {noticing(loss)}"]
+        lines += ["", f"{debrief.names[loss.vehicle]} was lost {when}. {noticing(debrief, loss)}"]
         lines += [f"  {said}" for said in (recovery(debrief, loss), *handover(debrief, loss))]
+    if said := orders(debrief):
+        lines += ["", *said]
     if said := restarts(debrief):
         lines += ["", *said]
     if debrief.inferred:
@@ -54,7 +57,7 @@ def setting(debrief: Debrief) -> str:
     return f"{place}, {debrief.result.algorithm}, seed {debrief.result.seed}, k = {k}{frames}"
 
 
-def noticing(loss: Loss) -> str:
+def noticing(debrief: Debrief, loss: Loss) -> str:
     """When the others noticed."""
     first, last = loss.first_noticed_after_s, loss.last_noticed_after_s
     presumed = (
@@ -63,8 +66,10 @@ def noticing(loss: Loss) -> str:
     if first is None or last is None:
         return f"Nobody noticed.{presumed}"
     after = f"{first:.0f}" if round(first) == round(last) else f"{first:.0f} to {last:.0f}"
+    stations = [name for name in loss.noticed_s if name not in debrief.names]
+    who = " and ".join([count(len(loss.noticed_s) - len(stations), "vehicle"), *stations])
     unaware = f" {', '.join(loss.unaware)} never did." if loss.unaware else ""
-    return f"{count(len(loss.noticed_s), 'vehicle')} noticed, after {after} s.{unaware}{presumed}"
+    return f"{who} noticed, after {after} s.{unaware}{presumed}"
 
 
 def recovery(debrief: Debrief, loss: Loss) -> str:
@@ -111,11 +116,45 @@ def read_again(debrief: Debrief) -> set[int]:
 def restarts(debrief: Debrief) -> list[str]:
     """A sentence for each time that a planner booted again."""
     return [
-        f"{debrief.names[vehicle]} restarted: its planner was down "
+        f"{debrief.description.members[member]} restarted: its planner was down "
         f"from {down_s:.0f} to {up_s:.0f} s."
-        for vehicle, log in debrief.logs.items()
+        for member, log in (debrief.logs | debrief.station_logs).items()
         for down_s, up_s in log.outages
     ]
+
+
+def orders(debrief: Debrief) -> list[str]:
+    """A line for each order: how far it spread, and who refused it."""
+    lines = []
+    for number, given in enumerate(debrief.result.orders, 1):
+        when = "on deck" if given.at_s < 0 else f"at {given.at_s:.0f} s"
+        last_s = max(given.heard_s.values(), default=given.at_s) - given.at_s
+        spread = f"{len(given.heard_s)} of {len(debrief.names)} vehicles had it"
+        refusals = "".join(f" {name} refused: {why}." for name, why in given.refused.items())
+        lines.append(
+            f"Order {number}, {when}: {given.title}. {spread} in {last_s:.0f} s.{refusals}"
+        )
+    return lines
+
+
+def surveys(debrief: Debrief) -> list[str]:
+    """A sentence for each survey."""
+    gaps = Counter(patch.survey for patch in debrief.patches if patch.kind == "gap")
+    return [
+        f"Survey {survey.id}: {survey.seen:.1%} seen, with {count(gaps[survey.id], 'gap')}."
+        for survey in debrief.result.surveys
+    ]
+
+
+def tasks(debrief: Debrief) -> str:
+    """What to call the things collected. Each piece of a survey's lane is a task."""
+    return "tasks" if debrief.mission.surveys else "sensors"
+
+
+def link_deliveries(debrief: Debrief) -> tuple[int, int]:
+    """How many were due after launch, and how many failed. One is a message to one receiver."""
+    links = (*debrief.links, *debrief.station_links)
+    return sum(link.sent for link in links), sum(link.sent - link.received for link in links)
 
 
 def fate(debrief: Debrief, vehicle: int) -> str:
@@ -138,8 +177,8 @@ def _deliveries(debrief: Debrief) -> list[str]:
 
 
 def _link_loss(debrief: Debrief) -> str:
-    sent, received = sum(k.sent for k in debrief.links), sum(k.received for k in debrief.links)
-    return f"; {1 - received / sent:.1%} of {sent:,} deliveries failed after launch" if sent else ""
+    sent, failed = link_deliveries(debrief)
+    return f"; {failed / sent:.1%} of {sent:,} deliveries failed after launch" if sent else ""
 
 
 def _vehicle_table(debrief: Debrief) -> list[str]:

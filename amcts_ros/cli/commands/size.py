@@ -85,12 +85,13 @@ def command(
         raise click.UsageError("--coverage and --confidence are numbers from 0 to 1")
     if jobs and scheduler:
         raise click.UsageError("give --jobs or --scheduler, not both")
+    from amcts_ros.roadmap.surveys.pieces import with_lanes
     from amcts_ros.study.sizing.answer import answer_of, answer_text, save_answer
     from amcts_ros.study.sizing.days import split_into_days
     from amcts_ros.study.sizing.search import FleetSizer, Target, default_runs
     from amcts_ros.study.store import RunStore
 
-    mission = options.load()
+    mission = with_lanes(options.load())
     if mission.risk_areas:
         logging.getLogger(__name__).warning("losses are drawn by each vehicle's risk, not by area")
     missions = split_into_days(mission, coverage, days)

@@ -58,9 +58,10 @@ function freeName(stem, things, first) {
 }
 
 function addTask(point) {
+  const like = mission.sensors.find(({ strip, value }) => value && !strip) ?? { value: 1, range: 50 };
   const fields = [
     ["id", "Name", { value: freeName("T", mission.sensors, 1) }], ...placeFields(point),
-    numberField("value", "Value", mission.sensors[0].value || 1), numberField("radius", "Range, m", mission.sensors[0].range),
+    numberField("value", "Value", like.value), numberField("radius", "Range, m", like.range),
     numberField("dwell", "Stop for, s", 0),
   ];
   ask({ title: "Add a task", fields, verb: "Add the task", send: order((values) => {
@@ -119,7 +120,7 @@ function waterOrders(here) {
   ];
 }
 
-function taskOrders({ id, n }) {
+function taskOrders({ id, n, strip }) {
   const move = (to) => {
     point(null);
     ask({ title: `Move ${id}`, fields: placeFields(to), verb: "Move it", send: order((values) => ({ move_sensor: { id, position: placeOf(values) } })) });
@@ -127,7 +128,7 @@ function taskOrders({ id, n }) {
   const fields = [numberField("value", "Value", state.values[n])];
   const consequence = "No vehicle will go to it, and its data no longer counts. To open it again, give it a value.";
   return [
-    ["Move it", () => point(`Point at the new place of ${id}`, move)],
+    ...(strip ? [] : [["Move it", () => point(`Point at the new place of ${id}`, move)]]),
     ["Change its value", () => ask({ title: `Value of ${id}`, fields, verb: "Change it", send: order(({ value }) => ({ set_value: { id, value: +value } })) })],
     ...(state.values[n] ? [["Close it", () => ask({ title: `Close ${id}`, consequence, verb: "Yes, close it", send: order(() => ({ close_sensor: id })) })]] : []),
   ];
@@ -153,10 +154,10 @@ function openMenu({ latlng, containerPoint }) {
   const here = [latlng.lng, latlng.lat];
   if (!state) return;
   if (pointing) return pointing.onPoint(here);
-  const near = (things) => chart.near(things, containerPoint, TOUCH_REACH_PX);
-  const groups = near(chart.scene.markers.filter(({ vehicle }) => vehicle)).slice(0, 2).map(({ vehicle }) => [vehicle.id, vehicleOrders(vehicle)]);
+  const vehicles = chart.near(chart.scene.markers.filter(({ vehicle }) => vehicle), containerPoint, TOUCH_REACH_PX);
+  const groups = vehicles.slice(0, 2).map(({ vehicle }) => [vehicle.id, vehicleOrders(vehicle)]);
   if (data.givesOrders) {
-    groups.push(...near(chart.scene.sensors).slice(0, 1).map((task) => [`Task ${task.id}: ${STATE_WORDS[task.state]}`, taskOrders(task)]));
+    groups.push(...chart.sensorAt(containerPoint, TOUCH_REACH_PX).map((task) => [`Task ${task.id}: ${STATE_WORDS[task.state]}`, taskOrders(task)]));
     groups.push([chart.frame.text(here), waterOrders(here)]);
   }
   const parts = groups.filter(([, orders]) => orders.length).flatMap(([title, orders]) => [html("p", {}, title), ...orders.map(choice)]);

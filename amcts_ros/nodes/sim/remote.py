@@ -148,6 +148,5 @@ class RemotePlanner:
 
 def _decode_step(step: Any, details: Any) -> Step:
     """Of its inputs only the notes, among which are the orders given at a console."""
-    return replace(
-        decode_decision(step, details, {}), inputs=list(map(decode_note, details.inputs))
-    )
+    notes = [note for _, note in map(decode_note, details.inputs)]
+    return replace(decode_decision(step, details, {}), inputs=notes)

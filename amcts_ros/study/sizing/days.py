@@ -34,10 +34,11 @@ def split_into_days(mission: Mission, coverage: float, days: int | None = None) 
     if in_reach >= coverage and days in (None, 1):
         return [mission]
     reach_m = _reach_m(mission)
-    if reach_m == math.inf or mission.roadmap.points:
+    if reach_m == math.inf or mission.roadmap.points or mission.surveys:
         raise InputError(
             f"{in_reach:.1%} of the value is in reach, as `amcts check` shows. Launch points can "
-            "be proposed only for a budget in distance, time or energy, on a sampled roadmap."
+            "be proposed only for sensors, a sampled roadmap and a budget in distance, time or "
+            "energy."
         )
     sensors = [sensor for sensor in mission.sensors if sensor.value]
     points, values = np.array([(s.x, s.y) for s in sensors]), np.array([s.value for s in sensors])

@@ -1,10 +1,11 @@
 import pytest
 from browser import CHROMIUM, LAPTOP, PHONE, TABLET, chromium, on_screen, open_tab
 from flights import QUICK, debrief_of, fly, write
+from harbour import BOAT, harbour, scenario
 
 from amcts_ros.analysis.report.folder import save_report
 from amcts_ros.core.geodesy import LocalFrame, Origin
-from amcts_ros.mission import Mission
+from amcts_ros.mission import Mission, load_mission
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
 
@@ -155,3 +156,46 @@ def test_a_sea_bag_cut_on_deck_still_makes_a_page_that_says_so(browser, small_mi
     assert not tab.faults
     assert "no bag of auv_1" in tab.inner_text("#inferred")
     assert "metadata.yaml" in tab.inner_text("#warnings")
+
+
+def report_of(browser, folder, *events, fail="", **keys):
+    mission = load_mission(harbour(folder, planner={"iterations": 100}, **keys))
+    flight = fly(mission, fail, scenario=scenario(folder, *events))
+    page = save_report(debrief_of(write(folder / "bag", flight.published)), folder)
+    return open_tab(browser, page.as_uri()), flight.result
+
+
+def test_orders_stations_and_contact_are_shown_as_they_were_at_the_time(browser, tmp_path):
+    events = [
+        {"at_s": 300, "add_sensor": {"id": "new", "x": 400, "y": 400}},
+        {"at_s": 400, "move_recovery": [300, 0]},
+        {"at_s": 500, "close_sensor": "s4"},
+    ]
+    keys = {"link": {"range_m": 1200}, "stations": [BOAT | {"offload_s": 0}]}
+    tab, result = report_of(browser, tmp_path, *events, fail="auv_0@200s", **keys)
+    assert column(tab, "#orders", 3) == [given.title for given in result.orders]
+    assert column(tab, "#orders", 5) == 3 * ["auv_0"]
+    assert "2 vehicles and boat noticed" in tab.inner_text("#losses")
+    assert f"Delivered\n{result.summary()['offloaded']:.1%}" in tab.inner_text("#figures")
+    assert tab.input_value("#listener") == "boat"
+    assert all(tab.locator(f"#contact .contact{n}").count() for n in range(4))
+    shown = """[chart.scene.sensors.length, chart.scene.sensors[4].state == 'closed',
+        chart.scene.markers.find(marker => marker.kind == 'station').at]"""
+    assert tab.evaluate(shown) == [8, True, [300, 0]]
+    assert tab.evaluate(f"seek(299), {shown}") == [7, False, [0, 0]] and not tab.faults
+
+
+def test_a_survey_shows_its_lanes_and_in_the_end_its_swaths_and_gaps(browser, tmp_path):
+    survey = {"id": "bay", "outline": [[0, 100], [900, 100], [900, 700], [0, 700]], "swath_m": 100}
+    keys = {
+        "sensors": [{"id": "s", "x": 0, "y": -200}],
+        "surveys": [survey],
+        "vehicle": {"budget": {"distance_m": 3000}},
+    }
+    tab, result = report_of(browser, tmp_path, vehicles=2, fail="auv_0@900s", **keys)
+    assert f"bay: {result.surveys[0].seen:.1%} seen" in tab.inner_text("#surveys")
+    gaps_m2 = [int(size[:-3].replace(",", "")) for size in column(tab, "#surveys", 4)]
+    assert sum(gaps_m2) / (900 * 600) == pytest.approx(1 - result.surveys[0].seen, abs=0.005)
+    assert tab.evaluate("chart.scene.patches.length") > len(gaps_m2)
+    assert tab.evaluate("seek(950), chart.scene.sensors.filter(sensor => sensor.strip).length") > 5
+    assert not tab.faults

@@ -5,7 +5,7 @@
 //   patches   [{polygons, colour, opacity}]
 //   lines     [{points, colour, weight, opacity, dashed}]
 //   markers   [{at, kind, colour, heading, label, faint, text}]
-//   sensors   [{at, range, state, text}]
+//   sensors   [{at, range, strip, state, text}]
 // `text` is a function that gives the tip.
 
 const NEAR_PX = 14;
@@ -135,9 +135,16 @@ class Chart {
       .map(([, thing]) => thing);
   }
 
+  // The sensor near a pixel or, failing that, the piece of lane under it: a list of one or none.
+  sensorAt(pixel, reach = NEAR_PX) {
+    const [{ sensors = [] }, { lng, lat }] = [this.scene, this.map.containerPointToLatLng(pixel)];
+    const under = sensors.filter(({ strip }) => strip && isInside([lng, lat], [strip]));
+    return [...this.near(sensors.filter(({ strip }) => !strip), pixel, reach), ...under].slice(0, 1);
+  }
+
   describe(pixel) {
-    const { sensors, markers, keepOuts = [] } = this.scene;
-    const things = [...this.near(sensors, pixel).slice(0, 1), ...this.near(markers, pixel)].filter(({ text }) => text);
+    const { markers, keepOuts = [] } = this.scene;
+    const things = [...this.sensorAt(pixel), ...this.near(markers, pixel)].filter(({ text }) => text);
     if (things.length) return things.slice(0, MOST_TIPS).map(({ text }) => text()).join("\n\n");
     const { lng, lat } = this.map.containerPointToLatLng(pixel);
     const names = (regions, kind) =>

@@ -16,7 +16,7 @@ function caption(point, text, className) {
   return L.marker(latLng(point), { icon, pane: "captions", interactive: false, keyboard: false });
 }
 
-function seaLayers({ area, coast, risks }) {
+function seaLayers({ area, coast, risks, surveys }) {
   const layers = area.map((rings) => shape(rings, "water"));
   if (coast?.contours.length) {
     const corners = [coast.uncharted, coast.shallows, coast.contours[0].polygons].flat(3);
@@ -31,6 +31,7 @@ function seaLayers({ area, coast, risks }) {
     layers.push(shape(coast.land, "land", "coast"));
   }
   layers.push(...area.map((rings) => shape(rings, null, "shore", { weight: 1.5 })));
+  layers.push(...surveys.map((rings) => shape(rings, null, "ink")));
   layers.push(...risks.map(({ rings }) => shape(rings, "warn", "warn", { fillOpacity: 0.1, dashArray: "6 4" })));
   return layers;
 }

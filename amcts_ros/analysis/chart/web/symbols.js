@@ -48,7 +48,16 @@ const SensorLayer = L.Layer.extend({
     L.DomUtil.setPosition(canvas, map.containerPointToLayerPoint([0, 0]));
     pen.scale(devicePixelRatio, devicePixelRatio);
     const colours = Object.fromEntries([...Object.keys(SENSOR_SYMBOLS), "card"].map((n) => [n, colourNamed(n)]));
+    for (const { strip, state } of this.sensors.filter(({ strip }) => strip)) {
+      const paint = { fillStyle: colours[state], strokeStyle: colours.card, lineWidth: 1 };
+      Object.assign(pen, paint, { globalAlpha: state === "unread" ? 0.12 : 0.35 }).beginPath();
+      for (const { x, y } of strip.map((corner) => map.latLngToContainerPoint(latLng(corner)))) pen.lineTo(x, y);
+      pen.closePath();
+      pen.fill();
+      pen.stroke();
+    }
     const shown = this.sensors
+      .filter(({ strip }) => !strip)
       .map((sensor) => [sensor, map.latLngToContainerPoint(latLng(sensor.at))])
       .filter(([, { x, y }]) => x > -20 && y > -20 && x < width + 20 && y < height + 20);
     const size = clamp(Math.sqrt((width * height) / shown.length) / 14, 1.4, 5);

@@ -2,7 +2,7 @@
 
 const TIME_STEPS = [1, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200];
 const short = (name) => (name.length > 12 ? `${name.slice(0, 5)}…${name.slice(-6)}` : name);
-const nameWidth = () => 14 + 7 * Math.max(...data.vehicles.map(({ id }) => short(id).length));
+const nameWidth = () => 14 + 7 * Math.max(...data.members.map((id) => short(id).length));
 let cursors = [];
 
 function axisTime(seconds, step) {
@@ -122,14 +122,14 @@ function drawTimeline() {
 
 function drawMatrix() {
   if (!data.links.length) return;
-  const [count, margin] = [data.vehicles.length, nameWidth()];
+  const [count, margin] = [data.members.length, nameWidth()];
   const across = clamp((byId("matrix").clientWidth - margin - 24) / count, 12, 72);
   const down = Math.min(across, 32);
   const [width, height] = [margin + count * across + 24, margin - 4 + count * down];
   const [x, y] = [(n) => margin + n * across, (n) => margin - 4 + n * down];
   const root = svg("svg", { width, height, role: "img", "aria-label": "Loss on each link" });
   root.style.fontSize = `${Math.min(12, down - 2)}px`;
-  data.vehicles.forEach(({ id }, n) => {
+  data.members.forEach((id, n) => {
     const transform = `translate(${x(n + 0.5) + (across < 32 ? 3 : -6)} ${y(0) - 5}) rotate(${across < 32 ? -90 : -40})`;
     root.append(
       svg("text", { x: margin - 6, y: y(n + 0.5) + 4, "text-anchor": "end" }, short(id)),

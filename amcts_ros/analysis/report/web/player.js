@@ -6,7 +6,7 @@ const slider = byId("time");
 let playing = null; // the animation frame awaited
 let addressDue = null;
 
-const stateCounts = data.states.filter(({ shown }) => shown).map((state) => {
+const stateCounts = [...data.states, CLOSED].filter(({ shown }) => shown).map((state) => {
   const count = html("b");
   byId("sensor-key").append(html("li", {}, sensorIcon(state.name), state.label, count));
   return { state, count };
@@ -80,6 +80,7 @@ function seek(time) {
 
 function layOut() {
   drawCharts();
+  drawContact();
   show(view.time);
 }
 
@@ -88,6 +89,9 @@ byId("fleet").classList.toggle("many", data.vehicles.length > 8);
 for (const { at } of data.losses) {
   const left = percent(clamp(at / data.duration, 0, 1));
   byId("marks").append(html("i", { class: "cross", style: `left: ${left}` }));
+}
+for (const { at_s: at } of data.orders) {
+  byId("marks").append(html("i", { class: "dot plan", style: `left: ${percent(clamp(at / data.duration, 0, 1))}` }));
 }
 slider.addEventListener("input", () => seek(slider.valueAsNumber));
 byId("play").addEventListener("click", () => (playing === null ? play() : pause()));

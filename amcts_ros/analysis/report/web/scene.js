@@ -3,11 +3,13 @@
 const MOST_NAMED_VEHICLES = 10;
 const EVENT_WORDS = ["read by", "read too late by", "delivered by", "went down with"];
 const [READ, , , WENT_DOWN] = EVENT_WORDS.keys();
+const CLOSED = { name: "closed", label: "closed", shown: data.sensors.some(({ value }) => !value) };
 const darkScheme = matchMedia("(prefers-color-scheme: dark)");
 const chart = new Chart(byId("map"), data.base);
 const view = { time: data.duration, followed: null };
 
-const nameOf = (vehicle) => data.vehicles[vehicle].id;
+const nameOf = (member) => data.members[member];
+const stageAt = (time) => data.stages[indexAt(data.stages, time)][1];
 const isLost = (vehicle, time) => vehicle.lostAt !== null && vehicle.lostAt <= time;
 const colourOf = ({ colour }) => (darkScheme.matches ? `color-mix(in srgb, ${colour} 62%, white)` : colour);
 const hasDeliveries = data.coverage.at(-1)[3] > 0;
@@ -20,10 +22,11 @@ for (const [time, kind, vehicle, sensor] of data.events) histories[sensor].push(
 
 function statesAt(time) {
   const states = data.sensors.map(() => data.states[0]);
+  const stage = stageAt(time);
   for (const [, sensor, state] of data.changes.slice(0, indexAt(data.changes, time) + 1)) {
     states[sensor] = data.states[state];
   }
-  return states;
+  return states.slice(0, stage.sensorCount).map((state, n) => ((stage.sensors[n] ?? data.sensors[n]).value ? state : CLOSED));
 }
 
 // The vehicles whose reading of a sensor still counts.
@@ -36,11 +39,10 @@ const historyAt = (sensor, time) => histories[sensor]
   .filter(([at]) => at <= time)
   .map(([at, kind, vehicle]) => `${clock(at)} ${EVENT_WORDS[kind]} ${nameOf(vehicle)}`);
 
-function sensorText(sensor, state, time) {
-  const { id, at, value, deadline } = data.sensors[sensor];
+function sensorText(sensor, { id, at, value, deadline, strip }, state, time) {
   const holders = holdersAt(sensor, time);
   return [
-    `Sensor ${id}, value ${value}${deadline === undefined ? "" : `, due by ${clock(deadline)}`}`,
+    `${strip ? "Lane" : "Sensor"} ${id}, value ${+value.toPrecision(6)}${deadline === undefined ? "" : `, due by ${clock(deadline)}`}`,
     chart.frame.text(at),
     `Now: ${state.label}${holders.length ? ` (${holders.join(", ")})` : ""}`,
     ...historyAt(sensor, time),
@@ -82,15 +84,21 @@ function addVehicle({ lines, markers, time }, vehicle) {
 }
 
 function sceneAt(time, states) {
-  const scene = { time, keepOuts: data.keepOuts, lines: [], markers: [] };
-  scene.sensors = data.sensors.map(({ at, range }, n) =>
-    ({ at, range, state: states[n].name, text: () => sensorText(n, states[n], time) }));
-  for (const at of new Map(data.vehicles.filter((v) => v.recovery).map((v) => [`${v.recovery}`, v.recovery])).values()) {
-    scene.markers.push({ at, kind: "recovery", colour: "var(--faint)", text: () => "Recovery point" });
+  const { keepOuts, stations, recoveries, sensors, vehicleCount } = stageAt(time);
+  const scene = { time, keepOuts, lines: [], markers: [] };
+  scene.sensors = states.map((state, n) => {
+    const sensor = sensors[n] ?? data.sensors[n];
+    return { ...sensor, state: state.name, text: () => sensorText(n, sensor, state, time) };
+  });
+  if (time >= data.duration && data.patches.length) {
+    const looks = { swath: ["read", 0.25], lost_swath: ["faint", 0.12], gap: ["lost", 0.8] };
+    scene.patches = data.patches.map(({ kind, polygons }) => ({ polygons, colour: colourNamed(looks[kind][0]), opacity: looks[kind][1] }));
+    scene.sensors = scene.sensors.filter(({ strip }) => !strip);
   }
-  for (const { id, at } of data.stations) {
+  for (const at of recoveries) scene.markers.push({ at, kind: "recovery", colour: "var(--faint)", text: () => "Recovery point" });
+  for (const { id, at } of stations) {
     scene.markers.push({ at, kind: "station", label: id, text: () => `Station ${id}\n${chart.frame.text(at)}` });
   }
-  for (const vehicle of data.vehicles) addVehicle(scene, vehicle);
+  for (const vehicle of data.vehicles.slice(0, vehicleCount)) addVehicle(scene, vehicle);
   return scene;
 }

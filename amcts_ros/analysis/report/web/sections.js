@@ -1,24 +1,26 @@
 // The words and tables, which do not change with the time shown.
 
+const POSITION_HEADINGS = data.base.origin ? ["Latitude#", "Longitude#"] : ["East#", "North#"];
 const timeCell = (time) => (time === null ? ["", Infinity] : [clock(time), time]);
 const toMap = () => byId("map").scrollIntoView({ behavior: "smooth", block: "center" });
 
 function writeSensors() {
   const states = statesAt(Infinity);
-  const position = data.base.origin ? ["Latitude#", "Longitude#"] : ["East#", "North#"];
   const row = (n) => {
     const { id, at, value } = data.sensors[n];
     const name = button(() => (chart.pointOut(at), toMap()), { title: "Show on the map" }, id);
     const state = html("span", {}, sensorIcon(states[n].name), states[n].label);
     return [name, ...chart.frame.cells(at), value, state, [historyAt(n, Infinity).join("; "), histories[n][0]?.[0] ?? Infinity]];
   };
-  const tableOf = (sensors) => table(["Sensor", ...position, "Value#", "State", "History"], sensors.map(row));
-  const missed = [...states.keys()].filter((n) => !states[n].counts && data.sensors[n].value > 0);
+  const tableOf = (sensors) => table(["Sensor", ...POSITION_HEADINGS, "Value#", "State", "History"], sensors.map(row));
+  const all = [...states.keys()].filter((n) => !data.sensors[n].strip);
+  const missed = all.filter((n) => !states[n].counts && states[n] !== CLOSED);
+  byId("missed").parentNode.hidden = !all.length;
   byId("missed-lead").textContent = missed.length
-    ? `${whole(missed.length)} of ${whole(states.length)} sensors are still to be read.`
+    ? `${whole(missed.length)} of ${whole(all.length)} sensors are still to be read.`
     : "No sensor was missed.";
   if (missed.length) byId("missed").append(tableOf(missed));
-  byId("sensors").addEventListener("toggle", ({ target }) => target.append(tableOf([...states.keys()])), { once: true });
+  byId("sensors").addEventListener("toggle", ({ target }) => target.append(tableOf(all)), { once: true });
 }
 
 function writeLosses() {
