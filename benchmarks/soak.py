@@ -51,7 +51,7 @@ def field(number):
     vehicle |= {"turn_radius_m": luck.choice([0, 15]), "budget": budget | {"reserve": RESERVE}}
     sensor = {"radius_m": 20, "dwell_s": luck.choice([0, 30])}
     places = [somewhere(luck) for _ in range(luck.randint(5, 8))]
-    link = luck.choice([{"tick_s": 150}, {"frame_bytes": 30, "slot_s": 50, "deck_cycles": 2}])
+    link = luck.choice([{"tick_s": 200}, {"frame_bytes": 30, "slot_s": 70, "deck_cycles": 2}])
     link |= {"drop": luck.choice([0, 0.3, 0.6]), "range_m": luck.choice([None, 400])}
     document = {
         "format": 1,
@@ -60,8 +60,8 @@ def field(number):
         "vehicles": [vehicle | {"id": f"auv_{n}"} for n in range(luck.randint(2, 3))],
         "keep_outs": [{"outline": ISLAND.exterior.coords[:-1]}],
         "stations": luck.choice([[], [], [{"id": "boat", "position": (0, 0), "offload_s": 20}]]),
-        "link": link,
-        "planner": {"iterations": 40, "exchange_every": 20},
+        "link": link | {"missed_heartbeats": 2},
+        "planner": {"iterations": 10, "exchange_every": 5},
     }
     return Problem(validate_mission(document, "soak"))
 

@@ -233,12 +233,12 @@ class Agent:
     def _close_step(self) -> None:
         """Take the snapshots that may be read while the next step is under way."""
         orders, amender, piloting = self.knowledge.orders, self._amender, self._piloting
-        self.own_progress = replace(
-            piloting.progress if piloting else Progress(),
-            orders=orders.orders,
-            amendments=amender.amendments,
-            refused=amender.refused,
-        )
+        own = piloting.progress if piloting else Progress()
+        if orders.orders or amender.amendments:
+            own = replace(
+                own, orders=orders.orders, amendments=amender.amendments, refused=amender.refused
+            )
+        self.own_progress = own
         report = piloting.report(len(amender.amendments), amender.refused) if piloting else None
         if report:
             self.knowledge.note_own(report)

@@ -12,6 +12,7 @@ from amcts_ros.agent.progress import Progress
 from amcts_ros.agent.steps import Arrival, Command, Fix, Input, Reckoning
 from amcts_ros.comms.messages import PeerReport, Refusal
 from amcts_ros.core.bits import from_mask, mask_to_bits
+from amcts_ros.model.reading import ROUNDING
 from amcts_ros.model.travel import UNLIMITED, path_legs
 from amcts_ros.model.view import FleetView
 from amcts_ros.planning.algorithms import planner_class
@@ -79,7 +80,7 @@ class Piloting:
             tracker.progress = replace(tracker.progress, launched_s=self._launch_s())
         self._has_orders |= tracker.progress.recalled and not before.recalled
         self._note_time()
-        if tracker.progress is not before:
+        if not _is_as_foreseen(before, tracker.progress, inputs):
             tracker.account()
         now = tracker.progress
         next_leg = self._divert() if self._is_in_doubt() else tracker.depart()
@@ -172,3 +173,10 @@ class Piloting:
         tracker.account()
         self.planner.advance()
         return leg if is_new else None
+
+
+def _is_as_foreseen(before: Progress, now: Progress, inputs: Sequence[Input]) -> bool:
+    """Whether the vehicle has at most come further along its leg, at the cost that was forecast."""
+    overrun = now.spent + now.to_go - before.spent - before.to_go
+    is_steady = abs(overrun) < ROUNDING and now.collected == before.collected
+    return is_steady and all(type(item) is Reckoning for item in inputs)

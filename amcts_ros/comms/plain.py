@@ -22,7 +22,7 @@ from amcts_ros.comms.messages import (
     Signed,
     Verdict,
 )
-from amcts_ros.core.bits import bits_to_mask, from_bits
+from amcts_ros.core.bits import bits_to_mask
 from amcts_ros.mission.members import FIRST_STATION
 from amcts_ros.mission.schema import MAX_LEGS, MAX_SENSORS, MAX_VEHICLES
 from amcts_ros.model.problem import Problem
@@ -122,7 +122,7 @@ class PlainLink:
             age_s = knowledge.now_s - knowledge.reported_s[peer]
             reports.append(Relayed(knowledge.reports[peer], age_s, knowledge.doubt_to_share(peer)))
             knowledge.gossip.note_told(peer, audience)
-        first = knowledge.first_amendment_lacked(from_bits(audience))
+        first = knowledge.first_amendment_lacked(audience)
         amendments = knowledge.orders.amendments[first - 1 :] if first else ()
         envelope, delivered = self._envelope(), knowledge.delivered
         return Bulletin(*envelope, tuple(reports), delivered, own.orders, own.revision, amendments)

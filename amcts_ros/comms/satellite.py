@@ -7,7 +7,7 @@ from amcts_ros.comms.knowledge.gossip import DELIVERIES
 from amcts_ros.comms.knowledge.store import Knowledge
 from amcts_ros.comms.link import Statement
 from amcts_ros.comms.messages import Mail, Message
-from amcts_ros.core.bits import from_bits, to_bits
+from amcts_ros.core.bits import to_bits
 from amcts_ros.mission.members import FIRST_STATION, station_of
 from amcts_ros.mission.schema import Mission
 from amcts_ros.model.problem import Problem
@@ -60,7 +60,7 @@ class SatelliteLink(FrameLink):
         is_lacked = (
             knowledge.wanted(audience)
             or knowledge.gossip.lacking(DELIVERIES, audience)
-            or knowledge.first_amendment_lacked(from_bits(audience))
+            or knowledge.first_amendment_lacked(audience)
         )
         state = (own.orders, own.revision, knowledge.belief.lost)
         is_changed, self._told = state != self._told, state

@@ -60,7 +60,7 @@ class FramePacker:
         knowledge, orders = self._knowledge, sorted(own.orders, key=self._told.__getitem__)
         self._frames += 1
         amendment, wanted = (
-            knowledge.first_amendment_lacked(from_bits(audience)),
+            knowledge.first_amendment_lacked(audience),
             self._wanted(audience),
         )
         has_deliveries = knowledge.gossip.lacking(DELIVERIES, audience) > 0

@@ -2,7 +2,6 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from amcts_ros.comms.knowledge.whereabouts import Whereabouts
 from amcts_ros.comms.messages import PeerReport, Status, Verdict
 from amcts_ros.comms.timing import Timing
 from amcts_ros.core.arrays import Floats, Ints
-from amcts_ros.core.bits import bits_to_mask
+from amcts_ros.core.bits import bits_to_mask, from_bits
 from amcts_ros.model.belief import DECLARED, Belief
 from amcts_ros.model.fleet_state import are_flyable, note_offers, note_plan
 from amcts_ros.model.view import FleetView
@@ -135,9 +134,10 @@ class Knowledge:
         ]
         return [vehicle for *_, vehicle in sorted(ranked)]
 
-    def first_amendment_lacked(self, audience: Iterable[int]) -> int | None:
+    def first_amendment_lacked(self, audience: int) -> int | None:
         """The lowest number of an amendment that is held here, but not by all of `audience`."""
-        least = min((self.revisions.get(member, 0) for member in audience), default=math.inf)
+        listeners = from_bits(audience) if self.orders.revision else ()
+        least = min((self.revisions.get(member, 0) for member in listeners), default=math.inf)
         return int(least) + 1 if least < self.orders.revision else None
 
     def whereabouts(self, vehicle: int, launched_s: float) -> Whereabouts | None:
