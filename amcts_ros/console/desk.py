@@ -6,7 +6,7 @@ from typing import NamedTuple
 from amcts_ros.agent.agent import Agent
 from amcts_ros.console.log import OrderLog
 from amcts_ros.console.pace import Pace
-from amcts_ros.console.situation import Data, Situation, mission_data
+from amcts_ros.console.view import Data, StationView, mission_data
 from amcts_ros.core.errors import InputError
 from amcts_ros.core.validation import Model
 from amcts_ros.mission.amend import vehicle_number
@@ -48,7 +48,7 @@ class Desk:
         self._chart, self._revision = mission_data(mission), 0
         self._waiting: list[_Request] = []
         self._rejected: list[str] = []
-        self._situation: Data | None = None
+        self._view: Data | None = None
         self._runtime: Runtime[Agent] | None = None
         self._clock_offset_s = 0.0
 
@@ -59,10 +59,10 @@ class Desk:
     def state(self, revision_held: int | None = None) -> Data:
         """What the page shows. The mission is left out if the page holds this revision of it."""
         with self._lock:
-            if self._situation is None or self._runtime is None:
+            if self._view is None or self._runtime is None:
                 return {"starting": True}
             steady_s = self.pace.now_s() if self.pace else self._runtime.clock.now_s()
-            return self._situation | {
+            return self._view | {
                 "now": steady_s + self._clock_offset_s,
                 "revision": self._revision,
                 "mission": None if revision_held == self._revision else self._chart,
@@ -94,9 +94,9 @@ class Desk:
         assert stepped_s is not None
         mission_s = runtime.mission_s(stepped_s)
         zero_s = None if mission_s is None else agent.knowledge.now_s - mission_s
-        situation = Situation(agent, zero_s).data()
+        view = StationView(agent, zero_s).data()
         with self._lock:
-            self._situation, self._runtime = situation, runtime
+            self._view, self._runtime = view, runtime
             self._clock_offset_s = agent.knowledge.now_s - stepped_s
             if (revision := len(runtime.progress.amendments)) != self._revision:
                 self._mission, self._revision = runtime.problem.mission, revision

@@ -1,7 +1,6 @@
 """The report as one HTML file that needs no network. The page's own code is in web/."""
 
 import statistics
-from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +26,7 @@ def render_page(debrief: Debrief) -> str:
         _page_data(debrief),
         name=debrief.mission.name,
         setting=text.setting(debrief),
+        has_surveys=bool(debrief.mission.surveys),
         figures=_figures(debrief),
         summary=text.summary_text(debrief),
         warnings=debrief.recording.warnings,
@@ -109,7 +109,7 @@ def _vehicle(debrief: Debrief, vehicle: int) -> dict[str, Any]:
 
 def _figures(debrief: Debrief) -> list[tuple[str, str, str]]:
     """The headline figures: a label, a value and a note."""
-    result, states = debrief.result, Counter(debrief.states_at())
+    result, states = debrief.result, text.state_counts(debrief)
     held = sum(number for state, number in states.items() if state.counts)
     delays = [at_s - loss.at_s for loss in debrief.losses for at_s in loss.noticed_s.values()]
     wrong = sum(made.wrong for made in result.losses_declared)

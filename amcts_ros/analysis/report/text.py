@@ -11,7 +11,7 @@ _MOST_NAMED = 8
 
 def summary_text(debrief: Debrief) -> str:
     """What was collected, who was lost, when the others noticed and what they did about it."""
-    result, states = debrief.result, Counter(debrief.states_at())
+    result, states = debrief.result, state_counts(debrief)
     held = sum(number for state, number in states.items() if state.counts)
     late = f", {states[DataState.LATE]} read late" if states[DataState.LATE] else ""
     wrong = sum(made.wrong for made in result.losses_declared)
@@ -45,6 +45,12 @@ def summary_text(debrief: Debrief) -> str:
         lines += [f"- {note}" for note in debrief.inferred.values()]
     # A name from a file must not be able to steer the terminal.
     return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
+
+
+def state_counts(debrief: Debrief) -> Counter[DataState]:
+    """How many sensors end in each state. One that is closed, or has no value, is left out."""
+    fates = zip(debrief.mission.sensors, debrief.states_at(), strict=True)
+    return Counter(state for sensor, state in fates if sensor.value)
 
 
 def setting(debrief: Debrief) -> str:

@@ -1,7 +1,7 @@
 // Ask the station for its state every second, and show it.
 
 const POLL_MS = 1000;
-const SPEEDS = [1, 10, 30, 100, 300];
+const SPEEDS = [1, 10, 30, 100, 300, 1000];
 let answeredAt = Date.now();
 let asked = 0;
 

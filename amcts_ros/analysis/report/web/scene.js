@@ -91,7 +91,7 @@ function sceneAt(time, states) {
     return { ...sensor, state: state.name, text: () => sensorText(n, sensor, state, time) };
   });
   if (time >= data.duration && data.patches.length) {
-    const looks = { swath: ["read", 0.25], lost_swath: ["faint", 0.12], gap: ["lost", 0.8] };
+    const looks = { swath: ["read", 0.25], lost_swath: ["faint", 0.12], gap: ["lost", 0.5] };
     scene.patches = data.patches.map(({ kind, polygons }) => ({ polygons, colour: colourNamed(looks[kind][0]), opacity: looks[kind][1] }));
     scene.sensors = scene.sensors.filter(({ strip }) => !strip);
   }

@@ -36,7 +36,7 @@ def mission_data(mission: Mission) -> Data:
     }
 
 
-class Situation:
+class StationView:
     """Reads an idle agent, and changes nothing in it. `zero_s` is when the mission began."""
 
     def __init__(self, agent: Agent, zero_s: float | None) -> None:
