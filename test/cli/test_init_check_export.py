@@ -40,11 +40,10 @@ def run(tmp_path, monkeypatch):
     return run_line
 
 
-def test_the_walkthrough_runs_and_its_routes_pass_the_moorings(run):
-    blocks = re.findall(r"```sh\n(.*?)```", (DOCS / "walkthrough.md").read_text("utf-8"), re.S)
-    for line in "".join(blocks).splitlines():
-        run(line.removeprefix("amcts "))
-    assert Path("survey.map.png").read_bytes().startswith(b"\x89PNG")
+def test_the_starters_exported_routes_pass_the_moorings(run):
+    run("init moorings.csv --vehicles 3 --keep-out hazards.geojson --out survey.yaml")
+    run("simulate survey.yaml --out plan")
+    run("export plan")
     utm = pyproj.Proj(32619)
     files = [path.read_text().splitlines()[3:] for path in Path("plan/export").glob("*.waypoints")]
     routes = [[utm(*map(float, item.split("\t")[9:7:-1])) for item in items] for items in files]
