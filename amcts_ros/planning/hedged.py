@@ -19,6 +19,7 @@ from amcts_ros.planning.coordination.neighbours import route_centres, touching
 from amcts_ros.planning.coordination.regret import equilibrium
 from amcts_ros.planning.planner import Offer, Planner
 from amcts_ros.planning.search.responses import best_responses
+from amcts_ros.planning.search.routes.detours import safe_routes
 from amcts_ros.planning.search.routes.trader import Trade, Trader
 from amcts_ros.planning.search.tree_search import TreeSearch
 
@@ -119,6 +120,7 @@ class HedgedPlanner(Planner):
         if self._trader:
             may_trade = may_trade and self._hedging.trades and not self.view.trust_announced
             self._trader.search(work, self._in_earshot() & may_trade)
+            self._found += safe_routes(self.joint, work, self.stream)
 
     def _in_earshot(self) -> Bools:
         """The peers that have been heard from lately, and may be expected to hear us."""

@@ -45,8 +45,8 @@ def test_a_vehicle_learns_of_a_current_that_was_not_forecast_and_is_home_in_time
     keys = {"sensors": ROW, "planner": QUICK, "vehicle": {"budget": {"endurance_s": 12_000}}}
     mission = sea_mission(tmp_path, steady(0, error_m_s=0.1), **keys)
     (vehicle,) = simulate(mission, true_currents=tmp_path / "truth.nc").vehicles
-    assert 9000 < end_of(vehicle)[0] <= 12_000 and end_of(vehicle)[1:] == (-3000, 0)
-    assert len(vehicle.read) < len(simulate(mission).vehicles[0].read)
+    assert end_of(vehicle)[0] <= 12_000 and end_of(vehicle)[1:] == (-3000, 0)
+    assert 8 < len(vehicle.read) < len(simulate(mission).vehicles[0].read)
 
 
 def test_quick_legs_out_foretell_a_slow_way_back(tmp_path):

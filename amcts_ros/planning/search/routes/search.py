@@ -22,10 +22,16 @@ def improve_routes(
     schedule: Schedule,
     stream: Stream,
     weights: Floats | None = None,
+    lengths: Floats | None = None,
 ) -> Ints:
-    """Paths for `vehicles` no worse than their open `paths`. `weights` scale the sensors' worth."""
+    """Paths for `vehicles` no worse than their open `paths`. `weights` scale the sensors' worth.
+
+    `lengths` replace those of the legs in proposing moves, so an infinite one closes its leg.
+    """
     evaluator, view = joint.evaluator, joint.evaluator.view
-    sites = site_map(view.problem)._replace(length=view.travel.length)
+    sites = site_map(view.problem)._replace(
+        length=view.travel.length if lengths is None else lengths
+    )
     worth = joint.worth_without(vehicles)[0]
     if weights is not None:
         worth.value[:] *= weights
