@@ -162,6 +162,9 @@ def _draw_sensors(
 
 
 def _draw_ends(axes: Axes, mission: Mission) -> None:
+    if mission.stations:
+        x, y = np.array([station.position for station in mission.stations]).T
+        axes.scatter(x, y, s=110, c="white", marker="s", ec=_INK, zorder=5, label="Station")
     starts = np.array(list({vehicle.start for vehicle in mission.fleet}))
     axes.scatter(
         starts[:, 0],
@@ -215,6 +218,7 @@ def map_extent(mission: Mission, tracks: Sequence[DrawnTrack]) -> tuple[Point, P
     """The corners of the view. A chart's polygons may reach far beyond the work; they are cut."""
     work = mission.work_points
     work += [end for vehicle in mission.fleet for end in (vehicle.start, vehicle.recovery) if end]
+    work += [station.position for station in mission.stations]
     work += [point for track in tracks for point in track.points]
     low, high = np.min(work, axis=0), np.max(work, axis=0)
     reach = max(*(high - low), *(4 * sensor.radius_m for sensor in mission.sensors), 1.0)

@@ -59,13 +59,14 @@ def compare_starts(problem: Problem) -> list[StartTime]:
 
 def start_lines(starts: list[StartTime]) -> list[str]:
     """A line for each start, with a bar to compare them by."""
-    best = max(starts, key=lambda start: start.coverage or 0.0, default=None)
+    coverages = {start.coverage or 0.0 for start in starts}
+    best = max(coverages) if len(coverages) > 1 else None
 
     def line(start: StartTime) -> str:
         if start.coverage is None:
             return "a vehicle could not get home with its margin"
         bar = "#" * round(30 * start.coverage)
-        return f"{start.coverage:4.0%} {bar}{'  best' if start is best else ''}"
+        return f"{start.coverage:4.0%} {bar}{'  best' if start.coverage == best else ''}"
 
     lines = [f"{start.time:%Y-%m-%dT%H:%MZ}  {line(start)}" for start in starts]
     return ["coverage of a rough plan, if nobody is lost", *lines] if lines else []

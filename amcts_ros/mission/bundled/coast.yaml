@@ -9,7 +9,7 @@ sea:
   seabed: {file: coast-seabed.nc, min_depth_m: 12, resolution_m: 30}
 
 stations:
-  - {id: boat, position: [0, -1700], offload_s: 180}
+  - {id: boat, position: [-350, -850], offload_s: 180}
 
 sensors:
   radius_m: 50
@@ -25,11 +25,11 @@ sensors:
 
 vehicles:
   count: 5
-  start: [0, -1700]
+  start: [-350, -850]
   recovery: start
   turn_radius_m: 15
-  risk: 0.2
-  budget: {endurance_s: 12600}
+  risk: 0.03
+  budget: {endurance_s: 14400}
 cruise_depth_m: 4
 depth_separation_m: 1.5
 roadmap: {neighbours: 16}
