@@ -197,7 +197,8 @@ def _content(message: Message | None) -> dict[str, Any]:
         return {}
     if isinstance(message, Frame | Mail):
         return {"bytes": message.data[_SEAL_BYTES:].hex()}
-    return {f.name: getattr(message, f.name) for f in fields(message) if f.name != "sequence"}
+    sent = (f.name for f in fields(message) if f.init and f.name != "sequence")
+    return {name: getattr(message, name) for name in sent}
 
 
 def _is_same(recorded: Any, replayed: Any) -> bool:
