@@ -26,6 +26,7 @@ from amcts_ros.sim.result import Result
 
 _INK, _FAINT, _WATER, _BEYOND = "#1c2b39", "#6b7c8c", "#eaf3f9", "#f4f1e8"
 _SHORE, _READ, _UNREAD, _DANGER = "#7fa6c2", "#14866d", "#e08a00", "#c62f3e"
+_STATION = "#6a3fb5"
 _MOST_NAMED_SENSORS = 30
 _MOST_NAMED_ROUTES = 10
 _MOST_RANGES = 2000
@@ -93,6 +94,7 @@ def draw_map(
     draw_regions(axes, mission)
     _draw_sensors(axes, mission, None if read is None else set(read), set(unreachable))
     _draw_ends(axes, mission)
+    _draw_stations(axes, mission)
     _draw_tracks(axes, tracks)
     frame_map(axes, mission, tracks)
 
@@ -182,6 +184,18 @@ def _draw_ends(axes: Axes, mission: Mission) -> None:
         axes.scatter(
             ends[:, 0], ends[:, 1], s=170, fc="none", ec=_INK, lw=1.3, zorder=6, label="Recovery"
         )
+
+
+def _draw_stations(axes: Axes, mission: Mission) -> None:
+    """Each with the range of its modem."""
+    if not mission.stations:
+        return
+    x, y = np.array([station.position for station in mission.stations]).T
+    axes.scatter(x, y, s=90, c=_STATION, marker="P", ec="white", lw=0.6, zorder=5, label="Station")
+    if range_m := mission.link.range_m:
+        ranges = [Circle(station.position, range_m) for station in mission.stations]
+        style = {"fc": "none", "ec": _STATION, "ls": ":", "lw": 0.8, "zorder": 2}
+        axes.add_collection(PatchCollection(ranges, **style), autolim=False)
 
 
 def _draw_tracks(axes: Axes, tracks: Sequence[DrawnTrack]) -> None:

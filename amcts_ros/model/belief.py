@@ -86,6 +86,7 @@ class Belief:
         self.now_s = 0.0
         self._me, self._loss = me, _LEAST_LOSS
         self._hears_any = False
+        self._ticks_without_station = math.inf
 
     def add_peers(self, problem: Problem) -> None:
         """Take on those of the mission's vehicles that are new."""
@@ -103,6 +104,8 @@ class Belief:
             peer.on_plan, peer.off_plan, peer.lost = 1.0, 0.0, 0.0
             peer.alive_s, peer.is_heard, peer.is_declared = at_s, True, False
             peer.missed = peer.surely_missed = 0
+        else:
+            self._ticks_without_station = 0
 
     def hear_witness(self, vehicle: int, at_s: float) -> None:
         """Note another's word that it has heard `vehicle` in this tick."""
@@ -162,6 +165,7 @@ class Belief:
         for peer in self.peers.values():
             peer.was_heard, peer.is_heard, peer.witnesses = peer.is_heard, False, 0
         self._hears_any = False
+        self._ticks_without_station += 1
 
     def doubt(self, vehicle: int) -> float:
         """What silence has added to the chance that a peer is lost, beyond the usual risk."""
@@ -187,7 +191,7 @@ class Belief:
 
     @property
     def cut_off_from(self) -> set[int]:
-        """The last peers, if there were several and all fell silent together.
+        """The last peers, if there were several and all fell silent, as any station did.
 
         Our own link is then the likely fault. Those declared lost before that are not among them.
         """
@@ -195,7 +199,7 @@ class Belief:
             v: peer.surely_missed for v, peer in self.peers.items() if v not in self.recovered
         }
         shortest = min(missed.values(), default=0)
-        if shortest < self.limit:
+        if shortest < self.limit or self._ticks_without_station <= self.limit:
             return set()
         last = {vehicle for vehicle, count in missed.items() if count < shortest + self.limit}
         return last if len(last) > 1 else set()
