@@ -49,7 +49,8 @@ def route_points(
     """The start and the finished legs. `holds` gives the wait at the end of a leg, by its index."""
     points = [Waypoint(*vehicle.poses[0])]
     for index, leg in enumerate(vehicle.legs):
-        for point in _leg_points(leg, turn_step_deg):
+        # A leg on which the vehicle turned aside begins where it turned.
+        for point in (Waypoint(*leg.start), *_leg_points(leg, turn_step_deg)):
             if math.dist(point[:2], points[-1][:2]) > _SAME_POINT_M:
                 points.append(point)
         hold_s = points[-1].hold_s + (holds or {}).get(index, 0.0)
