@@ -94,14 +94,16 @@ def test_a_vehicle_whose_budget_is_gone_still_goes_home(survey, boat):
     assert auv.finish().from_home_m <= 10
 
 
-def test_a_recall_finishes_the_leg_and_takes_the_shortest_way_home(survey, boat):
+def test_a_recall_turns_for_home_at_once_even_from_a_pause(survey, boat):
     auv = boat(survey()).launch().run(400)
     view, fixed = auv.agent.view, auv.progress.legs_fixed
-    shortest = view.cost_of(fixed) + home_cost(view.graph, view.plan[fixed], fixed)
+    by_the_legs_end = view.cost_of(fixed) + home_cost(view.graph, view.plan[fixed], fixed)
     auv.order(Command.PAUSE)
     auv.order(Command.RECALL)
+    flown_m, direct_m = auv.flown_m, auv.from_home_m
     auv.finish()
-    assert view.cost_of(auv.progress.legs_flown) == pytest.approx(shortest)
+    half_turn_m = math.pi * auv.problem.fleet[0].turn_radius_m
+    assert auv.flown_m <= flown_m + direct_m + 2 * half_turn_m < by_the_legs_end
     assert auv.from_home_m <= 10
 
 

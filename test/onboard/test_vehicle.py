@@ -3,11 +3,10 @@ import math
 
 import pytest
 
-from amcts_ros.agent.orders import OrderBook
 from amcts_ros.agent.steps import Command
+from amcts_ros.comms.knowledge.orders import OrderBook
 from amcts_ros.comms.messages import Order, OrderKind, Status
 from amcts_ros.mission import InputError
-from amcts_ros.model.view import FleetView
 from amcts_ros.onboard import health
 from amcts_ros.onboard.health import Level
 
@@ -103,14 +102,13 @@ def test_closing_and_raising_sensors_changes_the_plan(survey, boat):
     assert len(now_planned - planned) > len(now_planned & planned)
 
 
-def test_orders_give_the_same_in_whatever_sequence_they_come(survey):
+def test_orders_give_the_same_in_whatever_sequence_they_come():
     value, lost = OrderKind.SENSOR_VALUE, OrderKind.VEHICLE_LOST
     orders = [Order(value, 1, 1, 9), Order(value, 1, 2, 0), Order(value, 1, 2, 4)]
     orders += [Order(lost, 2, 1, 1), Order(lost, 2, 2, 0)]
     for sequence in itertools.permutations(orders):
-        view = FleetView(survey(LINKS["dds"]), 0)
-        book = OrderBook(view, sequence)
-        assert (view.values[1], book.declared_lost) == (4, set())
+        book = OrderBook(sequence)
+        assert (book.orders, book.declared_lost) == ((orders[2], orders[4]), set())
 
 
 @pytest.mark.parametrize(

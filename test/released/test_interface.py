@@ -15,6 +15,8 @@ from amcts_ros.mission import InputError
 
 ROOT = Path(__file__).parents[2]
 RELEASED = yaml.safe_load(Path(__file__).with_name("interface.yaml").read_text())
+# With no step given, a route is now thinned to what an autopilot can hold.
+NEW_DEFAULTS = {"turn_step_deg": None}
 
 
 def cases(section):
@@ -37,7 +39,10 @@ def test_a_function_keeps_its_arguments_and_any_new_one_is_optional(name, then):
     by_place = [key for key, each in old.items() if each.kind is each.POSITIONAL_OR_KEYWORD]
     assert list(new)[: len(by_place)] == by_place
     for key, parameter in old.items():
-        assert (new[key].kind, new[key].default) == (parameter.kind, parameter.default), key
+        assert (new[key].kind, new[key].default) == (
+            parameter.kind,
+            NEW_DEFAULTS.get(key, parameter.default),
+        ), key
     assert all(new[key].default is not inspect.Parameter.empty for key in new.keys() - old.keys())
 
 
