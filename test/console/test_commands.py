@@ -32,7 +32,8 @@ def serving(*arguments, environment=None):
         try:
             said = ""
             while "Console: " not in said:
-                assert (line := process.stderr.readline()), said
+                line = process.stderr.readline()
+                assert line, said
                 said += line
             yield process, said.split()[-1]
         finally:

@@ -54,7 +54,7 @@ function writeFleet() {
     const find = () => chart.pointOut(chart.scene.markers.find((marker) => marker.vehicle?.id === id).at);
     update(title, [contact, words], () => [
       button(find, { class: "name", style: `color: ${colour}`, title: "Show on the chart" }, id),
-      ...(status === "unheard" && contact !== "lost" ? [] : [html("span", { class: `badge ${contact}` }, CONTACT_WORDS[contact])]),
+      ...(status === "unheard" ? [] : [html("span", { class: `badge ${contact}` }, CONTACT_WORDS[contact])]),
       ` ${words}`,
     ]);
     facts.replaceChildren(...vehicleFacts(vehicle));
@@ -81,9 +81,12 @@ function writeOrders() {
 
 // Each alarm is [its key, whether it is grave, its text].
 function* alarmsRaised() {
-  if (state.cutOff) yield ["cut off", true, "All vehicles fell silent together: check this station's modem."];
+  const unheard = state.vehicles.filter(({ heard, contact }) => heard === undefined && contact === "lost").map(({ id }) => id);
+  if (unheard.length) yield [`unheard ${unheard}`, false, `Nothing has been heard from ${unheard.join(", ")}.`];
+  if (state.cutOff && !unheard.length) yield ["cut off", true, "All vehicles fell silent together: check this station's modem."];
   for (const { id, contact, heard, ends, ending, declared, lossChance } of state.vehicles) {
-    const silence = heard === undefined ? "It has never been heard." : `Last heard ${span(state.now - heard)} ago.`;
+    if (heard === undefined) continue;
+    const silence = `Last heard ${span(state.now - heard)} ago.`;
     if (contact === "lost") {
       yield [`lost ${id} ${heard}`, true, `${id} is ${declared ? "declared" : "presumed"} lost. ${silence}`];
     } else if (contact === "overdue") {

@@ -34,9 +34,8 @@ function reckon(vehicle) {
 function addVehicle({ lines, markers }, vehicle) {
   const { id, colour, heardAt, heard } = vehicle;
   const lastHeard = heardAt ? `last heard ${span(state.now - heard)} ago at ${chart.frame.text(heardAt)}` : "never heard";
-  if (vehicle.contact === "lost") {
-    const at = heardAt ?? vehicle.start;
-    markers.push({ vehicle, at, kind: "lost", colour: "var(--lost)", label: id, text: () => `${id}, held lost\n${lastHeard}` });
+  if (vehicle.contact === "lost" && heardAt) {
+    markers.push({ vehicle, at: heardAt, kind: "lost", colour: "var(--lost)", label: id, text: () => `${id}, held lost\n${lastHeard}` });
     return;
   }
   const { here, ahead } = reckon(vehicle);
