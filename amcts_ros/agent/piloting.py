@@ -83,6 +83,8 @@ class Piloting:
         if not _is_as_foreseen(before, tracker.progress, inputs):
             tracker.account()
         now = tracker.progress
+        if now.legs_flown > before.legs_flown and self._has_left_a_gap():
+            self._reconsider()
         next_leg = self._divert() if self._is_in_doubt() else tracker.depart()
         self._has_news = self._has_orders = False
         if tracker.progress is not now:
@@ -135,6 +137,21 @@ class Piloting:
         view, is_ordered = self._view, self._tracker.progress.launch_ordered
         return max(view.now_s, 0.0 if is_ordered else view.problem.fleet[view.me].launch_s)
 
+    def _reconsider(self) -> None:
+        self.planner.advance()
+        if not self._tracker.progress.recalled:
+            batch = self._view.problem.mission.planner.exchange_every
+            self.planner.reconsider(_SEARCHES_TO_RECONSIDER * batch)
+
+    def _has_left_a_gap(self) -> bool:
+        """Whether the leg just flown strayed too far from its lane to have seen it."""
+        view, now, problem = self._view, self._tracker.progress, self._view.problem
+        if not (problem.mission.surveys and self._tracker.has_choices):
+            return False
+        leg = problem.roadmap.leg(view.me, *view.plan[now.legs_flown - 1 :][:2])
+        missed = set(problem.roadmap.reads(view.me, leg).tolist()) - now.collected
+        return leg >= 0 and any(problem.mission.sensors[task].piece for task in missed)
+
     def _is_in_doubt(self) -> bool:
         """Whether the present leg should be weighed again."""
         view, now = self._view, self._tracker.progress
@@ -159,10 +176,7 @@ class Piloting:
         tracker.progress = replace(before, legs_fixed=before.legs_flown, to_go=0.0, paused=False)
         self._note_time()
         tracker.account()
-        self.planner.advance()
-        if not before.recalled:
-            batch = view.problem.mission.planner.exchange_every
-            self.planner.reconsider(_SEARCHES_TO_RECONSIDER * batch)
+        self._reconsider()
         leg, departed = tracker.depart(), tracker.progress
         view.set_lengths(view.legs.length)
         if leg is None:

@@ -4,8 +4,15 @@ import numpy as np
 
 from amcts_ros.core.arrays import Floats, Ints
 from amcts_ros.model.coverage import Outcomes
-from amcts_ros.model.objective import Objective, hedged_outlook, look_ahead, sure_outlook
+from amcts_ros.model.objective import (
+    Objective,
+    hedged_outlook,
+    look_ahead,
+    sure_outlook,
+    usual_values,
+)
 from amcts_ros.model.outcome import follow_paths, new_readings
+from amcts_ros.model.tidiness import jump_costs
 from amcts_ros.model.view import FleetView
 
 # The stated risk weighs as much as this many observed losses.
@@ -19,9 +26,10 @@ class Evaluator:
         problem, sensors = view.problem, len(view.values)
         self.view = view
         outlook = hedged_outlook(problem) if hedged else sure_outlook(problem)
-        mean_value = 1 / max(int(np.count_nonzero(view.values)), 1)
+        usual = usual_values(problem.mission, view.values)
+        jumps = jump_costs(problem, outlook["time_cost"]) if hedged else np.zeros(0)
         is_relayed = problem.mission.data == "relayed"
-        self.objective = Objective(view.open_values(), mean_value, is_relayed, hedged, outlook)
+        self.objective = Objective(view.open_values(), usual, jumps, is_relayed, hedged, outlook)
         self.readings = new_readings(sensors)
         self._stated_hazard = outlook["hazard"].copy()
         self._learns = hedged and problem.mission.planner.hedging.learn_risk

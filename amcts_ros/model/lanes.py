@@ -10,13 +10,15 @@ from amcts_ros.roadmap.surveys.ground import swath_of
 
 _MARKS = 24
 _MOST_MISSED = 0.04  # the share of a piece's ground that may go unseen
+_MOST_PASSES, _WIDEST_PASS = 2, 0.4  # the second as a share of the piece's width
 _LEAST_COSINE = math.cos(math.radians(45))  # of the angle between a move and the lane
 
 
 class LaneLog:
     """Notes how far off the lane a vehicle passes each of some marks along each piece.
 
-    A piece that it passed too wide stays unread, and so is planned again. Passes add up.
+    A piece that it passed too wide stays unread, and so is planned again. Passes add up. Two
+    that were both a little wide count too, or a steady error would keep the vehicle there for ever.
     """
 
     def __init__(self, mission: Mission, vehicle: Vehicle, accuracy_m: float) -> None:
@@ -36,10 +38,11 @@ class LaneLog:
         self._numbers = [*pieces]
         self._pieces = np.array(rows, float).reshape(-1, 7)
         self._missed = np.ones((len(rows), _MARKS))
+        self._passes = np.zeros((len(rows), _MARKS))
 
     def follow(self, rows: Floats) -> list[tuple[int, float]]:
         """Take rows of (time, x, y). Returns each piece that they complete, and when."""
-        done = _pass_marks(self._pieces, self._missed, rows)
+        done = _pass_marks(self._pieces, self._missed, self._passes, rows)
         return [(self._numbers[piece], at_s) for piece, at_s in done]
 
     def __bool__(self) -> bool:
@@ -47,7 +50,9 @@ class LaneLog:
 
 
 @kernel
-def _pass_marks(pieces: Floats, missed: Floats, rows: Floats) -> list[tuple[int, float]]:
+def _pass_marks(
+    pieces: Floats, missed: Floats, passes: Floats, rows: Floats
+) -> list[tuple[int, float]]:
     """`missed` holds, for each mark of each piece, the share of the width not seen there."""
     done = [(0, 0.0) for _ in range(0)]
     for step in range(len(rows) - 1):
@@ -67,9 +72,10 @@ def _pass_marks(pieces: Floats, missed: Floats, rows: Floats) -> list[tuple[int,
                 share = (mark * gap_m - along) / ahead
                 off_m = abs((x + share * move_x) * north - (y + share * move_y) * east)
                 unseen = max(off_m - pieces[piece, 5], 0.0) / pieces[piece, 6]
-                if unseen < missed[piece, mark]:
-                    missed[piece, mark], latest = unseen, max(latest, share)
-            if latest >= 0 and missed[piece].mean() <= _MOST_MISSED and missed[piece].max() < 0.5:
-                missed[piece] = 0.0
+                if unseen < _WIDEST_PASS and share > 0:
+                    missed[piece, mark] = min(missed[piece, mark], unseen)
+                    passes[piece, mark], latest = passes[piece, mark] + 1, max(latest, share)
+            fewest = passes[piece].min() if latest >= 0 else 0.0
+            if fewest >= _MOST_PASSES or (fewest > 0 and missed[piece].mean() <= _MOST_MISSED):
                 done.append((piece, before[0] + latest * (after[0] - before[0])))
     return done

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amcts_ros.core.arrays import Floats, Ints, inline_kernel, kernel
+from amcts_ros.mission.schema import Mission
 from amcts_ros.model.cost import Travel, fly_fixed
 from amcts_ros.model.problem import Problem
 from amcts_ros.model.travel import UNLIMITED
@@ -41,10 +42,23 @@ class Objective(NamedTuple):
     """All that the evaluator needs beyond the roadmap and the fleet's plans."""
 
     value: Floats  # [sensors]: shares of the total, and 0 once the data is safe
-    mean_value: float
+    usual: Floats  # [sensors]: one that is worth more than this is read early
+    jump_cost: Floats  # [legs]: the price of an untidy survey; empty if there is none
     is_relayed: bool  # whether data is safe as soon as it is read
     is_hedged: bool  # whether any reading is unsure
     outlook: np.ndarray  # [vehicles] of OUTLOOK
+
+
+def usual_values(mission: Mission, values: Floats) -> Floats:
+    """`Objective.usual`: the mean sensor; for a piece of lane, as much ground of its survey."""
+    usual = np.full(len(values), math.inf)
+    points = np.setdiff1d(np.arange(len(values)), np.array([*mission.pieces], int))
+    usual[points] = values[points].sum() / max(int(np.count_nonzero(values[points])), 1)
+    for survey in (survey for survey in mission.surveys if survey.prior):
+        pieces = mission.pieces_of(survey)
+        lengths = np.array([math.dist(piece.start, piece.end) for piece in pieces.values()])
+        usual[[*pieces]] = values[[*pieces]].sum() * lengths / lengths.sum()
+    return usual
 
 
 def sure_outlook(problem: Problem) -> np.ndarray:

@@ -78,6 +78,7 @@ def follow(
                 break
             trust = trust_in(outlook, wear_after(member, member.legs_fixed + step, spent))
             spent, clock = spent + cost, arrival
+            penalty += objective.jump_cost[leg] if len(objective.jump_cost) else 0.0
             need = max(need, spent + cost_in_hand(travel, member, travel.target[leg], clock))
         if objective.is_hedged and len(travel.hazard):
             hazard += travel.hazard[leg]
@@ -90,7 +91,8 @@ def follow(
                 readings.sensor[size], readings.chance[size] = sensor, trust if is_in_time else 0.0
                 readings.is_listed[sensor], size = True, size + 1
                 if is_in_time:
-                    penalty += lateness * max(objective.value[sensor] - objective.mean_value, 0.0)
+                    excess = objective.value[sensor] - objective.usual[sensor]
+                    penalty += lateness * max(excess, 0.0)
         fixed = size if step < 0 else fixed
         if objective.is_relayed or travel.offloads[travel.target[leg]]:
             delivered = _deliver(readings, delivered, size, survival_until(outlook, clock, hazard))

@@ -12,7 +12,10 @@ from amcts_ros.model.reading import TrackReader
 
 
 class ReadingLog:
-    """With a payload, only its confirmation makes a sensor read, however late that comes."""
+    """With a payload, only its confirmation makes a sensor read, however late that comes.
+
+    A piece of lane needs none.
+    """
 
     def __init__(
         self, problem: Problem, vehicle: int, radius_m: float, payload: bool, read: Iterable[int]
@@ -79,5 +82,4 @@ class ReadingLog:
     def _visit(self, sensors: list[int]) -> None:
         self._visits.update(set(sensors) - self._visited)
         self._visited.update(sensors)
-        if not self._payload:
-            self.read.update(sensors)
+        self.read.update(s for s in sensors if self._sensors[s].piece or not self._payload)

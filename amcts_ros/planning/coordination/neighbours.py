@@ -7,6 +7,7 @@ import numpy as np
 from amcts_ros.core.arrays import Bools, Floats, Ints
 from amcts_ros.model.problem import Problem
 from amcts_ros.model.travel import UNLIMITED
+from amcts_ros.roadmap.surveys.ground import swath_of
 
 _TOUCHING: WeakKeyDictionary[Problem, Bools] = WeakKeyDictionary()
 # Distances between routes are scattered by this factor, so that groups differ from tick to tick.
@@ -67,15 +68,43 @@ def own_sector(problem: Problem, vehicle: int) -> Floats:
     """1 for each sensor in a vehicle's slice of the field, and 0.02 for the rest.
 
     Vehicles that start together would all plan the same first route if they did not each begin
-    with a slice. The slices fan out from the start, and hold equal value.
+    with a slice. The slices fan out from the start, and hold equal value. Of a survey, the
+    slice is a strip of lanes.
     """
     starts = _places(problem)[problem.members["start"]]
-    offsets = problem.sensor_places - starts[vehicle]
+    weights = _own_strip(problem, vehicle)
+    points = np.setdiff1d(np.arange(len(weights)), np.array([*problem.mission.pieces], int))
+    values, offsets = problem.values[points], problem.sensor_places[points] - starts[vehicle]
+    if not values.any():
+        return weights
     together = np.flatnonzero(abs(starts - starts[vehicle]) <= 0.1 * np.median(abs(offsets)))
     order = np.argsort(np.angle(offsets * -np.conj(offsets.mean() or 1)) % (2 * np.pi))
-    before = (np.cumsum(problem.values[order]) - problem.values[order]) / problem.values.sum()
-    weights = np.full(len(offsets), 0.02)
-    weights[order[(before * len(together)).astype(int) == together.searchsorted(vehicle)]] = 1
+    before = (np.cumsum(values[order]) - values[order]) / values.sum()
+    is_own = (before * len(together)).astype(int) == together.searchsorted(vehicle)
+    weights[points[order]] = np.where(is_own, 1, 0.02)
+    return weights
+
+
+def _own_strip(problem: Problem, vehicle: int) -> Floats:
+    """1 for each piece of lane in a vehicle's strip, and 0 for all else.
+
+    Pieces are numbered lane by lane. Each vehicle takes as many in a row as suits its endurance
+    and its swath, in the order in which the starts lie along them.
+    """
+    mission, weights = problem.mission, np.zeros(len(problem.values))
+    pieces = np.array([*mission.pieces], int)
+    if not len(pieces):
+        return weights
+    rates = np.array([v.speed_m_s * swath_of(mission.surveys[0], v) for v in problem.fleet])
+    starts = _places(problem)[problem.members["start"]]
+    nearest = np.rint(abs(starts[:, None] - problem.sensor_places[pieces])).argmin(axis=1)
+    order = np.argsort(nearest, kind="stable")
+    shares = np.cumsum((rates * problem.endurances_s)[order])
+    lengths = problem.sensor_ranges[pieces]
+    middles = (np.cumsum(lengths) - lengths / 2) / lengths.sum()
+    weights[pieces] = (
+        order[np.searchsorted(shares, middles * shares[-1]).clip(max=len(order) - 1)] == vehicle
+    )
     return weights
 
 

@@ -14,6 +14,7 @@ _EVEN_HEADINGS, _EDGE_HEADINGS = 12, 6
 _METRES_PER_CLIMB = 5.0  # a lane may be so much longer to save a metre of climbing or diving
 _LEAST_YIELD = 0.05  # the share of its swath that a lane along an obstacle must newly see
 _CUTS_TRIED, _DEEPEST_CUT = 6, 2
+_VAST_LANES = 150  # across a polygon whose turns hardly count, and whose cuts are slow to try
 _WORTH_A_CUT = 0.97  # two headings must need less than this share of the flying that one needs
 
 
@@ -37,7 +38,9 @@ def area_blocks(rig: Rig, ground: shapely.Geometry, seabed: Raster | None) -> li
     in_sight = ground.intersection(rig.water.buffer(rig.swath_m / 2, join_style="mitre"))
     for polygon in _polygons(in_sight, rig):
         if heading_deg is None:
-            choices = _divided(rig, _best_heading(rig, polygon, seabed), seabed, _DEEPEST_CUT)
+            is_vast = polygon.envelope.length / 4 > _VAST_LANES * rig.spacing_m
+            whole = _best_heading(rig, polygon, seabed)
+            choices = _divided(rig, whole, seabed, 0 if is_vast else _DEEPEST_CUT)
         else:
             choices = [_Choice(0.0, math.radians(90 - heading_deg), polygon)]
         blocks += [Block(*parallel_lanes(rig, part, yaw), part) for _, yaw, part in choices]

@@ -11,6 +11,9 @@ from amcts_ros.mission.survey import Survey
 from amcts_ros.roadmap.surveys.ground import Places, as_places, as_points
 
 _SLIVER = 0.015  # of a swath: a fringe of ground so thin is not worth a lane
+# Nor, unless an overlap is asked for, is the last corner of ground at a slanting edge, up to this
+# share of a swath across. It would cost ten times as much flying as other ground.
+_TIP = 0.2
 _SHORTEST_LANE_M = 10.0
 
 
@@ -53,13 +56,13 @@ def parallel_lanes(rig: Rig, ground: shapely.Geometry, yaw: float) -> tuple[Plac
     count = max(math.ceil((north - south - sliver_m) / rig.band_m), 1)
     band_m = min((north - south) / count, rig.band_m)
     middles = (south + north) / 2 + band_m * (np.arange(count) - (count - 1) / 2)
-    half_m, lanes = band_m * (0.5 - _SLIVER), []
+    lanes = []
     # Over a gap shorter than this, flying on is quicker than turning twice.
     bridged_m = math.pi * rig.turn_radius_m + rig.survey.run_in_m + rig.spacing_m
-    bands = shapely.box(west - 1, middles - half_m, east + 1, middles + half_m)
-    for middle, band in zip(middles, shapely.intersection(bands, ground), strict=True):
-        parts = [part for part in shapely.get_parts(band) if not part.is_empty]
-        spans = _merged(shapely.bounds(parts).reshape(-1, 4)[:, ::2], bridged_m)
+    halves_m = band_m * (0.5 - np.array([[_SLIVER], [_SLIVER if rig.survey.overlap else _TIP]]))
+    bands = shapely.box(west - 1, middles - halves_m, east + 1, middles + halves_m)
+    for middle, band, core in zip(middles, *shapely.intersection(bands, ground), strict=True):
+        spans = _without_tips(_merged(_spans(band), bridged_m), _spans(core), band_m)
         lanes += [turn * (spans + 1j * (middle + offset_m)) for offset_m in rig.offsets_m]
     return in_water(rig, np.vstack(lanes)), band_m / len(rig.offsets_m)
 
@@ -97,6 +100,22 @@ def flying_m(rig: Rig, lanes: Places) -> float:
     joins = np.minimum(nearest_two[:, 1], 3 * nearest_two[:, 0]) + nearest_two[:, 0]
     turn_m = (math.pi - 2) * rig.turn_radius_m + 2 * rig.survey.run_in_m
     return float(lengths.sum() + joins.sum() / 4 + len(lanes) * turn_m)
+
+
+def _spans(ground: shapely.Geometry) -> Floats:
+    """The least and the greatest x of each part."""
+    parts = [part for part in shapely.get_parts(ground) if not part.is_empty]
+    return np.reshape(shapely.bounds(parts), (-1, 4))[:, ::2]
+
+
+def _without_tips(spans: Floats, cores: Floats, most_m: float) -> Floats:
+    """Each span drawn in to the `cores` within it, at each end where that is `most_m` or less."""
+    for span in spans:
+        inside = cores[(cores[:, 0] >= span[0]) & (cores[:, 1] <= span[1])]
+        if len(inside):
+            drawn_in = np.array([inside.min(), inside.max()])
+            span[:] = np.where(abs(drawn_in - span) <= most_m, drawn_in, span)
+    return spans
 
 
 def _merged(spans: Floats, gap_m: float) -> Floats:

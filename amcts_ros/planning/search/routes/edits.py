@@ -8,8 +8,8 @@ import math
 import numpy as np
 
 from amcts_ros.core.arrays import inline_kernel, subroutine, widen
-from amcts_ros.planning.search.routes.route_set import RouteSet, set_chance
-from amcts_ros.planning.search.routes.sites import SiteMap, beeline, leg_between
+from amcts_ros.planning.search.routes.route_set import RouteSet, gap_m, set_chance
+from amcts_ros.planning.search.routes.sites import SiteMap, leg_between
 
 
 @inline_kernel
@@ -85,7 +85,7 @@ def count_legs(sites: SiteMap, state: RouteSet, route: int, low: int, high: int,
         if sign > 0:
             stop.leg = leg_between(sites, widen(stop.vertex), widen(onward.vertex))
             stop.metres = sites.length[own.profile, stop.leg] if stop.leg >= 0 else 0.0
-            stop.span = beeline(sites, widen(stop.site), widen(onward.site))
+            stop.span = gap_m(stop, onward)
         if stop.leg < 0:
             continue
         own.metres += sign * (stop.metres + onward.dwell_s * own.per_dwell)
@@ -143,5 +143,7 @@ def visit(sites: SiteMap, state: RouteSet, route: int, gap: int, site: int, most
 def place_stop(sites: SiteMap, stop: np.record, vertex: int) -> None:
     """Make `stop` a stop at `vertex`."""
     stop.vertex, stop.site, stop.is_placed = vertex, sites.site_of[vertex], vertex != sites.anywhere
-    place = sites.places[stop.site]
-    stop.x, stop.y, stop.dwell_s = place[0], place[1], place[2]
+    place, half = sites.places[stop.site], sites.half_run[stop.site]
+    way = 1.0 if vertex == sites.site_first[stop.site] else -1.0
+    stop.x, stop.y, stop.dwell_s = place[0] + way * half[0], place[1] + way * half[1], place[2]
+    stop.entry_x, stop.entry_y = place[0] - way * half[0], place[1] - way * half[1]

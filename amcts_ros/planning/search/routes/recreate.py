@@ -22,11 +22,43 @@ def _distance(stop: np.record, x: float, y: float) -> float:
     return math.sqrt((stop.x - x) ** 2 + (stop.y - y) ** 2) if stop.is_placed else 0.0
 
 
+@inline_kernel
+def _on_to(stop: np.record, x: float, y: float) -> float:
+    """From a point to where a stop is entered."""
+    return math.sqrt((stop.entry_x - x) ** 2 + (stop.entry_y - y) ** 2) if stop.is_placed else 0.0
+
+
+@subroutine
+def _cheapest_gap_for_run(
+    sites: SiteMap, state: RouteSet, route: int, site: int, most: float
+) -> tuple[int, float]:
+    """`_cheapest_gap` for a survey's run, which is left at the other end, and flown either way."""
+    own, stops, near = state.routes[route], state.stops[route], sites.near[site]
+    x, y = sites.places[site, 0], sites.places[site, 1]
+    east, north = sites.half_run[site, 0], sites.half_run[site, 1]
+    run_m, gaps = 2 * math.sqrt(east * east + north * north), own.size - 1
+    best, least = -1, most
+    for index in range(-2, len(near)) if gaps > 2 * _SHORT_ROUTE else range(gaps):
+        low, high = index, index + 1
+        if gaps > 2 * _SHORT_ROUTE:
+            at = state.position[route, near[index]] if index >= 0 else (index + 2) * gaps
+            low, high = max(at - 1, 0), min(at + 1, gaps)
+        for gap in range(low, high):
+            for way in (1.0, -1.0):
+                added = _distance(stops[gap], x - way * east, y - way * north) + run_m
+                added += _on_to(stops[gap + 1], x + way * east, y + way * north) - stops[gap].span
+                if added < least and uniform(state.stream) >= _BLINK:
+                    best, least = gap, added
+    return best, least
+
+
 @subroutine
 def _cheapest_gap(
     sites: SiteMap, state: RouteSet, route: int, site: int, most: float
 ) -> tuple[int, float]:
     """The position after which `site` adds least as the crow flies, and how much; or -1."""
+    if sites.half_run[site, 0] != 0 or sites.half_run[site, 1] != 0:
+        return _cheapest_gap_for_run(sites, state, route, site, most)
     own, stops, position, near = (
         state.routes[route],
         state.stops[route],
@@ -41,16 +73,18 @@ def _cheapest_gap(
         for gap in range(gaps):
             if into > in_time_m:
                 break
-            out = _distance(stops[gap + 1], x, y)
+            onward = stops[gap + 1]
+            out = _on_to(onward, x, y)
             if into + out - stops[gap].span < least and uniform(state.stream) >= _BLINK:
                 best, least = gap, into + out - stops[gap].span
             in_time_m -= stops[gap].metres + stops[gap + 1].dwell_s * own.speed_m_s
-            into = out
+            is_point = onward.x == onward.entry_x and onward.y == onward.entry_y
+            into = out if is_point else _distance(onward, x, y)
     else:
         for index in range(-2, min(_NEIGHBOURS, len(near))):
             at = position[np.uint32(near[index])] if index >= 0 else (index + 2) * gaps
             for gap in range(max(at - 1, 0), min(at + 1, gaps)):
-                detour = _distance(stops[gap], x, y) + _distance(stops[gap + 1], x, y)
+                detour = _distance(stops[gap], x, y) + _on_to(stops[gap + 1], x, y)
                 if detour - stops[gap].span < least and uniform(state.stream) >= _BLINK:
                     best, least = gap, detour - stops[gap].span
     return best, least + dwell_s * own.per_dwell

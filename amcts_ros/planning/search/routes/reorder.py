@@ -6,7 +6,7 @@ from amcts_ros.core.arrays import subroutine, widen
 from amcts_ros.core.bits import below, uniform
 from amcts_ros.planning.search.routes.edits import has_room, lay, list_sites, replace, with_margin
 from amcts_ros.planning.search.routes.route_set import RouteSet, site_at, visit_stake
-from amcts_ros.planning.search.routes.sites import SiteMap, beeline
+from amcts_ros.planning.search.routes.sites import SiteMap
 
 _NEIGHBOURS = 10
 _TURNS = 6
@@ -37,11 +37,14 @@ def untangle(sites: SiteMap, state: RouteSet, route: int, site: int) -> None:
         low, high = min(here, there) - (index & 1), max(here, there) + 1 - (index & 1)
         if there < 0 or low < 0 or high - low < 3:
             continue
-        before, first = site_at(state, route, low), site_at(state, route, low + 1)
-        last, after = site_at(state, route, high - 1), site_at(state, route, high)
-        old = beeline(sites, before, first) + beeline(sites, last, after)
-        new = beeline(sites, before, last) + beeline(sites, first, after)
-        if new < old and _reverse(sites, state, route, low, high, 0.0):
+        stops = state.stops[route]
+        before, first, last, after = stops[low], stops[low + 1], stops[high - 1], stops[high]
+        # Flown backwards, a run is entered where it was left.
+        new = math.sqrt((before.x - last.x) ** 2 + (before.y - last.y) ** 2)
+        if after.is_placed:
+            east, north = first.entry_x - after.entry_x, first.entry_y - after.entry_y
+            new += math.sqrt(east * east + north * north)
+        if new < before.span + last.span and _reverse(sites, state, route, low, high, 0.0):
             return
 
 

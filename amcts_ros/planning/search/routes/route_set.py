@@ -5,6 +5,7 @@ of still water, with a dwell counted as the metres that it is worth. They only g
 evaluator has the last word, and corrects the estimates whenever it scores a route.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -41,9 +42,11 @@ STOP = np.dtype(
         ("is_placed", np.bool_),  # false for `SiteMap.anywhere`
         ("leg", np.int32),  # to the next stop
         ("metres", np.float64),  # of that leg
-        ("span", np.float64),  # the same as the crow flies
+        ("span", np.float64),  # the same as the crow flies, up to any run
         ("x", np.float64),
         ("y", np.float64),
+        ("entry_x", np.float64),  # where its run begins, if it ends one; else the same as x and y
+        ("entry_y", np.float64),
         ("dwell_s", np.float64),
     ],
     align=True,
@@ -106,6 +109,13 @@ def new_route_set(
         heap=np.empty(8 * vertices, np.int32),
         keys=np.empty(8 * vertices),
     )
+
+
+@inline_kernel
+def gap_m(stop: np.record, onward: np.record) -> float:
+    """As the crow flies, from where one stop is left to where another is entered."""
+    east, north = onward.entry_x - stop.x, onward.entry_y - stop.y
+    return math.sqrt(east * east + north * north) if onward.is_placed else 0.0
 
 
 @inline_kernel

@@ -16,6 +16,7 @@ from amcts_ros.planning.search.routes.edits import (
 from amcts_ros.planning.search.routes.route_set import (
     RouteSet,
     add_candidate,
+    gap_m,
     is_within_limits,
     site_at,
     visit_stake,
@@ -155,8 +156,8 @@ def trim(sites: SiteMap, state: RouteSet, route: int, spared: int) -> bool:
                 continue
             saving = stops[step - 1].metres + stops[step].metres
             saving += per_stop + sites.places[site, 2] * own.per_dwell
-            before, after = site_at(state, route, step - 1), site_at(state, route, step + 1)
-            saving -= beeline(sites, before, after)
+            after = stops[step + 1]
+            saving -= gap_m(stops[step - 1], after) + gap_m(after, after)  # the second is its run
             loss = visit_stake(sites, state, route, site) + 1e-12
             rating = saving / loss * (0.5 + uniform(state.stream))
             if rating > most:

@@ -1,7 +1,8 @@
 """The roadmap as the route search reads it: sites, their neighbours, and what a visit reads.
 
-A site is a waypoint with all its headings. Starts and recovery points are sites of their own, and
-so is `SiteMap.anywhere`, a made-up vertex that ends a path with no recovery point at no cost.
+A site is a waypoint with all its headings, or a survey's run with both its directions.
+Starts and recovery points are sites of their own, and so is `SiteMap.anywhere`, a made-up vertex
+that ends a path with no recovery point at no cost.
 """
 
 import math
@@ -18,6 +19,7 @@ from amcts_ros.roadmap.links import nearest_first
 
 _NEAR = 40
 _LEGS_PER_SENSOR = 8
+_SIDEWAYS = 0.15
 
 
 class SiteMap(NamedTuple):
@@ -31,6 +33,7 @@ class SiteMap(NamedTuple):
     site_of: Ints  # [vertices + 1]
     site_first: Ints  # [sites + 1]: a site's vertices are consecutive
     places: Floats  # [sites, 3]: x, y and seconds of dwell
+    half_run: Floats  # [sites, 2]: from the middle of a survey's run to its first vertex, or 0
     deadline_s: Floats  # [sites]: after it, nothing is gained there
     is_passable: Bools  # [sites]
     offloads: Bools  # [sites]
@@ -84,6 +87,9 @@ def _map_sites(roadmap: Roadmap, deadline_s: Floats) -> SiteMap:
     places = np.zeros((len(site_first) - 1, 3))
     measures = np.column_stack([roadmap.poses[:, :2], legs.dwell])
     places[:-1] = np.add.reduceat(measures, firsts) / headings[:, None]
+    half_run = np.zeros((len(places), 2))
+    runs = np.flatnonzero(roadmap.straight_m[firsts])
+    half_run[runs] = roadmap.poses[firsts[runs], :2] - places[runs, :2]
     is_passable = np.append(~is_end[firsts] & (np.diff(legs.first[site_first[:-1]]) > 0), False)
     offloads = np.append(roadmap.station[firsts] >= 0, False) & is_passable
     reads = [_reads(roadmap, profile) for profile in range(len(legs.length))]
@@ -97,11 +103,12 @@ def _map_sites(roadmap: Roadmap, deadline_s: Floats) -> SiteMap:
         site_of=site_of,
         site_first=site_first,
         places=places,
+        half_run=half_run,
         deadline_s=np.where(latest_s < 0, math.inf, latest_s),
         is_passable=is_passable,
         offloads=offloads,
         stations=np.flatnonzero(offloads).astype(np.int32),
-        near=_nearest(places[:, :2], np.flatnonzero(is_passable)),
+        near=_nearest(places[:, :2], half_run, np.flatnonzero(is_passable)),
         own_start=np.array(
             [spans(site, len(places)) + at for (site, _), at in zip(own, offsets, strict=True)],
             np.int32,
@@ -113,12 +120,23 @@ def _map_sites(roadmap: Roadmap, deadline_s: Floats) -> SiteMap:
     )
 
 
-def _nearest(points: Floats, passable: np.ndarray) -> Ints:
+def _nearest(points: Floats, half_run: Floats, passable: np.ndarray) -> Ints:
     # Not scipy's KDTree, which would add 10 MB to each planner's process.
     if not len(passable):
         return np.zeros((len(points), 0), np.int32)
     count, candidates = min(_NEAR, len(passable)), points[passable]
-    return np.array([passable[nearest_first(candidates - at, count)] for at in points], np.int32)
+    if not half_run.any():
+        return np.array(
+            [passable[nearest_first(candidates - at, count)] for at in points], np.int32
+        )
+    # Runs are near if their ends are, and a little nearer if they lie side by side.
+    ends = (points @ (1, 1j))[:, None] + np.outer(half_run @ (1, 1j), (1, -1))
+    near = []
+    for own in ends:
+        apart = abs(ends[passable, :, None] - own).min(axis=(1, 2))
+        apart += _SIDEWAYS * abs(ends[passable].mean(axis=1) - own.mean())
+        near.append(passable[np.argsort(np.rint(1000 * apart), kind="stable")[:count]])
+    return np.array(near, np.int32)
 
 
 def _reads(roadmap: Roadmap, profile: int) -> tuple[Ints, Ints]:

@@ -30,6 +30,7 @@ _REPLY_WORK, _LONE_WORK, _TRADE_WORK = 0.01, 0.08, 0.08
 # link the deck has few ticks, and may be the last time that the whole fleet hears each other.
 _WORK_IN_A_CURRENT, _WORK_BEFORE_SILENCE = 15, 4
 _STOPS_AT_FULL_HEAT, _LEAST_HEAT = 65, 0.3
+_HEAT_AMONG_LANES = 0.3  # most of a leg is then its lane, which no order of stops can shorten
 _FEWEST_STOPS, _MANY_STOPS = 25, 70
 _STEPS_TO_START_AFRESH = 8  # with fewer for each stop, a new start never catches up
 _CHANCE_TO_START_AFRESH = 0.3
@@ -117,4 +118,5 @@ class Trader:
         )
         # Many stops never cool again from a heat at which a few find their best order.
         heat = min(max(_STOPS_AT_FULL_HEAT / stops, _LEAST_HEAT), 1.0)
+        heat *= _HEAT_AMONG_LANES if view.problem.mission.surveys else 1.0
         return Schedule(steps, heat * _FIRST_TEMPERATURE, heat * _LAST_TEMPERATURE, bool(afresh))
