@@ -51,6 +51,7 @@ class Objective(NamedTuple):
 
 def usual_values(mission: Mission, values: Floats) -> Floats:
     """`Objective.usual`: the mean sensor; for a piece of lane, as much ground of its survey."""
+    values = values / (values.sum() or 1.0)
     usual = np.full(len(values), math.inf)
     points = np.setdiff1d(np.arange(len(values)), np.array([*mission.pieces], int))
     usual[points] = values[points].sum() / max(int(np.count_nonzero(values[points])), 1)
