@@ -58,6 +58,7 @@ class HedgedPlanner(Planner):
         self._proposal: Ints | None = None
         self._ticks_s = deque([0.0], maxlen=_TICKS_IN_EARSHOT)
         self._legs_fixed = view.legs_fixed
+        self._allowance = view.graph.allowance  # as the present leg began
 
     @property
     def joint_plan(self) -> Ints:
@@ -94,7 +95,10 @@ class HedgedPlanner(Planner):
             self._attention.alert()
         elif view.travel.pace.size and self._legs_fixed != view.legs_fixed:
             self._attention.glance()  # the forecast has been corrected, and may leave time over
-        self._legs_fixed = view.legs_fixed
+        elif view.graph.allowance > self._allowance and self._legs_fixed != view.legs_fixed:
+            self._attention.alert()  # the last leg cost less than was feared
+        if self._legs_fixed != view.legs_fixed:
+            self._legs_fixed, self._allowance = view.legs_fixed, view.graph.allowance
         joint.outdate()
 
     def fleet_changed(self) -> None:
