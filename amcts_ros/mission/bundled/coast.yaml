@@ -34,4 +34,4 @@ cruise_depth_m: 4
 depth_separation_m: 1.5
 roadmap: {neighbours: 16}
 
-link: {modem: nm3, range_m: 2500, drop: 0.1}
+link: {modem: nm3, range_m: 2500, slot_s: 30, drop: 0.1}
