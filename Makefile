@@ -1,7 +1,7 @@
 # make setup        put the package, ROS 2 and the tools in .venv
 # make test         run the tests; ARGS="test/planning -x" picks some
 # make lint         ruff, mypy and the import layers
-# make demo         fly a ROS 2 fleet that loses two vehicles
+# make demo         fly a ROS 2 fleet in a tidal bay, and lose two vehicles
 # make demo-console fly a fleet from the operator's console; open the link that it prints
 # make gazebo       put Gazebo in .gazebo, from conda-forge
 # make demo-gazebo  fly a fleet in Gazebo; ARGS=--gui opens its window
@@ -56,7 +56,7 @@ lint: setup
 	$(BIN)/lint-imports
 
 demo: setup
-	$(BIN)/amcts fleet demo --fail auv_1@2,auv_4@3 --out $(OUT)
+	$(BIN)/amcts fleet coast --fail auv_1@2400s,auv_3@4200s --out $(OUT)
 	$(BIN)/amcts report $(OUT)/bag --out $(OUT)/report
 
 demo-console: setup
