@@ -86,7 +86,8 @@ class Piloting:
         if now.legs_flown > before.legs_flown and self._has_left_a_gap():
             self._reconsider()
         next_leg = self._divert() if self._is_in_doubt() else tracker.depart()
-        self._has_news = self._has_orders = False
+        if self._fix.pose or next_leg:  # or else it waits to know where it is
+            self._has_news = self._has_orders = False
         if tracker.progress is not now:
             self._has_departed = next_leg is not None
             self._note_time()

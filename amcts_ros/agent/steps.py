@@ -54,7 +54,7 @@ class Fix:
     """Where a member is, and when."""
 
     mission_s: float | None  # None until mission time has begun
-    pose: tuple[float, float, float] | None  # x, y and yaw; None if no position has come
+    pose: tuple[float, float, float] | None  # x, y and yaw; None if no position has come lately
     free_in_s: float = 0.0  # how long until the present leg is over
     is_surfaced: bool = False
 

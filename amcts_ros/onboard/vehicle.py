@@ -21,6 +21,7 @@ from amcts_ros.onboard.runtime import AgentType, MakeAgent, Runtime
 from amcts_ros.onboard.settings import VehicleSettings
 
 _LOG = logging.getLogger(__name__)
+_OLDEST_POSITION_S = 10.0  # from which a route may begin
 
 
 class VehicleRuntime(Runtime[AgentType]):
@@ -47,6 +48,7 @@ class VehicleRuntime(Runtime[AgentType]):
         self.navigator = Navigator(self.problem, vehicle, settings, saved_s, self.progress, logbook)
         self._launched_s = logbook.launched_s
         self._guided: object = None
+        self._is_way_home_old = False
         self._offloaded = 0
         self._was_surfaced = False
 
@@ -86,6 +88,11 @@ class VehicleRuntime(Runtime[AgentType]):
     @property
     def _is_at_sea(self) -> bool:
         return self.progress.started and not self.progress.finished
+
+    @property
+    def _is_located(self) -> bool:
+        age_s = self.navigator.odometer.age_s(self.clock.now_s())
+        return age_s <= min(self.settings.stale_s, _OLDEST_POSITION_S)
 
     def _sense(self, now_s: float) -> None:
         navigator, telemetry = self.navigator, self._autopilot.poll()
@@ -132,7 +139,8 @@ class VehicleRuntime(Runtime[AgentType]):
     def _state(self, now_s: float) -> list[Input]:
         navigator, leg = self.navigator, self.navigator.leg
         position, (flying_m, holding_s) = navigator.odometer.position, navigator.left_of_leg()
-        pose = position and (*position, leg.line.yaw if leg else 0.0)
+        yaw = leg.line.yaw if leg else 0.0
+        pose = (*position, yaw) if position and self._is_located else None
         free_in_s = holding_s + (self._flying_s(leg, flying_m) if leg else 0.0)
         if self.spec.surface and leg:
             free_in_s += self._surfaced_s(now_s, free_in_s)
@@ -164,7 +172,7 @@ class VehicleRuntime(Runtime[AgentType]):
         super()._change_mission(now_s)
         self.spec = self.problem.fleet[self.vehicle]
         self.navigator.change_mission(self.problem)
-        self._guided = None  # the way home may have changed
+        self._is_way_home_old = True
 
     def _guide(self) -> None:
         """Tell the autopilot what to fly, if that has changed."""
@@ -175,9 +183,10 @@ class VehicleRuntime(Runtime[AgentType]):
         is_held, is_up = self.progress.paused or self.is_surfaced, self.is_surfaced
         is_up |= self.progress.finished
         state = (leg and leg.line, is_held, is_up, bool(self.telemetry.override))
-        if state == self._guided:
+        # Guidance begins where the vehicle was last seen, so an old position would send it back.
+        if state == self._guided and not (self._is_way_home_old and self._is_located):
             return
-        self._guided = state
+        self._guided, self._is_way_home_old = state, False
         depth_m = 0.0 if is_up else spec.depth_m or 0.0
         guidance = Guidance(0, np.empty((0, 3)), depth_m, spec.speed_m_s)
         if leg and not is_held:

@@ -72,14 +72,17 @@ class Track:
         self.problem = problem
         self._reader.change_mission(problem)
 
-    def note(self, step: Step, roadmap: Roadmap, now_s: float, motion: Motion) -> None:
-        """Note the leg that a step ends, and the one that it begins, on the planner's `roadmap`."""
+    def note(
+        self, step: Step, roadmap: Roadmap, now_s: float, motion: Motion, poses: Floats
+    ) -> None:
+        """Note the leg that a step ends, and the one that it begins along `poses` of `roadmap`."""
         if self.heading_for is not None and step.legs_flown > len(self.legs):
             self._arrive(self.heading_for, now_s)
             self.length_m = motion.flown_m(self.vehicle)
         if step.next_leg:
-            if self.heading_for is not None:  # it turns aside
-                roadmap = roadmap.departing_from(step.next_leg[0], motion.pose(self.vehicle))
+            if self.heading_for is not None:  # it turns aside, from where its guidance begins
+                pose = tuple(poses[0]) if len(poses) else motion.pose(self.vehicle)
+                roadmap = roadmap.departing_from(step.next_leg[0], pose)
             self.heading_for, self.departed_s = step.next_leg[1], now_s
             self._curve = roadmap.curve(self.vehicle, *step.next_leg)
 

@@ -13,6 +13,7 @@ from amcts_ros.mission.members import FIRST_STATION, member_names, station_of
 from amcts_ros.mission.orders import Amendment, parse_amendment
 from amcts_ros.model.problem import Problem
 from amcts_ros.model.surfacing import surfacing_phase_s
+from amcts_ros.onboard.ports import Guidance
 from amcts_ros.sim.channel import Channel
 from amcts_ros.sim.failures import Failure, Restart
 from amcts_ros.sim.member import Reply, Turn
@@ -97,7 +98,7 @@ class World:
         self._wake_s[member] = reply.wake_s
         for step in reply.steps:
             if member < FIRST_STATION:
-                self._note(self.tracks[member], step)
+                self._note(self.tracks[member], step, reply.guidance)
             else:
                 self._take_up_orders(step)
             if member not in self._wake_s:
@@ -183,14 +184,15 @@ class World:
         inputs = [*heard, *self._told.pop(member, ())]
         return Turn(member, self.now_s, inputs, positions[-1:] if restart else positions, restart)
 
-    def _note(self, track: Track, step: Step) -> None:
+    def _note(self, track: Track, step: Step, guidance: Guidance | None) -> None:
         """Only which legs a vehicle flies, and which orders it has, are taken from its planner."""
         flown, problem = len(track.legs), self.problem
         if self.operator.given:
             problem = self.operator.note(track.vehicle, step, self.now_s)
         if step.next_leg and track.launched_s is None:
             self._put_in_water(track)
-        track.note(step, problem.roadmap, self.now_s, self.motion)
+        poses = guidance.poses if guidance else np.empty((0, 3))
+        track.note(step, problem.roadmap, self.now_s, self.motion, poses)
         if step.status >= Status.FINISHED and not track.finished:
             track.finished_s = self.now_s
         if len(track.legs) > flown or track.finished_s == self.now_s:
