@@ -32,7 +32,8 @@ class Case(NamedTuple):
 SILENT, STATED, UNLIMITED = "modems off", "as stated", "unlimited range"
 RANGES_M = (1000, 5000, 10_000)
 CASES = {
-    SILENT: Case({"link.drop": 1.0}),  # frames are lost only after the launch
+    # Frames are lost only after the launch, and the fleet knows that silence means nothing.
+    SILENT: Case({"link.drop": 1.0, "planner.detect_losses": False}),
     STATED: Case({}),
     UNLIMITED: Case({"link.range_m": None}),
     "buoys": Case({}, has_buoys=True),
