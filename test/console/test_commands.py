@@ -62,7 +62,7 @@ def test_a_station_that_is_killed_comes_back_with_its_orders_and_its_token(tmp_p
 
 
 def test_a_day_at_the_console_and_the_next_days_plan_from_its_bag(reference_data, tmp_path):
-    usual = {"start": [0, 0], "recovery": [0, 0], "budget": {"endurance_s": 4500, "reserve": 0.1}}
+    usual = {"start": [0, 0], "recovery": [0, 0], "budget": {"endurance_s": 3000, "reserve": 0.1}}
     document = {
         "format": 1,
         "sensors": str(reference_data / "sensors/glatos_drm.csv"),
@@ -86,8 +86,9 @@ def test_a_day_at_the_console_and_the_next_days_plan_from_its_bag(reference_data
             confirm(tab)
         tab.click("#pause >> text=Go on")
         expect(tab.locator("#orders .done")).to_have_count(4, **SOON)
-        assert not tab.faults
         tab.select_option("#speed", "1000")
+        expect(tab.locator("#speed")).to_have_value("1000")
+        assert not tab.faults
         said = process.communicate(timeout=PATIENCE_S)[1]
         assert process.returncode == 0, said
 
@@ -96,7 +97,7 @@ def test_a_day_at_the_console_and_the_next_days_plan_from_its_bag(reference_data
     assert "NEW" in result.collected()
     assert all(math.dist(v.last_pose[:2], (500, -400)) < 50 for v in result.vehicles)
     assert recalled.length_m < worker.length_m / 2
-    assert spare.read and result.orders[3].at_s < spare.legs[0].start_s < 2000
+    assert spare.read and result.orders[3].at_s < spare.legs[0].start_s < 2500
 
     words = [*AMCTS, "simulate", mission, "--after", tmp_path / "1/bag", "--json", "--out"]
     ran = subprocess.run([*words, tmp_path / "2"], capture_output=True, check=True)

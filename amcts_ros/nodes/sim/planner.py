@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pydantic import TypeAdapter
+from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from amcts_ros.agent.agent import Agent
@@ -37,7 +38,7 @@ from amcts_ros.sim.motion import STUB_ACCURACY_M
 if TYPE_CHECKING:
     from amcts_ros.console.server import Console
 
-_PACE_S = 0.02
+_PACE_S = 0.05
 
 
 class PlannerNode(Node):
@@ -102,7 +103,8 @@ class PlannerNode(Node):
 
         self._console = Console(problem, self._number, address, Path(files), Pace(speed))
         self._console.announce()
-        self.create_timer(_PACE_S, self._wake_if_due)
+        # Simulated time stands still while a turn is held, so the node's own clock will not do.
+        self.create_timer(_PACE_S, self._wake_if_due, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def _on_step(self, runtime: Runtime[Agent], step: Step) -> None:
         self._topics.publish(runtime, step)
