@@ -1,10 +1,10 @@
 """Run three `amcts vehicle` processes and a station on real autopilots and virtual NM3 modems.
 
-    python benchmarks/sea_trial.py ardusub,moos,ardusub --out run [--restart 200,500]
+    python benchmarks/sea_trial.py ardusub,moos,ardusub --out run
 
-It takes half an hour, for the modems run in real time. Each process has a ROS domain of its own, so
-that nothing passes between them but through the modems, which stay where they began. auv_1 is
-killed whole at 300 s. Positions come from a second link to each autopilot.
+It takes a quarter of an hour, for the modems run in real time. Each process has a ROS domain of its
+own, so that nothing passes between them but through the modems, which stay where they began. auv_1
+is killed whole at 100 s. Positions come from a second link to each autopilot.
 """
 
 import argparse
@@ -32,10 +32,22 @@ SETTINGS = {
     "link.modem": "nm3",
     "link.frame_bytes": 32,
     "link.slot_s": 4,
+    "link.deck_cycles": 3,
+    "vehicles.speed_m_s": 2.5,
+    "vehicles.budget.endurance_s": 600,
+    "sensors.dwell_s": 15,
     "stations": [{"id": "boat", "position": (0, -50)}],
 }
-MODEMS_AT = [(250, 200), (250, -200), (-250, 0), (0, -50)]
-KILLED, KILLED_AT_S = 1, 300
+MODEMS_AT = [(110, 90), (110, -90), (-110, 0), (0, -50)]
+KILLED, KILLED_AT_S = 1, 100
+SCALE = 0.45  # of the survey's field, to keep the trial short
+
+
+def short_mission():
+    mission = load_mission(CONFIG / "rehearsal.yaml")
+    sensors = [s.model_dump() | {"x": SCALE * s.x, "y": SCALE * s.y} for s in mission.sensors]
+    rock = {"outline": (SCALE * np.array(mission.keep_outs[0].outline)).tolist()}
+    return mission.with_settings({"sensors": sensors, "keep_outs": [rock]}).with_settings(SETTINGS)
 
 
 def start_member(out, number, words):
@@ -45,12 +57,9 @@ def start_member(out, number, words):
     return Programs(folder, None, {name: command}, ROS_DOMAIN_ID=str(number + 1))
 
 
-def watch(mission, index, programs):
-    """A driver that is given no guidance only listens. ArduPilot's second port is two higher."""
-    address = programs.address
-    if address.startswith("mavlink"):
-        address = f"{address[:-4]}{int(address[-4:]) + 2}"
-    return open_autopilot(address, Craft(mission.fleet[index], mission.origin, WallClock()))
+def second_link(address):
+    """ArduPilot's second port is two higher. A driver that is given no guidance only listens."""
+    return f"{address[:-4]}{int(address[-4:]) + 2}" if address.startswith("mavlink") else address
 
 
 def poll(watchers, tracks):
@@ -70,7 +79,7 @@ def sensors_read(mission, track):
     return {sensor.id for sensor in mission.sensors if longest_stay_s(sensor) >= sensor.dwell_s}
 
 
-def fly(mission, kinds, out, restart_s):
+def fly(mission, kinds, out):
     """Each vehicle's rows of (time since the first dive, x, y, depth)."""
     with ExitStack() as stack:
         modems = stack.enter_context(start_nm3(out, MODEMS_AT))
@@ -79,8 +88,8 @@ def fly(mission, kinds, out, restart_s):
             for index, kind in enumerate(kinds)
         ]
         # SITL waits for a first connection to its first port.
-        first = Craft(mission.fleet[0], mission.origin, WallClock())
-        wakers = [open_autopilot(hull.address, first) for hull in hulls]
+        craft = Craft(mission.fleet[0], mission.origin, WallClock())
+        wakers = [open_autopilot(hull.address, craft) for hull in hulls]
         while any(waker.fault for waker in wakers):
             poll(wakers, [[] for _ in wakers])
         for waker in wakers:
@@ -93,45 +102,39 @@ def fly(mission, kinds, out, restart_s):
             stack.enter_context(start_member(out, number, [*words, f"--modem={modem}"]))
             for number, (words, modem) in enumerate(zip(commands, modems.address, strict=True))
         ]
-        watchers = [watch(mission, index, hull) for index, hull in enumerate(hulls)]
+        watchers = [open_autopilot(second_link(hull.address), craft) for hull in hulls]
         tracks = [[] for _ in hulls]
         while not any(watcher.depth_m > 0.5 or watcher.speed_m_s > 0.5 for watcher in watchers):
             poll(watchers, tracks)
+            modems.revive()
         zero_s = time.monotonic()
-        events = [(KILLED_AT_S, members[KILLED].stop), (KILLED_AT_S, hulls[KILLED].stop)]
-        events += zip(restart_s, (members[0].stop, members[0].start), strict=False)
         survivors = [watcher for index, watcher in enumerate(watchers) if index != KILLED]
-        while time.monotonic() - zero_s < mission.fleet[0].budget.endurance_s + 400:
+        while time.monotonic() - zero_s < mission.fleet[0].budget.endurance_s + 120:
             poll(watchers, tracks)
-            for event in [event for event in events if event[0] <= time.monotonic() - zero_s]:
-                events.remove(event)
-                event[1]()
-            if not events and all(
-                w.depth_m < 0.5 and math.hypot(*w.position) < 30 for w in survivors
-            ):
-                break
+            if modems.revive():
+                print("a virtual modem crashed, and was started again", flush=True)
+            if time.monotonic() - zero_s >= KILLED_AT_S:
+                members[KILLED].stop()
+                hulls[KILLED].stop()
+                if all(w.depth_m < 0.5 and math.hypot(*w.position) < 30 for w in survivors):
+                    break
     return [np.array(track) - (zero_s, 0, 0, 0) for track in tracks]
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kinds", help="ardusub or moos for each vehicle")
-    parser.add_argument("--restart", default="", help="when auv_0's planner dies, and returns")
     parser.add_argument("--out", type=Path, required=True)
     arguments = parser.parse_args()
     kinds, out = arguments.kinds.split(","), arguments.out.resolve()
     if reason := next(filter(None, map(why_not, [*kinds, "nm3"])), ""):
         sys.exit(reason)
-    mission = load_mission(CONFIG / "rehearsal.yaml").with_settings(SETTINGS)
+    mission = short_mission()
     out.mkdir(parents=True)
     (out / "mission.json").write_text(mission.model_dump_json())
-    times_s = [int(text) for text in arguments.restart.split(",") if text]
-    restart = f"auv_0@{times_s[0]}s+{times_s[1] - times_s[0]}s" if times_s else ""
-    expected = simulate(mission, fail=f"auv_{KILLED}@{KILLED_AT_S}s", restart=restart)
-    print(f"simulate: coverage {expected.coverage:.3f}", flush=True)
 
     collected, rock = set(), shapely.Polygon(mission.keep_outs[0].outline)
-    for index, track in enumerate(fly(mission, kinds, out, times_s)):
+    for index, track in enumerate(fly(mission, kinds, out)):
         np.savetxt(out / f"auv_{index}.csv", track, "%.2f", ",", header="time_s,x,y,depth_m")
         read, away = sensors_read(mission, track), track[np.hypot(*track[:, 1:3].T) > 30]
         collected |= set() if index == KILLED else read
@@ -140,6 +143,8 @@ def main():
         nearest_m = rock.distance(shapely.LineString(track[:, 1:3]))
         print(f"auv_{index}: read {''.join(sorted(read))}; {fate}; {nearest_m:.0f} m from the rock")
     print(f"flown: coverage {len(collected) / len(mission.sensors):.3f}", flush=True)
+    expected = simulate(mission, fail=f"auv_{KILLED}@{KILLED_AT_S}s")
+    print(f"simulate: coverage {expected.coverage:.3f}", flush=True)
     subprocess.run([*AMCTS, "report", out / "bags", "--out", out / "report"], check=True)
 
 

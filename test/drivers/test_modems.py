@@ -29,6 +29,7 @@ AWKWARD = b"\r\n#B00102hi\r\n$B02\r\nOK\r\n+++AT\0\xff,*\r\n"
 def pair(request, tmp_path, wait, monkeypatch):
     """Two drivers, each on a peer of its own. `heard` gathers what reaches the second."""
     monkeypatch.setattr(commands, "_CUT_AFTER_S", 0.2)
+    monkeypatch.setattr(commands, "_GREET_EVERY_S", 0.2)
     kind, make_peer, make_port = PEERS[request.param]
     ports = [Pty(tmp_path / name) if make_port is Pty else Server() for name in "ab"]
     peers, heard = [], []

@@ -105,14 +105,15 @@ class Nm3Peer(ModemPeer):
 
     def obey(self, buffer):
         if buffer.startswith(b"$?"):
-            self.port.write(b"#A007V21941R1.2.0B2021-03-01T10:10:10\r\n")
+            if not self.is_busy():  # While it receives, it ignores its serial port.
+                self.port.write(b"#A007V21941R1.2.0B2021-03-01T10:10:10\r\n")
             return 2
         header = re.match(rb"\$B(\d\d)", buffer)
         if not header or len(buffer) < (end := 4 + int(header[1])):
             return 0
-        if not self.is_busy():  # While it receives, it ignores its serial port.
-            self.port.write(header[0] + b"\r\n")
-            self.broadcast(buffer[4:end])
+        assert self.busy <= 0, "a busy modem could take the end of this frame for commands"
+        self.port.write(header[0] + b"\r\n")
+        self.broadcast(buffer[4:end])
         return end
 
 

@@ -55,6 +55,14 @@ class Programs:
                         list(map(str, command)), cwd=self.folder, env=self._environment, **streams
                     )
 
+    def revive(self):
+        """Start again those that have crashed, and say how many."""
+        crashed = [name for name, process in self._running.items() if process.poll() is not None]
+        if crashed:
+            self.stop(*crashed)
+            self.start()
+        return len(crashed)
+
     def stop(self, *names):
         for name in names or list(self._running):
             process = self._running.pop(name)
@@ -131,10 +139,8 @@ def start_nm3(folder, positions):
         (Pty(folder / f"host_{n}"), Pty(folder / f"modem_{n}")) for n in range(len(positions))
     ]
     for number, ((x, y), (_, far)) in enumerate(zip(positions, cables, strict=True), 1):
-        commands[f"nm3_{number}"] = [
-            *(sys.executable, "-m", "nm3sim.serial_client", *network, "--address", number),
-            *("--position", f"({x},{y},10)", "--label", number, "--serial_port", far.address),
-        ]
+        script = Path(__file__).with_name("virtual_nm3.py")
+        commands[f"nm3_{number}"] = [sys.executable, script, far.address, number, x, y]
     threading.Thread(target=_carry, args=(cables,), daemon=True).start()
     path = os.pathsep.join([os.environ["AMCTS_NM3_SIMULATOR"], os.environ.get("PYTHONPATH", "")])
     return Programs(
