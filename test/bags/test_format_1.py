@@ -16,7 +16,9 @@ FIXTURES = Path(__file__).parent / "fixtures" / "format-1"
 def test_a_bag_of_amcts_fleet_still_gives_the_figures_that_the_run_printed(tmp_path):
     debrief = debrief_of(FIXTURES / "simulated")
     printed = json.loads((FIXTURES / "simulated.json").read_text())
-    assert debrief.summary().items() >= (printed | {"warnings": []}).items()
+    summary = debrief.summary()
+    assert summary.pop("link").items() >= printed.pop("link").items()
+    assert summary.items() >= (printed | {"warnings": []}).items()
     assert len(debrief.links) == 6 and debrief.agreement and debrief.plans(0)
     assert "auv_1" in save_report(debrief, tmp_path).read_text(encoding="utf-8")
 

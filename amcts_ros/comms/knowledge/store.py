@@ -46,6 +46,7 @@ class Knowledge:
         """Go on with the view of an amended mission."""
         self.view, self.belief.period_s = view, timing.period_s
         self.belief.add_peers(view.problem)
+        self.proposals.clear()  # they are for the fleet and the roadmap as they were
         self._understood.clear()
         self._whereabouts.clear()
         view.delivered[:] = bits_to_mask(self.delivered, len(view.values))

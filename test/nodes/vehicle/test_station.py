@@ -5,6 +5,8 @@ import json
 import pytest
 from flights import debrief_of
 
+from amcts_ros.mission.schema import validate_mission
+
 LINKS = {"plain": [], "acoustic": ["--frame-bytes", "30", "--set", "link.slot_s=0.4"]}
 SHARED_WATER = ["-r", "modem/receive:=/water", "-r", "modem/transmit:=/water"]
 GUEST = {"id": "guest", "start": [40, 280], "speed_m_s": 40, "budget": {"distance_m": 900}}
@@ -14,9 +16,9 @@ GUEST = {"id": "guest", "start": [40, 280], "speed_m_s": 40, "budget": {"distanc
 def test_orders_spread_outlive_a_restart_and_let_a_vehicle_join(
     launch_vehicle, mission_file, loopback, replay, tmp_path, link
 ):
-    mission = json.loads(mission_file.read_text())
-    mission |= {"fleet_size": 1, "stations": [{"id": "boat", "position": [0, 0]}]}
-    mission_file.write_text(json.dumps(mission))
+    changes = {"fleet_size": 1, "stations": [{"id": "boat", "position": [0, 0]}]}
+    mission = validate_mission(json.loads(mission_file.read_text()) | changes, "the trial")
+    mission_file.write_text(mission.model_dump_json())
     options = [*LINKS[link], "--record", tmp_path / "bags"]
     boat = launch_vehicle("boat", loopback, options=options, ros=SHARED_WATER, command="station")
     auv = launch_vehicle("auv_0", loopback, options=options, ros=SHARED_WATER)
