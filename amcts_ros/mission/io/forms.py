@@ -41,6 +41,7 @@ class WrittenSensor(WrittenPosition, SensorTraits):  # type: ignore[misc, valid-
     """One sensor of a list."""
 
     id: str | None = None
+    piece: None = None  # a resolved mission says so of each sensor
 
 
 _SensorList = Annotated[list[WrittenSensor], Field(min_length=1, max_length=MAX_SENSORS)]
