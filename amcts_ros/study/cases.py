@@ -108,6 +108,8 @@ def _case(mission: Mission, settings: Settings) -> Case:
 
 
 def _with_random_field(mission: Mission, field: _RandomField) -> Mission:
+    if not mission.sensors:
+        raise InputError("a random field copies the mission's sensors, and it has only surveys")
     sensors = random_sensors(
         len(mission.sensors) if field.count is None else field.count,
         area=mission.area,
