@@ -99,6 +99,7 @@ def public_shapes(folder: Path, every: int) -> Iterator[tuple[str, shapely.Geome
     """The boundaries, less their obstacles, of some files of kasperg3/CoverageTasks."""
     for path in sorted(folder.glob("*.json"))[::every]:
         features = json.loads(path.read_bytes())["features"]
+        features = [each for each in features if each["geometry"]]
         shapes = {each["id"]: shapely.geometry.shape(each["geometry"]) for each in features}
         obstacles = shapely.get_parts(shapes.get("obstacles"))
         ground = shapes["boundary"].buffer(0) - shapely.union_all(

@@ -124,3 +124,20 @@ def test_a_gap_left_by_drift_is_flown_again():
     result = run_mission(problem, motion=SetAside(problem))
     assert sum(leg.lane_m > 0 for leg in result.vehicles[0].legs) == 5
     assert result.coverage > 0.999
+
+
+@pytest.mark.parametrize("own", [{"turn_radius_m": 0}, {"recovery": None}, {"heading_deg": 200}])
+def test_any_vehicle_can_survey_an_area_and_a_line(own):
+    cable = {"id": "cable", "line": [(0, -200), (500, -300), (900, -150)], "swath_m": 80}
+    mission = survey_mission({"outline": box(600, 300)}, [own])
+    both = mission.with_settings({"surveys": [mission.surveys[0].model_dump(), cable]})
+    assert [survey.seen for survey in simulate(both).surveys] == pytest.approx([1, 1], abs=0.002)
+
+
+def test_a_sensor_ordered_during_a_survey_is_read_and_the_survey_finished(tmp_path):
+    (tmp_path / "orders.yaml").write_text(
+        "format: 1\nevents: [{at_s: 900, add_sensor: {id: NEW, x: 1400, y: -300}}]\n"
+    )
+    result = simulate(survey_mission(SQUARE), scenario=tmp_path / "orders.yaml")
+    assert "NEW" in result.collected()
+    assert result.coverage > 0.999
