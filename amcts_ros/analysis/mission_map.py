@@ -164,9 +164,6 @@ def _draw_sensors(
 
 
 def _draw_ends(axes: Axes, mission: Mission) -> None:
-    if mission.stations:
-        x, y = np.array([station.position for station in mission.stations]).T
-        axes.scatter(x, y, s=110, c="white", marker="s", ec=_INK, zorder=5, label="Station")
     starts = np.array(list({vehicle.start for vehicle in mission.fleet}))
     axes.scatter(
         starts[:, 0],

@@ -5,11 +5,12 @@ from datetime import datetime
 from pathlib import Path
 
 import numpy as np
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from amcts_ros.analysis.mission_map import save_figure
-from amcts_ros.analysis.sea.drawing import LAND, draw_arrows
+from amcts_ros.analysis.sea.drawing import DEPTHS, LAND, draw_arrows
 from amcts_ros.core.geodesy import EARTH_RADIUS_M, wrap_degrees
 from amcts_ros.mission.io.ocean.formats.currents import iso_time
 from amcts_ros.mission.io.ocean.probe import OceanFile
@@ -34,10 +35,12 @@ def save_ocean_map(
     velocity = ocean.velocity(y.ravel(), x.ravel(), time, depth_m)
     shade = ocean.depths(y.ravel(), x.ravel()) if ocean.seabed else np.hypot(*velocity)
     figure = Figure(figsize=(9, 8))
-    axes = figure.add_subplot(facecolor=LAND, xlabel="longitude", ylabel="latitude")
+    axes = figure.add_subplot(xlabel="longitude", ylabel="latitude")
     shade = np.ma.masked_where(~(shade >= 0), shade).reshape(x.shape)
-    colours, label = ("Blues", "depth, m") if ocean.seabed else ("YlGnBu", "speed, m/s")
-    figure.colorbar(axes.pcolormesh(x, y, shade, cmap=colours, alpha=0.7), label=label, shrink=0.6)
+    is_beyond = ~ocean.grid.reaches(y.ravel(), x.ravel()).reshape(x.shape)
+    axes.pcolormesh(x, y, np.ma.masked_where(is_beyond, x), cmap=ListedColormap([LAND]))
+    label = "depth, m" if ocean.seabed else "speed, m/s"
+    figure.colorbar(axes.pcolormesh(x, y, shade, cmap=DEPTHS), label=label, shrink=0.6)
     is_shown = is_shown.ravel() & ~np.isnan(velocity[0])
     if ocean.currents and is_shown.any():
         moments = [time.timestamp()] if time else ocean.currents.times_s[:1]

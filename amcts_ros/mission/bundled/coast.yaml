@@ -28,10 +28,10 @@ vehicles:
   start: [-350, -850]
   recovery: start
   turn_radius_m: 15
-  risk: 0.03
+  risk: 0.2
   budget: {endurance_s: 14400}
 cruise_depth_m: 4
 depth_separation_m: 1.5
 roadmap: {neighbours: 16}
 
-link: {modem: nm3, range_m: 2500, slot_s: 30, drop: 0.1}
+link: {modem: evologics, range_m: 3500, slot_s: 30, drop: 0.1}
