@@ -56,7 +56,7 @@ lint: setup
 	$(BIN)/lint-imports
 
 demo: setup
-	$(BIN)/amcts fleet coast --fail auv_1@2400s,auv_3@4200s --out $(OUT)
+	$(BIN)/amcts fleet coast --fail auv_1@900s,auv_2@1800s --out $(OUT)
 	$(BIN)/amcts report $(OUT)/bag --out $(OUT)/report
 
 demo-console: setup
