@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Collection, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -191,7 +191,7 @@ def _draw_stations(axes: Axes, mission: Mission) -> None:
     axes.scatter(x, y, s=90, c=_STATION, marker="P", ec="white", lw=0.6, zorder=5, label="Station")
     if range_m := mission.link.range_m:
         ranges = [Circle(station.position, range_m) for station in mission.stations]
-        style = {"fc": "none", "ec": _STATION, "ls": ":", "lw": 0.8, "zorder": 2}
+        style: dict[str, Any] = {"fc": "none", "ec": _STATION, "ls": ":", "lw": 0.8, "zorder": 2}
         axes.add_collection(PatchCollection(ranges, **style), autolim=False)
 
 
