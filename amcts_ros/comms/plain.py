@@ -120,7 +120,9 @@ class PlainLink:
         reports = [Relayed(own.report, 0.0, 0.0)] if own.report else []
         for peer in dict.fromkeys([*knowledge.wanted(audience), *in_turn]):
             age_s = knowledge.now_s - knowledge.reported_s[peer]
-            reports.append(Relayed(knowledge.reports[peer], age_s, knowledge.doubt_to_share(peer)))
+            # As it arrives over ROS, so that a simulation and a replay decide the same.
+            doubt = float(np.float32(knowledge.doubt_to_share(peer)))
+            reports.append(Relayed(knowledge.reports[peer], age_s, doubt))
             knowledge.gossip.note_told(peer, audience)
         first = knowledge.first_amendment_lacked(audience)
         amendments = knowledge.orders.amendments[first - 1 :] if first else ()

@@ -32,5 +32,5 @@ def decode_note(text: str) -> tuple[int, Any]:
     match json.loads(text):
         case {"at": int(place), **note} if len(note) == 1 and note.keys() <= _TYPES.keys():
             ((name, fields),) = note.items()
-            return place, _ADAPTERS[_TYPES[name]].validate_json(json.dumps(fields))
+            return place, _ADAPTERS[_TYPES[str(name)]].validate_json(json.dumps(fields))
     raise ValueError(f"{text[:60]!r} is not a note of a step")
