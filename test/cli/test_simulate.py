@@ -30,7 +30,12 @@ def test_json_is_one_object_and_the_saved_result_holds_more(tmp_path):
     assert [vehicle["lost"] for vehicle in printed["vehicles"]] == [False, True, False]
     assert {"id", "lost", "route", "length_m"} <= printed["vehicles"][0].keys()
     assert {"by", "of", "at_s", "wrong"} <= printed["losses_declared"][0].keys()
-    assert printed["link"].keys() == {"messages", "largest_message_bytes"}
+    assert printed["link"].keys() == {
+        "messages",
+        "largest_message_bytes",
+        "satellite_messages",
+        "collisions",
+    }
     assert (tmp_path / "map.png").stat().st_size > 10_000
     for vehicle in saved.vehicles:
         assert len(vehicle.poses) == len(vehicle.route)

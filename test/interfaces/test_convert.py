@@ -35,7 +35,10 @@ def test_every_kind_of_message_comes_back_as_it_was(problem, encoder):
     assert [convert.kind_of(message) for message in messages] == [0, 1, 2, 3]
     for message in messages:
         back = convert.decode_message(through_cdr(encoder.message(message, encoder.stamp(1.5))))
-        np.testing.assert_equal(dataclasses.asdict(back), dataclasses.asdict(message))
+        unsent = {"sound_for": None}  # a receiver's own note that it has checked the message
+        np.testing.assert_equal(
+            dataclasses.asdict(back) | unsent, dataclasses.asdict(message) | unsent
+        )
 
 
 def test_a_step_keeps_its_inputs_in_order(problem, encoder):
