@@ -34,4 +34,4 @@ cruise_depth_m: 4
 depth_separation_m: 1.5
 roadmap: {neighbours: 16}
 
-link: {modem: evologics, range_m: 3500, slot_s: 30, drop: 0.1}
+link: {modem: evologics, range_m: 8000, slot_s: 30, drop: 0.1}
