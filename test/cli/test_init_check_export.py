@@ -65,7 +65,7 @@ def test_the_starter_is_the_bare_files_mission_and_is_not_overwritten(run):
 
 def test_the_starter_keeps_a_choice_of_columns(run):
     Path("log: #1.csv").write_text("in_x,out_x,y\n100,200,0\n")
-    run("init 'log: #1.csv' --column x=out_x")
+    run("init 'log: #1.csv' --column x=out_x --force")
     assert load_mission("mission.yaml").sensors[0].x == 200
 
 
