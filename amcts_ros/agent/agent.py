@@ -7,7 +7,16 @@ from amcts_ros.agent.amendments import Amender
 from amcts_ros.agent.lookout import Lookout
 from amcts_ros.agent.piloting import Piloting
 from amcts_ros.agent.progress import Progress, remember_peers, restore_peers
-from amcts_ros.agent.steps import Amend, AttritionEvent, Fix, Input, Instruction, Offload, Step
+from amcts_ros.agent.steps import (
+    Amend,
+    AttritionEvent,
+    Fix,
+    Input,
+    Instruction,
+    Offload,
+    Reckoning,
+    Step,
+)
 from amcts_ros.comms.choose import make_links
 from amcts_ros.comms.knowledge.orders import OrderBook, is_sound_order
 from amcts_ros.comms.knowledge.store import Knowledge
@@ -112,7 +121,7 @@ class Agent:
         self.knowledge.begin_step(time_s)
         was_surfaced = self._fix.is_surfaced
         own_inputs = self._receive(inputs)
-        self._obey_orders()
+        self._obey_orders(own_inputs)
         events = self._review_fleet(time_s, tick=tick)
         next_leg, iterations, offer = None, 0, None
         if piloting := self._piloting:
@@ -186,11 +195,13 @@ class Agent:
                 order.kind, order.subject, self._links[0].carried(order.value)
             )
 
-    def _obey_orders(self) -> None:
+    def _obey_orders(self, own_inputs: Sequence[Input]) -> None:
         orders, piloting = self.knowledge.orders, self._piloting
         if orders.revision > len(self._amender.amendments):
             before = piloting.progress if piloting else None
-            progress = self._amender.take(orders.amendments, before, self._fix)
+            # An order is judged by what is spent now, which the tracker has yet to be told.
+            spent = max((i.spent for i in own_inputs if isinstance(i, Reckoning)), default=0.0)
+            progress = self._amender.take(orders.amendments, before, self._fix, spent)
             self.problem, self.timing = self._amender.problem, fleet_timing(self._amender.problem)
             self.knowledge.change_view(self._blank_view(), self.timing)
             self._lookout.forget_fleet()

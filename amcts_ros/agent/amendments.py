@@ -27,14 +27,14 @@ class Amender:
         self._update()
 
     def take(
-        self, amendments: Sequence[str], progress: Progress | None, fix: Fix
+        self, amendments: Sequence[str], progress: Progress | None, fix: Fix, spent: float
     ) -> Progress | None:
         """Apply those of `amendments` that are new. Returns a vehicle's `progress` after them."""
         for text in amendments[len(self.amendments) :]:
             self.amendments += (text,)
             for order in _parsed([text]) if progress else ():
                 assert progress
-                if (why := self._why_not(order, progress, fix)) is not None:
+                if (why := self._why_not(order, progress, fix, spent)) is not None:
                     self.refused += ((len(self.amendments), why),)
                 else:
                     progress = self._obeyed(order, progress)
@@ -66,7 +66,9 @@ class Amender:
             return replace(progress, held=order.hold == name, launch_ordered=order.launch == name)
         return progress
 
-    def _why_not(self, order: Amendment, progress: Progress, fix: Fix) -> Refusal | None:
+    def _why_not(
+        self, order: Amendment, progress: Progress, fix: Fix, spent: float
+    ) -> Refusal | None:
         spec = self.problem.fleet[self._member]
         if order.hold == spec.id and progress.started:
             return Refusal.ALREADY_LAUNCHED
@@ -79,8 +81,10 @@ class Amender:
         pose = fix.pose if progress.legs_fixed > progress.legs_flown else None
         flown, problem = progress.legs_flown, self._problem()
         need = cost_to_get_home(problem, self._member, flown, progress.plan[flown], pose)
-        # The reserve is for this.
-        left = problem.allowance(self._member) / (1 - spec.budget.reserve) - progress.spent
+        # The reserve is for this, but a recovery point that need not move may take only half of it.
+        reserve = spec.budget.reserve
+        share = (1 if order.keep_out else 1 - reserve / 2) / (1 - reserve)
+        left = problem.allowance(self._member) * share - max(spent, progress.spent)
         if need < math.inf and need <= left:
             return None
         return Refusal.NO_WAY_HOME if order.keep_out else Refusal.OUT_OF_REACH

@@ -19,7 +19,7 @@ def soak():
 
 def test_no_vehicle_is_unsafe_under_any_fault(soak):
     seen = Counter()
-    for seed in (*range(0, 500, 5), 5127):
+    for seed in (*range(0, 500, 5), 1228, 1827, 3255, 5127):
         world, faults = soak.fly(seed)
         seen += faults
         assert not list(soak.breaches(world)), f"mission {seed}"

@@ -48,8 +48,10 @@ class ReadingLog:
     def change_mission(self, problem: Problem) -> None:
         """Go by the sensors of `problem` from now on."""
         pairs = enumerate(zip(self._sensors, problem.mission.sensors, strict=False))
+        moved = {n for n, (old, new) in pairs if (old.x, old.y) != (new.x, new.y)}
+        self._awaited -= moved
         if not self._payload:  # passing where a sensor was thought to be read nothing
-            self.read -= {n for n, (old, new) in pairs if (old.x, old.y) != (new.x, new.y)}
+            self.read -= moved
         self._sensors = problem.mission.sensors
         self._reader.change_mission(problem)
 
