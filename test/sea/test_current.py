@@ -16,7 +16,8 @@ LINE = np.array([[0.0, 0.0], [1000.0, 0.0]])
 
 
 def test_a_typed_current_flows_towards_a_compass_bearing(small_mission):
-    mission = small_mission({"sea": {"currents": {"speed_m_s": 0.3, "towards_deg": 90}}})
+    sea = {"currents": {"speed_m_s": 0.3, "towards_deg": 90}}
+    mission = small_mission({"sea": sea, "leg_duration_s": None})
     assert current_at(current_field(mission, 5), 7.0, 9.0, 100.0) == pytest.approx((0.3, 0))
     assert current_field(small_mission(), 5).is_still
 

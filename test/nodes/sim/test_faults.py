@@ -3,6 +3,8 @@
 import math
 import signal
 
+import pytest
+
 from amcts_ros.interfaces import topics
 from amcts_ros.mission.io.load import load_mission
 from amcts_ros.sim.run import simulate
@@ -23,7 +25,8 @@ def test_the_vehicle_of_a_planner_killed_with_sigkill_is_lost_and_rightly_declar
     result = run.finish()
 
     assert [vehicle.lost for vehicle in result.vehicles] == [False, True, False]
-    assert [len(vehicle.legs) for vehicle in result.vehicles] == [4, 2, 4]
+    # It was lost during its second leg, which so does not count as flown.
+    assert [len(vehicle.legs) for vehicle in result.vehicles] == [4, 1, 4]
     lost_at_s = result.vehicles[1].lost_at_s
     assert 720 <= lost_at_s < 1200
     assert len(result.losses_declared) == 2
@@ -48,7 +51,11 @@ def test_a_paused_planner_and_a_late_one_are_taken_back_and_fly_all_their_legs(
 
     assert [(vehicle.lost, len(vehicle.legs)) for vehicle in result.vehicles] == [(False, 4)] * 3
     _, paused, late = result.vehicles
-    assert paused.legs[0].end_s == 600
+    # Its hull reached the waypoint on time, though its planner saw that only later.
+    arrived_s = next(
+        t for t, *place in paused.track if math.dist(place, paused.poses[1][:2]) < 0.01
+    )
+    assert arrived_s == pytest.approx(600)
     assert min(paused.legs[1].start_s, late.legs[0].start_s) > 720
     for absent in ("auv_1", "auv_2"):
         claim = declarations(result, absent)["auv_0"]
