@@ -47,7 +47,7 @@ $(MESSAGES): | $(LIBRARIES)
 	@rm -f $(VENV)/.messages-* && touch $@
 
 test: setup
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: setup
 	$(BIN)/ruff check .

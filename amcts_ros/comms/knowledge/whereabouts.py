@@ -74,8 +74,8 @@ def _timetable(
     if report.legs_fixed > report.legs_flown:
         time_s += (report.free_in_s - legs_s[0]) * stretch
     places = roadmap.poses[list(route), :2].tolist()
-    rows = [(time_s, *places[0])]
-    for target, place, leg_s in zip(route[1:], places[1:], legs_s, strict=True):
+    rows = [(time_s, places[0][0], places[0][1])]
+    for target, (x, y), leg_s in zip(route[1:], places[1:], legs_s, strict=True):
         time_s += leg_s * stretch
-        rows += [(time_s - float(roadmap.legs.dwell[target]), *place), (time_s, *place)]
+        rows += [(time_s - float(roadmap.legs.dwell[target]), x, y), (time_s, x, y)]
     return rows
