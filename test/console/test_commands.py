@@ -96,7 +96,11 @@ def test_a_day_at_the_console_and_the_next_days_plan_from_its_bag(reference_data
     worker, recalled, spare = result.vehicles
     assert "NEW" in result.collected()
     assert all(math.dist(v.last_pose[:2], (500, -400)) < 50 for v in result.vehicles)
-    assert recalled.length_m < worker.length_m / 2
+    # When the recall is given depends on the browser's speed, so judge the way home from there.
+    heard_s = result.orders[2].heard_s["auv_1"]
+    there = next(place for at_s, *place in recalled.track if at_s >= heard_s)
+    direct_s = math.dist(there, (500, -400)) / result.mission.fleet[1].speed_m_s
+    assert recalled.track[-1][0] < min(heard_s + direct_s + 200, worker.track[-1][0])
     assert spare.read and result.orders[3].at_s < spare.legs[0].start_s < 2500
 
     words = [*AMCTS, "simulate", mission, "--after", tmp_path / "1/bag", "--json", "--out"]

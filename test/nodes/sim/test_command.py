@@ -95,7 +95,11 @@ def test_two_fleets_at_once_each_give_the_result_of_simulate(start, mission_file
         bag = read_bag(tmp_path / name / "bag")
         (result,) = bag["/world/result"]
         assert result.result_json == load_result(tmp_path / name).model_dump_json()
-        assert sum(len(each) for topic, each in bag.items() if "/out/" in topic) == result.messages
+        said = [message for topic, each in bag.items() if "/out/" in topic for message in each]
+        # What auv_1 published in the instant at which it failed was never carried.
+        failed_at = bag["/auv_1/step"][-1].stamp
+        last = [m for t, ms in bag.items() if "auv_1/out/" in t for m in ms if m.stamp == failed_at]
+        assert len(said) - len(last) == result.messages
         assert (1, True) in [(event.peer, event.lost) for event in bag["/auv_0/attrition"]]
         assert bag["/auv_0/odom"]
         assert bag["/auv_0/plan"]
