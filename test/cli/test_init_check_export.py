@@ -1,6 +1,7 @@
 """`amcts init`, `check` and `export`, as an operator uses them."""
 
 import json
+import logging
 import os
 import re
 import shlex
@@ -121,7 +122,9 @@ def test_a_real_array_exports_at_its_place_on_earth(run, reference_data):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such a file name")
-def test_a_file_whose_name_is_not_utf_8_flies_and_spoils_no_mission_file(run):
+def test_a_file_whose_name_is_not_utf_8_flies_and_spoils_no_mission_file(run, monkeypatch):
+    # pytest-xdist crashes on a captured log that holds such a name.
+    monkeypatch.setattr(logging.getLogger("amcts_ros"), "propagate", False)
     latin_1 = os.fsdecode(b"Bj\xf6rn.csv")
     shutil.copy("moorings.csv", latin_1)
     run(f"check {latin_1} --map map.png")
