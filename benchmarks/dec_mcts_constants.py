@@ -9,8 +9,8 @@ from unittest.mock import patch
 from amcts_ros.mission.io.load import load_mission
 from amcts_ros.model.problem import Problem
 from amcts_ros.planning.baselines import decmcts
-from amcts_ros.sim.failures import plan_failures
 from amcts_ros.sim.run import run_mission
+from amcts_ros.sim.scenario.failures import plan_failures
 
 SEEDS = range(1000, 1004)
 TRIALS = {

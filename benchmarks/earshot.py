@@ -19,8 +19,8 @@ from tqdm import tqdm
 
 from amcts_ros.mission.io.load import load_mission
 from amcts_ros.model.problem import Problem
-from amcts_ros.sim.failures import plan_failures
 from amcts_ros.sim.run import run_mission
+from amcts_ros.sim.scenario.failures import plan_failures
 
 
 class Case(NamedTuple):

@@ -11,10 +11,10 @@ import click
 
 from amcts_ros.mission.io.options import MissionOptions
 from amcts_ros.model.problem import checked_problem
-from amcts_ros.sim.failures import plan_failures
 from amcts_ros.sim.gazebo.limits import parse_current
 from amcts_ros.sim.gazebo.motion import GazeboMotion
 from amcts_ros.sim.run import run_mission
+from amcts_ros.sim.scenario.failures import plan_failures
 
 COLUMNS = (
     "Stub coverage",

@@ -19,10 +19,10 @@ import surviving_orienteers
 from scipy import stats
 
 from amcts_ros.mission import load_mission
-from amcts_ros.mission.random_field import random_sensors
+from amcts_ros.mission.field.random_field import random_sensors
 from amcts_ros.model.problem import Problem
-from amcts_ros.sim.failures import Failure, plan_failures
 from amcts_ros.sim.run import run_mission
+from amcts_ros.sim.scenario.failures import Failure, plan_failures
 from amcts_ros.sim.world import World
 
 HEDGED, RIVAL = "a-mcts-hedged", "central greedy"

@@ -22,9 +22,9 @@ from amcts_ros.mission.members import FIRST_STATION, member_names
 from amcts_ros.mission.orders import Amendment
 from amcts_ros.mission.schema import validate_mission
 from amcts_ros.model.problem import Problem
-from amcts_ros.sim.failures import Failure, Restart
 from amcts_ros.sim.member import SimulatedClock, SimulatedMember, agent_maker, simulated_settings
-from amcts_ros.sim.operator import TimedOrder
+from amcts_ros.sim.scenario.failures import Failure, Restart
+from amcts_ros.sim.scenario.operator import TimedOrder
 from amcts_ros.sim.world import World
 
 MISSIONS_ON_A_FIELD = 25

@@ -21,14 +21,14 @@ import numpy as np
 
 from amcts_ros.agent.budget.tracker import Progress, ProgressTracker
 from amcts_ros.mission import Budget, Mission, Region, Vehicle, load_mission
-from amcts_ros.mission.random_field import random_sensors
+from amcts_ros.mission.field.random_field import random_sensors
 from amcts_ros.model.problem import Problem
 from amcts_ros.model.view import FleetView
 from amcts_ros.planning.algorithms import ALGORITHMS
 from amcts_ros.planning.hedged import HedgedPlanner
 from amcts_ros.roadmap.build import build_roadmap
-from amcts_ros.sim.failures import plan_failures
 from amcts_ros.sim.run import compile_for, run_mission
+from amcts_ros.sim.scenario.failures import plan_failures
 
 AMCTS = (sys.executable, "-m", "amcts_ros.cli")
 COMPARED = ("a-mcts", "dec-mcts", "a-mcts-hedged")

@@ -14,15 +14,15 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from amcts_ros.model.coverage import count_paths, full_worth
 from amcts_ros.model.evaluator import Evaluator
-from amcts_ros.model.objective import sure_outlook
 from amcts_ros.model.problem import Problem
+from amcts_ros.model.rewards.coverage import count_paths, full_worth
+from amcts_ros.model.rewards.objective import sure_outlook
 from amcts_ros.model.view import FleetView
 from amcts_ros.planning.search.layered import layered_search
 from amcts_ros.sim.central import fly_centrally
-from amcts_ros.sim.failures import Failure
 from amcts_ros.sim.result import Result
+from amcts_ros.sim.scenario.failures import Failure
 from amcts_ros.sim.world import World
 
 BEAM_WIDTH = 100

@@ -51,8 +51,7 @@ class Amender:
                 self.held.discard(names.index(order.launch))
 
     def _problem(self) -> Problem:
-        refused = tuple(number for number, _ in self.refused)
-        return amended_problem(self._base, self.amendments, self._member, refused)
+        return amended_problem(self._base, self.amendments, self._member, self.refused)
 
     def _obeyed(self, order: Amendment, progress: Progress) -> Progress:
         name = self.problem.fleet[self._member].id

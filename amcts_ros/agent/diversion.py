@@ -7,8 +7,8 @@ import shapely
 
 from amcts_ros.core.arrays import Floats
 from amcts_ros.core.bits import from_mask
+from amcts_ros.model.costs.travel import home_cost
 from amcts_ros.model.problem import Problem
-from amcts_ros.model.travel import home_cost
 from amcts_ros.model.view import FleetView
 from amcts_ros.roadmap.dubins import Pose
 from amcts_ros.roadmap.legs import measure_legs

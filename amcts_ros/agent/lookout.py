@@ -6,8 +6,9 @@ from amcts_ros.agent.steps import Fix
 from amcts_ros.comms.knowledge.store import Knowledge
 from amcts_ros.comms.messages import Status
 from amcts_ros.mission.members import station_of
-from amcts_ros.model.belief import Reach
-from amcts_ros.model.reception import reach_chance
+from amcts_ros.model.costs.surfacing import surfacing_phase_s
+from amcts_ros.model.peers.belief import Reach
+from amcts_ros.model.peers.reception import reach_chance
 from amcts_ros.planning.planner import Planner
 
 # A vehicle that is still on deck this long after it was due to leave is not counted on.
@@ -96,8 +97,8 @@ class Lookout:
         whereabouts = knowledge.whereabouts(peer, self.launch_s(peer))
         if whereabouts is None or knowledge.now_s > whereabouts.rows[-1, 0]:
             return False
-        count, up_s = divmod(flown_s, spec.surface.every_s)
-        return count >= 1 and 2 * knowledge.belief.period_s <= up_s <= spec.surface.for_s
+        phase_s = surfacing_phase_s(spec, flown_s)
+        return 2 * knowledge.belief.period_s - spec.surface.for_s <= phase_s < 0
 
     def _staying_on_deck(self, held: set[int]) -> set[int]:
         """The spares: those held back, and those that have let their time of launch go by."""

@@ -12,8 +12,8 @@ from amcts_ros.agent.progress import Progress
 from amcts_ros.agent.steps import Arrival, Command, Fix, Input, Reckoning
 from amcts_ros.comms.messages import PeerReport, Refusal
 from amcts_ros.core.bits import from_mask, mask_to_bits
-from amcts_ros.model.reading import ROUNDING
-from amcts_ros.model.travel import UNLIMITED, path_legs
+from amcts_ros.model.costs.travel import UNLIMITED, path_legs
+from amcts_ros.model.sensing.reading import ROUNDING
 from amcts_ros.model.view import FleetView
 from amcts_ros.planning.algorithms import planner_class
 from amcts_ros.planning.planner import Offer

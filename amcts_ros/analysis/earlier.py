@@ -17,11 +17,11 @@ from amcts_ros.bags.recording import load_recording
 from amcts_ros.core.errors import InputError
 from amcts_ros.core.geodesy import LocalFrame
 from amcts_ros.mission.amend import amended
+from amcts_ros.mission.field.survey import Survey
 from amcts_ros.mission.io.ocean.cut import cut_sea
 from amcts_ros.mission.io.options import MissionOptions
 from amcts_ros.mission.orders import Amendment, parse_amendment
 from amcts_ros.mission.schema import EarlierWork, Mission, Point, validate_mission
-from amcts_ros.mission.survey import Survey
 from amcts_ros.roadmap.surveys.ground import ground_of
 from amcts_ros.sim.result import RESULT_FILE, Result, load_result
 

@@ -10,8 +10,8 @@ from amcts_ros.comms.link_report import LinkReport, link_report
 from amcts_ros.mission.io.readers.stations import few
 from amcts_ros.mission.margins import thin_margins
 from amcts_ros.mission.schema import Mission, Point, Sensor, Vehicle
+from amcts_ros.model.peers.reception import link_faults
 from amcts_ros.model.problem import Problem
-from amcts_ros.model.reception import link_faults
 from amcts_ros.planning.algorithms import require_algorithm
 from amcts_ros.roadmap.faults import placement_faults, why_unread
 

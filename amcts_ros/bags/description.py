@@ -11,7 +11,7 @@ import numpy as np
 
 from amcts_ros.core.arrays import Floats, Ints
 from amcts_ros.core.errors import InputError
-from amcts_ros.interfaces.convert import decode_items
+from amcts_ros.interfaces.decode import decode_items
 from amcts_ros.interfaces.topics import BAG_FORMAT
 from amcts_ros.mission.members import FIRST_STATION, member_names
 from amcts_ros.mission.schema import Mission, validate_mission

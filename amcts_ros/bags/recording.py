@@ -26,7 +26,8 @@ from amcts_ros.core.arrays import Floats
 from amcts_ros.core.errors import InputError
 from amcts_ros.interfaces import topics
 from amcts_ros.interfaces.cdr import typestore
-from amcts_ros.interfaces.convert import Reference, decode_message, reference_to
+from amcts_ros.interfaces.decode import decode_message
+from amcts_ros.interfaces.items import Reference, reference_to
 
 _LOG = logging.getLogger(__name__)
 _SPOKEN = {topic.type for topic in topics.OUTGOING if topic != topics.OUT_FRAME}

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 from amcts_ros.mission.settings import LinkSettings
+from amcts_ros.model.peers.reception import repeated_loss
 from amcts_ros.model.problem import Problem
-from amcts_ros.model.reception import repeated_loss
 
 _USUAL_TICK_S = 60.0
 _TICKS_IN_A_SHORT_MISSION = 100

@@ -15,8 +15,8 @@ from amcts_ros.core.bits import from_bits
 from amcts_ros.mission.members import station_of
 from amcts_ros.mission.orders import parse_amendment
 from amcts_ros.mission.schema import OFFLOAD_RANGE_M, Mission, Vehicle
-from amcts_ros.model.belief import Contact
-from amcts_ros.model.reception import reach_chance
+from amcts_ros.model.peers.belief import Contact
+from amcts_ros.model.peers.reception import reach_chance
 
 Data = dict[str, Any]
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from amcts_ros.interfaces.convert import Encoder
+from amcts_ros.interfaces.encode import Encoder
 from amcts_ros.onboard.ports import Guidance
 
 _AMOUNTS = ("depth_m", "speed_m_s", "duration_s", "hold_s", "hold_radius_m")

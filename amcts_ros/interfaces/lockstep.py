@@ -8,7 +8,7 @@ import numpy as np
 
 from amcts_ros.agent.steps import Input
 from amcts_ros.comms.messages import Frame
-from amcts_ros.interfaces.convert import Encoder
+from amcts_ros.interfaces.encode import Encoder
 from amcts_ros.interfaces.guidance import encode_guidance
 from amcts_ros.interfaces.notes import encode_notes
 from amcts_ros.sim.member import Reply, Turn

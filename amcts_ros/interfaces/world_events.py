@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from enum import IntEnum
 from typing import Any
 
-from amcts_ros.interfaces.convert import Encoder
-from amcts_ros.sim.track import Track
+from amcts_ros.interfaces.encode import Encoder
+from amcts_ros.sim.scoring.track import Track
 from amcts_ros.sim.world import World
 
 

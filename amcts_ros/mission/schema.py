@@ -19,15 +19,15 @@ from pydantic import (
 from amcts_ros.core.errors import InputError, explain
 from amcts_ros.core.geodesy import Origin
 from amcts_ros.core.validation import Model
+from amcts_ros.mission.field.sea import Sea
+from amcts_ros.mission.field.shapes import File as File
+from amcts_ros.mission.field.shapes import Metres as Metres
+from amcts_ros.mission.field.shapes import Point as Point
+from amcts_ros.mission.field.shapes import Region as Region
+from amcts_ros.mission.field.shapes import Regions as Regions
+from amcts_ros.mission.field.survey import MAX_PIECES, MAX_SURVEYS, Piece, Survey
 from amcts_ros.mission.limits import Allowance, Length, MissionTime, Period, Speed, Wait, Worth
-from amcts_ros.mission.sea import Sea
 from amcts_ros.mission.settings import LinkSettings, PlannerSettings
-from amcts_ros.mission.shapes import File as File
-from amcts_ros.mission.shapes import Metres as Metres
-from amcts_ros.mission.shapes import Point as Point
-from amcts_ros.mission.shapes import Region as Region
-from amcts_ros.mission.shapes import Regions as Regions
-from amcts_ros.mission.survey import MAX_PIECES, MAX_SURVEYS, Piece, Survey
 
 MISSION_FORMAT = 1
 MAX_SENSORS = 20_000

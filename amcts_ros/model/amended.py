@@ -1,6 +1,6 @@
 """The problem that a fleet has once an operator has amended its mission."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Iterable, Sequence
 from weakref import WeakKeyDictionary
 
 import shapely
@@ -19,22 +19,26 @@ _MADE: WeakKeyDictionary[Problem, dict[object, Problem]] = WeakKeyDictionary()
 
 
 def amended_problem(
-    base: Problem, amendments: Sequence[str], vehicle: int = -1, refused: Collection[int] = ()
+    base: Problem,
+    amendments: Sequence[str],
+    vehicle: int = -1,
+    refused: Iterable[tuple[int, object]] = (),
 ) -> Problem:
-    """`base` after `amendments`, as it is for a `vehicle` that has `refused` some, by number.
+    """`base` after `amendments`, for a `vehicle` that has `refused` some, as (number, reason).
 
     Agents in one process share the result. An amendment that makes no sense is passed over.
     """
     if not amendments:
         return base
-    made, key = _MADE.setdefault(base, {}), (tuple(amendments), refused and (vehicle, *refused))
+    numbers = tuple(number for number, _ in refused)
+    made, key = _MADE.setdefault(base, {}), (tuple(amendments), numbers and (vehicle, *numbers))
     if key not in made:
         missions, orders = [base.mission], []
         for number, text in enumerate(amendments, 1):
             try:
                 order = parse_amendment(text)
                 missions.append(
-                    amended(missions[-1], order, vehicle if number in refused else None)
+                    amended(missions[-1], order, vehicle if number in numbers else None)
                 )
             except InputError:
                 continue

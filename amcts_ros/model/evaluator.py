@@ -3,16 +3,16 @@
 import numpy as np
 
 from amcts_ros.core.arrays import Floats, Ints
-from amcts_ros.model.coverage import Outcomes
-from amcts_ros.model.objective import (
+from amcts_ros.model.rewards.coverage import Outcomes
+from amcts_ros.model.rewards.objective import (
     Objective,
     hedged_outlook,
     look_ahead,
     sure_outlook,
     usual_values,
 )
-from amcts_ros.model.outcome import follow_paths, new_readings
-from amcts_ros.model.tidiness import jump_costs
+from amcts_ros.model.rewards.outcome import follow_paths, new_readings
+from amcts_ros.model.rewards.tidiness import jump_costs
 from amcts_ros.model.view import FleetView
 
 # The stated risk weighs as much as this many observed losses.

@@ -11,18 +11,18 @@ import numpy as np
 from amcts_ros.core.arrays import Floats
 from amcts_ros.core.errors import InputError
 from amcts_ros.mission.schema import MAX_LEGS, Mission
-from amcts_ros.model.conditions import Conditions
-from amcts_ros.model.cost import Travel, charge, cost_in_hand, moving_seconds
-from amcts_ros.model.currents.forecast import Forecast
-from amcts_ros.model.reception import link_faults
-from amcts_ros.model.tables import (
+from amcts_ros.model.costs.conditions import Conditions
+from amcts_ros.model.costs.leg import Travel, charge, cost_in_hand, moving_seconds
+from amcts_ros.model.costs.tables import (
     cost_rates,
     member_table,
     travel_tables,
     usable_budget,
     vehicle_graph,
 )
-from amcts_ros.model.travel import SLACK, VehicleGraph, home_cost
+from amcts_ros.model.costs.travel import SLACK, VehicleGraph, home_cost
+from amcts_ros.model.currents.forecast import Forecast
+from amcts_ros.model.peers.reception import link_faults
 from amcts_ros.roadmap.build import build_roadmap
 from amcts_ros.roadmap.graph import Roadmap
 from amcts_ros.roadmap.reach import cheapest_through, connected_sensors, sensors_on

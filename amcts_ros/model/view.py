@@ -4,11 +4,11 @@ import numpy as np
 
 from amcts_ros.core.arrays import Floats, Ints
 from amcts_ros.core.bits import empty_mask, from_mask
-from amcts_ros.model.conditions import Conditions
-from amcts_ros.model.cost import fly_fixed
-from amcts_ros.model.fleet_state import FleetState
+from amcts_ros.model.costs.conditions import Conditions
+from amcts_ros.model.costs.leg import fly_fixed
+from amcts_ros.model.costs.tables import assign_rows, travel_tables, vehicle_graph
+from amcts_ros.model.peers.fleet_state import FleetState
 from amcts_ros.model.problem import Problem
-from amcts_ros.model.tables import assign_rows, travel_tables, vehicle_graph
 
 
 class FleetView:

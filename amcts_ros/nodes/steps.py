@@ -9,7 +9,9 @@ from amcts_ros.agent.agent import Agent
 from amcts_ros.agent.steps import Fix, Step
 from amcts_ros.comms.messages import Message
 from amcts_ros.interfaces import topics
-from amcts_ros.interfaces.convert import Encoder, decode_message, kind_of
+from amcts_ros.interfaces.decode import decode_message
+from amcts_ros.interfaces.encode import Encoder
+from amcts_ros.interfaces.items import kind_of
 from amcts_ros.model.problem import Problem
 from amcts_ros.nodes.geometry import plan_path
 from amcts_ros.nodes.wire import link_topics, publisher, ros_type, subscribe

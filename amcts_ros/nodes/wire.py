@@ -9,7 +9,7 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from amcts_ros.interfaces import topics
-from amcts_ros.interfaces.convert import TOPIC_KINDS
+from amcts_ros.interfaces.items import TOPIC_KINDS
 from amcts_ros.interfaces.topics import Topic
 from amcts_ros.mission.schema import Mission
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from amcts_ros.agent.agent import Agent
 from amcts_ros.comms.messages import OrderKind, Status, Verdict
-from amcts_ros.model.belief import Contact
-from amcts_ros.model.travel import UNLIMITED, home_cost
-from amcts_ros.onboard.journal import Journal
+from amcts_ros.model.costs.travel import UNLIMITED, home_cost
+from amcts_ros.model.peers.belief import Contact
+from amcts_ros.onboard.journal.store import Journal
 from amcts_ros.onboard.runtime import Runtime
 from amcts_ros.onboard.vehicle import VehicleRuntime
 

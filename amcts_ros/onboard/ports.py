@@ -12,7 +12,7 @@ import numpy as np
 from amcts_ros.agent.progress import Progress
 from amcts_ros.comms.messages import Message
 from amcts_ros.core.arrays import Floats
-from amcts_ros.onboard.logbook import Logbook
+from amcts_ros.onboard.journal.logbook import Logbook
 
 
 class Clock(Protocol):

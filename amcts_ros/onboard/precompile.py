@@ -13,10 +13,10 @@ from amcts_ros.agent.steps import Command, Input
 from amcts_ros.comms.messages import Message
 from amcts_ros.mission.schema import Budget, Mission, Sensor, Vehicle
 from amcts_ros.model.problem import Problem
-from amcts_ros.model.reading import TrackReader
+from amcts_ros.model.sensing.reading import TrackReader
 from amcts_ros.onboard.navigation.navigator import Navigator
 from amcts_ros.onboard.settings import VehicleSettings
-from amcts_ros.roadmap.waypoints import is_metered
+from amcts_ros.roadmap.placement.waypoints import is_metered
 
 _LOG = logging.getLogger(__name__)
 # The parent's import path, so that the child compiles the same sources.

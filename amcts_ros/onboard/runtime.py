@@ -13,8 +13,8 @@ from amcts_ros.mission.members import FIRST_STATION, slot_of
 from amcts_ros.mission.orders import Amendment
 from amcts_ros.model.amended import checked_amendment
 from amcts_ros.model.problem import Problem
-from amcts_ros.model.reading import ROUNDING
-from amcts_ros.onboard.logbook import Logbook
+from amcts_ros.model.sensing.reading import ROUNDING
+from amcts_ros.onboard.journal.logbook import Logbook
 from amcts_ros.onboard.ports import Clock, JournalStore, Modem
 from amcts_ros.onboard.schedule import SendSchedule, make_schedule
 from amcts_ros.onboard.workers import InlineWorker, KeepSearching, Worker

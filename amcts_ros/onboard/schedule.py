@@ -9,7 +9,7 @@ from typing import Protocol
 
 from amcts_ros.comms.messages import Message
 from amcts_ros.comms.timing import Timing
-from amcts_ros.model.reading import ROUNDING
+from amcts_ros.model.sensing.reading import ROUNDING
 
 # As shares of the slot. Its second half is left for the frame to be sent and to travel.
 _WAIT_FOR_SEARCH = 0.25

@@ -11,9 +11,9 @@ from amcts_ros.agent.steps import Command, Fix, Input, Offload, Step
 from amcts_ros.comms.messages import Status
 from amcts_ros.core.errors import InputError
 from amcts_ros.mission.amend import sensor_number
-from amcts_ros.model.reading import ROUNDING
-from amcts_ros.model.surfacing import surfacing_phase_s
-from amcts_ros.onboard.logbook import Logbook
+from amcts_ros.model.costs.surfacing import surfacing_phase_s
+from amcts_ros.model.sensing.reading import ROUNDING
+from amcts_ros.onboard.journal.logbook import Logbook
 from amcts_ros.onboard.navigation.navigator import ActiveLeg, Navigator
 from amcts_ros.onboard.navigation.routes import way_home
 from amcts_ros.onboard.ports import Autopilot, Guidance, Telemetry
@@ -46,7 +46,6 @@ class VehicleRuntime(Runtime[AgentType]):
         _, logbook, age_s = self._found or (None, Logbook(), 0.0)
         saved_s = self.clock.now_s() - age_s
         self.navigator = Navigator(self.problem, vehicle, settings, saved_s, self.progress, logbook)
-        self._launched_s = logbook.launched_s
         self._guided: object = None
         self._is_way_home_old = False
         self._offloaded = 0
@@ -88,6 +87,12 @@ class VehicleRuntime(Runtime[AgentType]):
     @property
     def _is_at_sea(self) -> bool:
         return self.progress.started and not self.progress.finished
+
+    @property
+    def _launched_s(self) -> float:
+        """In mission time. A journal of format 1 does not say."""
+        launched_s = self.progress.launched_s
+        return self.spec.launch_s if launched_s is None else launched_s
 
     @property
     def _is_located(self) -> bool:
@@ -157,14 +162,11 @@ class VehicleRuntime(Runtime[AgentType]):
         return is_due or super()._is_step_due(now_s)
 
     def _logbook(self, now_s: float) -> Logbook:
-        logbook = self.navigator.logbook
-        return replace(logbook, mission_s=self.mission_s(now_s), launched_s=self._launched_s)
+        return replace(self.navigator.logbook, mission_s=self.mission_s(now_s))
 
     def _follow(self, now_s: float, step: Step) -> None:
-        if self.progress.started and self._launched_s is None:
-            if self._zero_s is None:
-                self._zero_s = now_s - self.spec.launch_s
-            self._launched_s = now_s - self._zero_s
+        if self.progress.started and self._zero_s is None:
+            self._zero_s = now_s - self._launched_s
         self.navigator.follow(now_s, self.progress, self.mission_s(now_s) or 0.0)
         self._guide()
 
@@ -215,7 +217,7 @@ class VehicleRuntime(Runtime[AgentType]):
 
     def _surfacing_phase_s(self, now_s: float) -> float:
         mission_s = self.mission_s(now_s)
-        if not self._is_at_sea or mission_s is None or self._launched_s is None:
+        if not self._is_at_sea or mission_s is None:
             return math.inf
         return surfacing_phase_s(self.spec, mission_s - self._launched_s)
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from amcts_ros.core.arrays import Ints
 from amcts_ros.core.bits import Stream
-from amcts_ros.model.coverage import TIE
 from amcts_ros.model.evaluator import Evaluator
-from amcts_ros.model.fleet_state import note_offers
+from amcts_ros.model.peers.fleet_state import note_offers
+from amcts_ros.model.rewards.coverage import TIE
 from amcts_ros.model.view import FleetView
 from amcts_ros.planning.coordination.game import Game
 from amcts_ros.planning.coordination.joint import JointPlan

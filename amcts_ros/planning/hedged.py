@@ -8,10 +8,10 @@ import numpy as np
 
 from amcts_ros.core.arrays import Bools, Ints
 from amcts_ros.core.bits import Stream
-from amcts_ros.model.coverage import TIE
+from amcts_ros.model.costs.travel import UNLIMITED
 from amcts_ros.model.evaluator import Evaluator
-from amcts_ros.model.fleet_state import note_offers
-from amcts_ros.model.travel import UNLIMITED
+from amcts_ros.model.peers.fleet_state import note_offers
+from amcts_ros.model.rewards.coverage import TIE
 from amcts_ros.model.view import FleetView
 from amcts_ros.planning.attention import Attention
 from amcts_ros.planning.coordination.joint import JointPlan

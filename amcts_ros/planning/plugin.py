@@ -12,10 +12,10 @@ from amcts_ros.core.arrays import Floats, Ints
 from amcts_ros.core.bits import Stream, below
 from amcts_ros.core.errors import InputError
 from amcts_ros.mission.schema import Mission
-from amcts_ros.model.cost import fly_leg
-from amcts_ros.model.coverage import count_paths, full_worth
+from amcts_ros.model.costs.leg import fly_leg
+from amcts_ros.model.costs.travel import fits, fly_home, path_legs
 from amcts_ros.model.evaluator import Evaluator
-from amcts_ros.model.travel import fits, fly_home, path_legs
+from amcts_ros.model.rewards.coverage import count_paths, full_worth
 from amcts_ros.model.view import FleetView
 from amcts_ros.planning.planner import Planner
 from amcts_ros.planning.replanner import Replanner

@@ -17,7 +17,7 @@ from amcts_ros.mission.schema import Mission, Point, Region
 from amcts_ros.roadmap.build import horizontal_range, measured_legs, start_yaw
 from amcts_ros.roadmap.graph import Profile, Roadmap
 from amcts_ros.roadmap.legs import Field
-from amcts_ros.roadmap.links import nearest_first
+from amcts_ros.roadmap.placement.links import nearest_first
 from amcts_ros.roadmap.water import free_water, union, walls, widened
 
 _HEADINGS = 4

@@ -12,12 +12,17 @@ from amcts_ros.mission.schema import Mission, Sensor, Vehicle
 from amcts_ros.roadmap.faults import placement_faults
 from amcts_ros.roadmap.graph import Profile, Roadmap
 from amcts_ros.roadmap.legs import Field, Legs, measure_legs
-from amcts_ros.roadmap.links import link_waypoints, require_modest_size
+from amcts_ros.roadmap.placement.links import link_waypoints, require_modest_size
+from amcts_ros.roadmap.placement.waypoints import (
+    Waypoints,
+    given_waypoints,
+    heading_count,
+    sampled_waypoints,
+)
 from amcts_ros.roadmap.reach import connected_sensors, gets_home
 from amcts_ros.roadmap.surveys.pieces import with_lanes
 from amcts_ros.roadmap.surveys.runs import Runs, pieces_seen, run_legs, survey_runs
 from amcts_ros.roadmap.water import depths_needed, every_vehicle, walls, water_of_depth
-from amcts_ros.roadmap.waypoints import Waypoints, given_waypoints, heading_count, sampled_waypoints
 
 
 def build_roadmap(mission: Mission) -> Roadmap:

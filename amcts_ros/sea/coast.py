@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 
 from amcts_ros.core.errors import InputError
-from amcts_ros.mission.raster import Raster
+from amcts_ros.mission.field.raster import Raster
+from amcts_ros.mission.field.sea import MAX_DEPTH_LEVELS, Seabed, Shoreline
 from amcts_ros.mission.schema import Mission
-from amcts_ros.mission.sea import MAX_DEPTH_LEVELS, Seabed, Shoreline
 
 
 def depth_grid(seabed: Seabed) -> Raster:

@@ -15,7 +15,7 @@ from amcts_ros.comms.messages import Frame, Message
 from amcts_ros.core.arrays import Floats
 from amcts_ros.mission.members import FIRST_STATION
 from amcts_ros.model.problem import Problem
-from amcts_ros.onboard.logbook import Logbook
+from amcts_ros.onboard.journal.logbook import Logbook
 from amcts_ros.onboard.ports import Guidance, Telemetry
 from amcts_ros.onboard.runtime import AgentType, MakeAgent, Runtime
 from amcts_ros.onboard.settings import VehicleSettings

@@ -16,7 +16,7 @@ from amcts_ros.mission.members import member_names
 from amcts_ros.mission.orders import Amendment
 from amcts_ros.mission.schema import Mission
 from amcts_ros.roadmap.dubins import Curve, Pose
-from amcts_ros.sim.surveyed import SurveyResult, survey_results
+from amcts_ros.sim.scoring.surveyed import SurveyResult, survey_results
 
 RESULT_FORMAT = 1
 RESULT_FILE = "result.json"

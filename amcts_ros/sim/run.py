@@ -15,12 +15,12 @@ from amcts_ros.onboard import precompile
 from amcts_ros.planning.algorithms import CENTRAL
 from amcts_ros.planning.baselines.central import CentralMcts
 from amcts_ros.sim.central import fly_centrally
-from amcts_ros.sim.failures import Failure, Restart
 from amcts_ros.sim.member import SimulatedMember, agent_maker, simulated_settings
-from amcts_ros.sim.motion import Kinematics, Motion
-from amcts_ros.sim.operator import TimedOrder, joining_amendments, with_joiners
+from amcts_ros.sim.physics.motion import Kinematics, Motion
 from amcts_ros.sim.result import Result
-from amcts_ros.sim.script import write_script
+from amcts_ros.sim.scenario.failures import Failure, Restart
+from amcts_ros.sim.scenario.operator import TimedOrder, joining_amendments, with_joiners
+from amcts_ros.sim.scenario.script import write_script
 from amcts_ros.sim.world import World
 
 Observer = Callable[[World, int, Step], None]

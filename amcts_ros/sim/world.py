@@ -11,18 +11,18 @@ from amcts_ros.comms.messages import Mail, Status
 from amcts_ros.comms.timing import fleet_timing
 from amcts_ros.mission.members import FIRST_STATION, member_names, station_of
 from amcts_ros.mission.orders import Amendment, parse_amendment
+from amcts_ros.model.costs.surfacing import surfacing_phase_s
 from amcts_ros.model.problem import Problem
-from amcts_ros.model.surfacing import surfacing_phase_s
 from amcts_ros.onboard.ports import Guidance
-from amcts_ros.sim.channel import Channel
-from amcts_ros.sim.failures import Failure, Restart
 from amcts_ros.sim.member import Reply, Turn
-from amcts_ros.sim.motion import SAME_INSTANT_S, Kinematics, Motion
-from amcts_ros.sim.operator import Operator, TimedOrder, with_joiners
+from amcts_ros.sim.physics.channel import Channel
+from amcts_ros.sim.physics.motion import SAME_INSTANT_S, Kinematics, Motion
+from amcts_ros.sim.physics.satellite import Satellite
 from amcts_ros.sim.result import LinkTraffic, Result, judged, scored_result
-from amcts_ros.sim.satellite import Satellite
-from amcts_ros.sim.timeline import Timeline
-from amcts_ros.sim.track import Track
+from amcts_ros.sim.scenario.failures import Failure, Restart
+from amcts_ros.sim.scenario.operator import Operator, TimedOrder, with_joiners
+from amcts_ros.sim.scenario.timeline import Timeline
+from amcts_ros.sim.scoring.track import Track
 
 # A fleet in which no leg has ended for this many endurances is stuck, and the run is stopped.
 _STUCK_AFTER = 10

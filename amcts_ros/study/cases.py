@@ -9,9 +9,9 @@ from pydantic import Field, ValidationError
 
 from amcts_ros.core.errors import InputError, explain, suggestion
 from amcts_ros.core.validation import Model, Probability
+from amcts_ros.mission.field.random_field import random_sensors
 from amcts_ros.mission.io.load import load_mission
 from amcts_ros.mission.io.ocean.cut import cut_sea
-from amcts_ros.mission.random_field import random_sensors
 from amcts_ros.mission.schema import Mission
 from amcts_ros.planning.algorithms import require_algorithm
 from amcts_ros.study.schema import Settings, Study

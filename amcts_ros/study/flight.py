@@ -9,9 +9,9 @@ from amcts_ros.mission.schema import Mission
 from amcts_ros.mission.settings import LinkSettings, PlannerSettings
 from amcts_ros.model.problem import Problem
 from amcts_ros.roadmap.build import build_roadmap
-from amcts_ros.sim.failures import Failure, plan_failures
 from amcts_ros.sim.result import Result
 from amcts_ros.sim.run import run_mission
+from amcts_ros.sim.scenario.failures import Failure, plan_failures
 from amcts_ros.study.cases import Cell, Losses
 from amcts_ros.study.store import Run, release
 

@@ -2,7 +2,7 @@ import pytest
 
 from amcts_ros.analysis.preflight import check_mission
 from amcts_ros.mission import InputError
-from amcts_ros.mission.random_field import random_sensors
+from amcts_ros.mission.field.random_field import random_sensors
 from amcts_ros.mission.schema import Region, Sensor, validate_mission
 
 

@@ -9,8 +9,8 @@ from amcts_ros.console.server import Console
 from amcts_ros.mission import load_mission
 from amcts_ros.mission.members import FIRST_STATION, member_names
 from amcts_ros.model.problem import Problem
-from amcts_ros.sim.failures import plan_failures, plan_restarts
 from amcts_ros.sim.member import SimulatedMember, agent_maker, simulated_settings
+from amcts_ros.sim.scenario.failures import plan_failures, plan_restarts
 from amcts_ros.sim.world import World
 
 

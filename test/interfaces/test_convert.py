@@ -6,11 +6,13 @@ import pytest
 from amcts_ros.agent.agent import Agent
 from amcts_ros.agent.steps import Arrival, Command, Fix, Instruction, Offload, Reckoning
 from amcts_ros.comms.messages import Frame, OrderKind, Status, Verdict
-from amcts_ros.interfaces import convert
+from amcts_ros.interfaces import decode
 from amcts_ros.interfaces.cdr import serialize, typestore
+from amcts_ros.interfaces.encode import Encoder
+from amcts_ros.interfaces.items import kind_of, reference_to
 from amcts_ros.interfaces.world_events import EventKind
 from amcts_ros.model.problem import Problem
-from amcts_ros.sim.failures import describe_failures, plan_failures
+from amcts_ros.sim.scenario.failures import describe_failures, plan_failures
 
 TYPES = typestore().types
 
@@ -22,7 +24,7 @@ def problem(small_mission):
 
 @pytest.fixture
 def encoder(problem):
-    return convert.Encoder(TYPES.__getitem__)
+    return Encoder(TYPES.__getitem__)
 
 
 def through_cdr(ros):
@@ -32,9 +34,9 @@ def through_cdr(ros):
 def test_every_kind_of_message_comes_back_as_it_was(problem, encoder):
     step = Agent(problem, 1, boot=4).step(0.0, [Instruction(OrderKind.SENSOR_VALUE, 3, 2.5)])
     messages = [*step.messages, Frame(b"\x00\xff")]
-    assert [convert.kind_of(message) for message in messages] == [0, 1, 2, 3]
+    assert [kind_of(message) for message in messages] == [0, 1, 2, 3]
     for message in messages:
-        back = convert.decode_message(through_cdr(encoder.message(message, encoder.stamp(1.5))))
+        back = decode.decode_message(through_cdr(encoder.message(message, encoder.stamp(1.5))))
         unsent = {"sound_for": None}  # a receiver's own note that it has checked the message
         np.testing.assert_equal(
             dataclasses.asdict(back) | unsent, dataclasses.asdict(message) | unsent
@@ -48,9 +50,9 @@ def test_a_step_keeps_its_inputs_in_order(problem, encoder):
     inputs += [Fix(12.5, (1.0, 2.0, 0.5), 30.0), Offload()]
     agent = Agent(problem, 0)
     step = agent.step(0.0, inputs)
-    known = {convert.reference_to(message): message for message in (*heard, *step.messages)}
+    known = {reference_to(message): message for message in (*heard, *step.messages)}
     parts = (part(agent, step, encoder.stamp(0)) for part in (encoder.step, encoder.details))
-    back = convert.decode_step(*map(through_cdr, parts), known)
+    back = decode.decode_step(*map(through_cdr, parts), known)
     assert step.next_leg
     assert step.events
     for field in dataclasses.fields(step):
@@ -72,7 +74,7 @@ def test_a_step_keeps_its_inputs_in_order(problem, encoder):
 def test_nonsense_from_the_wire_is_counted_as_malformed(problem, encoder, kind, damage):
     sound = encoder.message(Agent(problem, 1).step(0.0).messages[kind], encoder.stamp(0))
     agent = Agent(problem, 0)
-    agent.step(0.0, [convert.decode_message(dataclasses.replace(sound, **damage))])
+    agent.step(0.0, [decode.decode_message(dataclasses.replace(sound, **damage))])
     assert +agent.knowledge.counts == {Verdict.MALFORMED: 1}
 
 
@@ -80,7 +82,7 @@ def test_an_item_list_that_contradicts_itself_is_refused(encoder):
     items = encoder.items([Command.START], encoder.stamp(0))
     for kind in (0, 4, 200):
         with pytest.raises(ValueError, match="do not match"):
-            convert.decode_items(dataclasses.replace(items, kinds=np.array([kind], np.uint8)))
+            decode.decode_items(dataclasses.replace(items, kinds=np.array([kind], np.uint8)))
 
 
 def test_the_recorded_failures_can_be_injected_again(problem, encoder):

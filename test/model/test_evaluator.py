@@ -7,7 +7,7 @@ import pytest
 
 from amcts_ros.core.bits import to_mask
 from amcts_ros.mission.schema import validate_mission
-from amcts_ros.model.conditions import still_water
+from amcts_ros.model.costs.conditions import still_water
 from amcts_ros.model.evaluator import Evaluator
 from amcts_ros.model.problem import Problem
 from amcts_ros.model.view import FleetView

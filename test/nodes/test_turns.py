@@ -5,7 +5,7 @@ import numpy as np
 from amcts_ros.agent.steps import Arrival
 from amcts_ros.comms.messages import Frame, PathSet
 from amcts_ros.interfaces.cdr import typestore
-from amcts_ros.interfaces.convert import Encoder
+from amcts_ros.interfaces.encode import Encoder
 from amcts_ros.interfaces.lockstep import encode_turn
 from amcts_ros.nodes.sim.turns import TurnAssembler
 from amcts_ros.sim.member import Turn

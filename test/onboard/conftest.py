@@ -10,7 +10,7 @@ from amcts_ros.agent.steps import Command
 from amcts_ros.mission.schema import validate_mission
 from amcts_ros.model.problem import Problem
 from amcts_ros.onboard import names
-from amcts_ros.onboard.journal import Journal
+from amcts_ros.onboard.journal.store import Journal
 from amcts_ros.onboard.ports import Telemetry
 from amcts_ros.onboard.settings import VehicleSettings
 from amcts_ros.onboard.vehicle import VehicleRuntime

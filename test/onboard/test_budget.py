@@ -10,7 +10,7 @@ from amcts_ros.agent.budget.tracker import ProgressTracker
 from amcts_ros.agent.steps import Arrival, Command, Reckoning
 from amcts_ros.comms.messages import Status
 from amcts_ros.mission import InputError
-from amcts_ros.model.travel import home_cost
+from amcts_ros.model.costs.travel import home_cost
 from amcts_ros.model.view import FleetView
 
 TIMED = {"vehicles.budget": {"endurance_s": 1700, "reserve": 0.1}}

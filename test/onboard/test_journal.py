@@ -18,9 +18,9 @@ from amcts_ros.agent.steps import Command, Reckoning
 from amcts_ros.mission import InputError
 from amcts_ros.mission.schema import validate_mission
 from amcts_ros.model.problem import Problem
-from amcts_ros.onboard.journal import Journal
-from amcts_ros.onboard.journal_format import Instant, decode_journal
-from amcts_ros.onboard.logbook import Logbook
+from amcts_ros.onboard.journal.format import Instant, decode_journal
+from amcts_ros.onboard.journal.logbook import Logbook
+from amcts_ros.onboard.journal.store import Journal
 from amcts_ros.onboard.settings import VehicleSettings
 from amcts_ros.sim.member import SimulatedMember, Turn, agent_maker
 

@@ -7,13 +7,13 @@ from pathlib import Path
 import pytest
 
 from amcts_ros.mission.io.load import load_mission
-from amcts_ros.model.fleet_state import are_flyable
+from amcts_ros.model.peers.fleet_state import are_flyable
 from amcts_ros.sim.run import compile_for
 
 SCRIPT = """
 import sys
 from amcts_ros.mission.io.load import load_mission
-from amcts_ros.model.fleet_state import are_flyable
+from amcts_ros.model.peers.fleet_state import are_flyable
 from amcts_ros.onboard.precompile import load_kernels
 sys.executable = sys.argv[1]
 load_kernels(load_mission("demo"))

@@ -8,7 +8,7 @@ from amcts_ros.agent.agent import Agent
 from amcts_ros.core.bits import from_mask, to_mask
 from amcts_ros.mission import Budget, InputError, Mission, Sensor, Vehicle
 from amcts_ros.model.evaluator import Evaluator
-from amcts_ros.model.fleet_state import note_offers
+from amcts_ros.model.peers.fleet_state import note_offers
 from amcts_ros.model.problem import Problem
 from amcts_ros.model.view import FleetView
 from amcts_ros.planning.algorithms import planner_class

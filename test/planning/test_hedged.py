@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from amcts_ros.mission import load_mission
-from amcts_ros.model.objective import sure_outlook
 from amcts_ros.model.problem import Problem
+from amcts_ros.model.rewards.objective import sure_outlook
 from amcts_ros.model.view import FleetView
 from amcts_ros.planning.search.layered import layered_search
 from amcts_ros.sim import simulate

@@ -12,7 +12,7 @@ from amcts_ros.agent.steps import Arrival
 from amcts_ros.cli.main import amcts
 from amcts_ros.mission import load_mission
 from amcts_ros.model.problem import Problem
-from amcts_ros.onboard.journal import Journal
+from amcts_ros.onboard.journal.store import Journal
 from amcts_ros.sim import load_result
 
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from survey_missions import ELL, box, survey_mission
 
 from amcts_ros.core.errors import InputError
-from amcts_ros.mission.raster import Raster
+from amcts_ros.mission.field.raster import Raster
 from amcts_ros.model.problem import Problem
 from amcts_ros.roadmap.dubins import curve_length, sample_curve
 from amcts_ros.roadmap.surveys.areas import area_blocks

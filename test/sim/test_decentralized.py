@@ -5,8 +5,8 @@ import pytest
 from amcts_ros.agent.agent import Agent
 from amcts_ros.model.problem import Problem
 from amcts_ros.sim import simulate
-from amcts_ros.sim.failures import plan_failures
 from amcts_ros.sim.run import run_mission
+from amcts_ros.sim.scenario.failures import plan_failures
 
 pytestmark = pytest.mark.parametrize("algorithm", ["a-mcts", "a-mcts-hedged"])
 

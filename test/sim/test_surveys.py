@@ -5,9 +5,9 @@ import pytest
 import shapely
 from survey_missions import ELL, box, share_seen, survey_mission
 
-from amcts_ros.mission.raster import Raster
+from amcts_ros.mission.field.raster import Raster
 from amcts_ros.model.problem import Problem
-from amcts_ros.sim.motion import Kinematics
+from amcts_ros.sim.physics.motion import Kinematics
 from amcts_ros.sim.result import load_result
 from amcts_ros.sim.run import run_mission, simulate
 

@@ -7,8 +7,8 @@ import shapely
 from amcts_ros.mission import InputError, load_mission
 from amcts_ros.model.problem import Problem
 from amcts_ros.sim import simulate
-from amcts_ros.sim.failures import plan_failures
 from amcts_ros.sim.run import run_mission
+from amcts_ros.sim.scenario.failures import plan_failures
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from amcts_ros.mission import InputError
 from amcts_ros.mission.io.load import load_mission
 from amcts_ros.model.problem import Problem
 from amcts_ros.planning.algorithms import ALGORITHMS
-from amcts_ros.sim.failures import Failure
+from amcts_ros.sim.scenario.failures import Failure
 from amcts_ros.study.cases import Losses, list_cells
 from amcts_ros.study.flight import failures_of
 from amcts_ros.study.schema import load_study

@@ -11,15 +11,16 @@ from amcts_ros.bags.writer import BagWriter, Qos
 from amcts_ros.comms.messages import Message
 from amcts_ros.interfaces import topics
 from amcts_ros.interfaces.cdr import serialize, typestore
-from amcts_ros.interfaces.convert import TOPIC_KINDS, Encoder, kind_of
+from amcts_ros.interfaces.encode import Encoder
+from amcts_ros.interfaces.items import TOPIC_KINDS, kind_of
 from amcts_ros.interfaces.world_events import WorldEvents
 from amcts_ros.mission.members import FIRST_STATION, member_names
 from amcts_ros.model.problem import Problem
-from amcts_ros.sim.failures import Restart
 from amcts_ros.sim.member import SimulatedClock, SimulatedMember, agent_maker, simulated_settings
-from amcts_ros.sim.operator import joining_amendments
 from amcts_ros.sim.result import Result
-from amcts_ros.sim.script import write_script
+from amcts_ros.sim.scenario.failures import Restart
+from amcts_ros.sim.scenario.operator import joining_amendments
+from amcts_ros.sim.scenario.script import write_script
 from amcts_ros.sim.world import World
 
 QUICK = {"planner.algorithm": "a-mcts", "planner.iterations": 100, "planner.exchange_every": 10}

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from amcts_ros.model.coverage import Outcomes
+from amcts_ros.model.rewards.coverage import Outcomes
 from amcts_ros.planning.coordination.game import new_game
 
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from amcts_ros.core.arrays import Ints
 from amcts_ros.core.bits import Stream
-from amcts_ros.model.cost import leg_costs
+from amcts_ros.model.costs.leg import leg_costs
+from amcts_ros.model.costs.travel import SLACK, UNLIMITED, fly_home, path_legs
 from amcts_ros.model.evaluator import Evaluator
-from amcts_ros.model.travel import SLACK, UNLIMITED, fly_home, path_legs
 from amcts_ros.planning.search.rollout import roll_out
 
 

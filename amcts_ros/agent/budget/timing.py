@@ -3,7 +3,7 @@
 import numpy as np
 
 from amcts_ros.agent.progress import Progress
-from amcts_ros.model.cost import leg_of, surfaced_seconds
+from amcts_ros.model.costs.leg import leg_of, surfaced_seconds
 from amcts_ros.model.currents.drift import TimedLegs
 from amcts_ros.model.view import FleetView
 

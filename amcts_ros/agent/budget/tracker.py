@@ -13,11 +13,11 @@ from amcts_ros.agent.progress import Progress
 from amcts_ros.agent.steps import Arrival, Command, Reckoning
 from amcts_ros.core.arrays import Floats, Mask
 from amcts_ros.core.bits import Stream, to_mask
-from amcts_ros.model.cost import Travel, charge, leg_costs, surfaced_seconds
+from amcts_ros.model.costs.leg import Travel, charge, leg_costs, surfaced_seconds
+from amcts_ros.model.costs.travel import SLACK, UNLIMITED, path_legs
 from amcts_ros.model.currents.drift import DriftCorrection
 from amcts_ros.model.evaluator import Evaluator
-from amcts_ros.model.fleet_state import note_plan
-from amcts_ros.model.travel import SLACK, UNLIMITED, path_legs
+from amcts_ros.model.peers.fleet_state import note_plan
 from amcts_ros.model.view import FleetView
 
 __all__ = ["Progress", "ProgressTracker"]

@@ -8,8 +8,8 @@ import shapely
 
 from amcts_ros.analysis.mission_map import DrawnTrack, map_extent
 from amcts_ros.analysis.sea.layers import coast_layers, current_arrows
+from amcts_ros.mission.field.survey import Piece
 from amcts_ros.mission.schema import Mission, Region, Sensor
-from amcts_ros.mission.survey import Piece
 
 
 def base_map(mission: Mission, tracks: Sequence[DrawnTrack] = ()) -> dict[str, Any]:

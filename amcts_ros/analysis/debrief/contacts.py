@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amcts_ros.analysis.debrief.logs import Log
-from amcts_ros.model.belief import Contact
+from amcts_ros.model.peers.belief import Contact
 
 
 class ContactChange(NamedTuple):

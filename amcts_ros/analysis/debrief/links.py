@@ -12,7 +12,8 @@ from amcts_ros.comms.acoustic.bits import BitReader, FrameError
 from amcts_ros.comms.acoustic.codec import read_header
 from amcts_ros.comms.acoustic.seal import body_of
 from amcts_ros.comms.messages import Frame
-from amcts_ros.interfaces.convert import Reference, decode_items
+from amcts_ros.interfaces.decode import decode_items
+from amcts_ros.interfaces.items import Reference
 
 
 class LinkStatistics(NamedTuple):

@@ -12,7 +12,7 @@ from amcts_ros.agent.steps import Fix
 from amcts_ros.bags.recording import Boot, Recording
 from amcts_ros.core.arrays import Floats, Ints, Mask
 from amcts_ros.interfaces.notes import decode_note
-from amcts_ros.model.belief import Contact
+from amcts_ros.model.peers.belief import Contact
 
 
 class Log:

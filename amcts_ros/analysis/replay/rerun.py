@@ -13,13 +13,14 @@ from amcts_ros.analysis.debrief.debrief import Debrief
 from amcts_ros.bags.recording import Boot
 from amcts_ros.comms.messages import Frame, Mail, Message
 from amcts_ros.core.errors import InputError, suggestion
-from amcts_ros.interfaces.convert import decode_planner_info, decode_step, software_version
+from amcts_ros.interfaces.decode import decode_planner_info, decode_step
+from amcts_ros.interfaces.encode import software_version
 from amcts_ros.model.problem import Problem
 from amcts_ros.planning.algorithms import CENTRAL, is_import_path
-from amcts_ros.sim.failures import Failure
-from amcts_ros.sim.operator import TimedOrder
 from amcts_ros.sim.result import Result, judged
 from amcts_ros.sim.run import run_mission
+from amcts_ros.sim.scenario.failures import Failure
+from amcts_ros.sim.scenario.operator import TimedOrder
 
 _LOG = logging.getLogger(__name__)
 _DECISIONS = ("events", "next_leg", "plan", "status", "legs_fixed", "legs_flown", "iterations")

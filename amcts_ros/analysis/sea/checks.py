@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from amcts_ros.mission.field.sea import Sea
 from amcts_ros.mission.io.readers.stations import few
 from amcts_ros.mission.schema import Mission
-from amcts_ros.mission.sea import Sea
 from amcts_ros.sea.coast import depth_grid
 from amcts_ros.sea.current import current_field
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from amcts_ros.mission.duration import duration_s
-from amcts_ros.mission.sea import TIDE_S
+from amcts_ros.mission.field.sea import TIDE_S
+from amcts_ros.model.costs.travel import fly_home
 from amcts_ros.model.evaluator import Evaluator
 from amcts_ros.model.problem import Problem
-from amcts_ros.model.travel import fly_home
 from amcts_ros.model.view import FleetView
 from amcts_ros.planning.coordination.joint import JointPlan
 from amcts_ros.planning.search.routes.anneal import Schedule

@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 
 from amcts_ros.mission.duration import duration_s
+from amcts_ros.mission.field.survey import Survey
 from amcts_ros.mission.schema import Mission
-from amcts_ros.mission.survey import Survey
 from amcts_ros.roadmap.surveys.ground import (
     extent,
     ground_of,

@@ -13,7 +13,7 @@ from amcts_ros.analysis.routes import route_colour
 from amcts_ros.analysis.sea.drawing import compound_path
 from amcts_ros.analysis.surveys.gaps import survey_patches
 from amcts_ros.mission.schema import Mission
-from amcts_ros.sim.surveyed import Dive
+from amcts_ros.sim.scoring.surveyed import Dive
 
 _GROUND, _GAP = "#14866d", "#e08a00"
 

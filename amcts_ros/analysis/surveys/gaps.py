@@ -6,10 +6,10 @@ from typing import Any, Literal, NamedTuple
 
 import shapely
 
+from amcts_ros.mission.field.survey import Survey
 from amcts_ros.mission.schema import Mission
-from amcts_ros.mission.survey import Survey
 from amcts_ros.roadmap.surveys.ground import ground_of
-from amcts_ros.sim.surveyed import Dive, swath_until, swaths_kept
+from amcts_ros.sim.scoring.surveyed import Dive, swath_until, swaths_kept
 
 _FINEST_M = 0.1  # shapes are drawn to this, and a thinner gap is only rounding
 _LEAST_GAP = 1.0  # square metres, or metres of line

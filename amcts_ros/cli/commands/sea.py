@@ -83,8 +83,8 @@ def command(
     from pydantic import ValidationError
 
     from amcts_ros.core.errors import explain
+    from amcts_ros.mission.field.sea import Currents, Seabed
     from amcts_ros.mission.io.ocean.probe import open_ocean_file
-    from amcts_ros.mission.sea import Currents, Seabed
 
     names = dict(pair.partition("=")[::2] for pair in variables)
     keys: dict[str, Any] = {"file": str(file), "variables": names, "units": units}

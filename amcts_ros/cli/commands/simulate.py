@@ -47,9 +47,9 @@ def command(
     from amcts_ros.mission.io.ocean.cut import with_true_currents
     from amcts_ros.model.problem import checked_problem
     from amcts_ros.sim.display import terminal_progress
-    from amcts_ros.sim.motion import Kinematics
+    from amcts_ros.sim.physics.motion import Kinematics
     from amcts_ros.sim.run import run_mission
-    from amcts_ros.sim.script import write_script
+    from amcts_ros.sim.scenario.script import write_script
 
     problem = checked_problem(options.load())
     cast, failures, restarts, orders = write_script(

@@ -21,7 +21,7 @@ from amcts_ros.comms.knowledge.store import Knowledge
 from amcts_ros.comms.messages import PeerReport
 from amcts_ros.core.arrays import Ints
 from amcts_ros.core.bits import to_bits
-from amcts_ros.model.travel import path_legs
+from amcts_ros.model.costs.travel import path_legs
 
 
 class Assembler:

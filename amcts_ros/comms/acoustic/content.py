@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from amcts_ros.comms.messages import Order, Refusal, Status
-from amcts_ros.model.belief import DECLARED
+from amcts_ros.model.peers.belief import DECLARED
 
 Route = tuple[int, ...]
 STATED_ALLOWANCE = 128  # an allowance is told in 128ths of what the mission states

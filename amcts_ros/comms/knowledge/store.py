@@ -13,8 +13,8 @@ from amcts_ros.comms.messages import PeerReport, Status, Verdict
 from amcts_ros.comms.timing import Timing
 from amcts_ros.core.arrays import Floats, Ints
 from amcts_ros.core.bits import bits_to_mask, from_bits
-from amcts_ros.model.belief import DECLARED, Belief
-from amcts_ros.model.fleet_state import are_flyable, note_offers, note_plan
+from amcts_ros.model.peers.belief import DECLARED, Belief
+from amcts_ros.model.peers.fleet_state import are_flyable, note_offers, note_plan
 from amcts_ros.model.view import FleetView
 
 

@@ -17,7 +17,7 @@ from amcts_ros.mission.schema import Mission
 from amcts_ros.onboard.ports import Guidance
 from amcts_ros.onboard.settings import VehicleSettings
 from amcts_ros.roadmap.dubins import Pose
-from amcts_ros.sim.failures import Restart
+from amcts_ros.sim.scenario.failures import Restart
 
 _LOG = logging.getLogger(__name__)
 _POLL_S = 0.01  # of wall time, as are the next three

@@ -10,6 +10,7 @@ from typing import Any
 
 from amcts_ros.core.errors import InputError
 from amcts_ros.core.geodesy import Origin
+from amcts_ros.mission.field.random_field import random_sensors
 from amcts_ros.mission.io import readers
 from amcts_ros.mission.io.document import Document
 from amcts_ros.mission.io.forms import FleetKeys, SensorSource, SensorTraits, SiteKeys
@@ -21,7 +22,6 @@ from amcts_ros.mission.io.readers.tables.columns import NO_COLUMN
 from amcts_ros.mission.io.site import Site, WrittenPosition, shapes_of
 from amcts_ros.mission.io.surveys import survey_shapes, with_priors
 from amcts_ros.mission.limits import MAX_DISTANCE_FROM_ORIGIN_M
-from amcts_ros.mission.random_field import random_sensors
 from amcts_ros.mission.schema import MISSION_FORMAT, Mission, Region
 
 _log = logging.getLogger(__name__)

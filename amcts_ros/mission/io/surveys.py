@@ -8,14 +8,14 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from amcts_ros.core.errors import InputError
+from amcts_ros.mission.field.raster import Raster
+from amcts_ros.mission.field.sea import Seabed, VariableNames
+from amcts_ros.mission.field.survey import Prior, Survey
 from amcts_ros.mission.io import readers
 from amcts_ros.mission.io.ocean.footprint import locate, round_step
 from amcts_ros.mission.io.places import Shape
 from amcts_ros.mission.io.site import Site, WrittenShapes, shapes_of
-from amcts_ros.mission.raster import Raster
 from amcts_ros.mission.schema import Mission
-from amcts_ros.mission.sea import Seabed, VariableNames
-from amcts_ros.mission.survey import Prior, Survey
 
 _CELLS = 6000
 _SAMPLES = 4  # along each side of a cell

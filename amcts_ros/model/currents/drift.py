@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amcts_ros.core.arrays import Floats, Ints
-from amcts_ros.model.conditions import Conditions
+from amcts_ros.model.costs.conditions import Conditions
 from amcts_ros.model.problem import Problem
 
 # Each row is one guess at how the error's variance is shared. The legs flown say which fit best.

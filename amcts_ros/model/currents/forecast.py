@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from amcts_ros.core.arrays import Floats
 from amcts_ros.mission.duration import duration_s
+from amcts_ros.mission.field.sea import Sea
 from amcts_ros.mission.schema import Mission
-from amcts_ros.mission.sea import Sea
-from amcts_ros.model.conditions import Conditions, still_water
+from amcts_ros.model.costs.conditions import Conditions, still_water
 from amcts_ros.model.currents.bends import Swimmer
 from amcts_ros.model.currents.margin import adverse_m_s, way_home_s
 from amcts_ros.model.currents.passages import Passages

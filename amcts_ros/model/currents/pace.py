@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from amcts_ros.core.arrays import Bools, Floats, Ints, kernel
-from amcts_ros.model.cost import at_time
+from amcts_ros.model.costs.leg import at_time
 from amcts_ros.model.currents.bends import Swimmer, bend, half_waves, line_seconds
 from amcts_ros.model.currents.corridor import corridor
 from amcts_ros.sea.current import current_at

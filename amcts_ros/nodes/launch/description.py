@@ -26,10 +26,10 @@ from amcts_ros.nodes.launch.network import Domain
 from amcts_ros.nodes.launch.parameter_files import checked_parameters
 from amcts_ros.nodes.sim.simulators import Simulator
 from amcts_ros.planning.algorithms import planner_class
-from amcts_ros.sim.operator import joining_amendments
 from amcts_ros.sim.result import RESULT_FILE
 from amcts_ros.sim.run import compile_for
-from amcts_ros.sim.script import Script, write_script
+from amcts_ros.sim.scenario.operator import joining_amendments
+from amcts_ros.sim.scenario.script import Script, write_script
 
 _LOG = logging.getLogger(__name__)
 _MOST_VEHICLES = 110  # a ROS domain has ports for 120 processes

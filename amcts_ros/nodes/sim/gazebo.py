@@ -8,7 +8,7 @@ from amcts_ros.mission import Mission
 from amcts_ros.model.problem import Problem
 from amcts_ros.sim.gazebo.limits import Current, preflight
 from amcts_ros.sim.gazebo.motion import GazeboMotion
-from amcts_ros.sim.motion import Motion
+from amcts_ros.sim.physics.motion import Motion
 
 _LOG = logging.getLogger(__name__)
 

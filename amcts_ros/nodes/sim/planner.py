@@ -33,7 +33,7 @@ from amcts_ros.onboard.precompile import compile_for
 from amcts_ros.onboard.runtime import Runtime
 from amcts_ros.onboard.settings import VehicleSettings
 from amcts_ros.sim.member import SimulatedMember, agent_maker, simulated_settings
-from amcts_ros.sim.motion import STUB_ACCURACY_M
+from amcts_ros.sim.physics.motion import STUB_ACCURACY_M
 
 if TYPE_CHECKING:
     from amcts_ros.console.server import Console

@@ -12,15 +12,10 @@ from rclpy.node import Node
 from amcts_ros.agent.steps import Input, Step
 from amcts_ros.comms.messages import Frame, Message
 from amcts_ros.interfaces import topics
-from amcts_ros.interfaces.convert import (
-    Encoder,
-    Reference,
-    decode_decision,
-    decode_items,
-    decode_message,
-    kind_of,
-)
+from amcts_ros.interfaces.decode import decode_decision, decode_items, decode_message
+from amcts_ros.interfaces.encode import Encoder
 from amcts_ros.interfaces.guidance import decode_guidance
+from amcts_ros.interfaces.items import Reference, kind_of
 from amcts_ros.interfaces.lockstep import encode_turn
 from amcts_ros.interfaces.notes import decode_note
 from amcts_ros.model.problem import Problem

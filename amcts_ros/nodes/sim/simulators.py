@@ -10,10 +10,10 @@ from amcts_ros.mission.schema import Mission
 from amcts_ros.model.problem import Problem
 from amcts_ros.nodes.sim import gazebo
 from amcts_ros.onboard.settings import VehicleSettings
-from amcts_ros.sim.failures import Restart
 from amcts_ros.sim.gazebo.limits import parse_current
 from amcts_ros.sim.gazebo.motion import GazeboMotion
-from amcts_ros.sim.motion import Kinematics, Motion
+from amcts_ros.sim.physics.motion import Kinematics, Motion
+from amcts_ros.sim.scenario.failures import Restart
 
 _NAMES = ("stub", "gazebo", "autopilots")
 

@@ -9,7 +9,7 @@ from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
 from amcts_ros.interfaces import topics
-from amcts_ros.interfaces.convert import Encoder
+from amcts_ros.interfaces.encode import Encoder
 from amcts_ros.interfaces.world_events import EventKind, WorldEvents
 from amcts_ros.nodes.geometry import odometry_at
 from amcts_ros.nodes.wire import publisher

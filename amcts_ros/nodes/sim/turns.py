@@ -5,7 +5,8 @@ from typing import Any
 
 from amcts_ros.agent.steps import Input
 from amcts_ros.comms.messages import Frame, Mail, Message
-from amcts_ros.interfaces.convert import Reference, decode_items, reference_to
+from amcts_ros.interfaces.decode import decode_items
+from amcts_ros.interfaces.items import Reference, reference_to
 
 Key = Reference | bytes
 

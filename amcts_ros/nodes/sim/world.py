@@ -14,7 +14,7 @@ from rclpy.serialization import serialize_message
 from amcts_ros.comms.messages import Message
 from amcts_ros.core.errors import InputError
 from amcts_ros.interfaces import topics
-from amcts_ros.interfaces.convert import Encoder
+from amcts_ros.interfaces.encode import Encoder
 from amcts_ros.mission.io.load import load_mission
 from amcts_ros.mission.members import member_names
 from amcts_ros.msg import Presence
@@ -27,9 +27,9 @@ from amcts_ros.nodes.sim.simulators import Simulator
 from amcts_ros.nodes.sim.truth import Truth
 from amcts_ros.nodes.wire import publisher, ros_type, subscribe
 from amcts_ros.sim.display import MissionProgress
-from amcts_ros.sim.failures import describe_failures
 from amcts_ros.sim.result import Result
-from amcts_ros.sim.script import write_script
+from amcts_ros.sim.scenario.failures import describe_failures
+from amcts_ros.sim.scenario.script import write_script
 from amcts_ros.sim.world import World
 
 _LOG = logging.getLogger("amcts_ros.nodes.sim.world")  # __name__ may be __main__

@@ -11,7 +11,7 @@ from rclpy.node import Node
 from amcts_ros.agent.progress import Progress
 from amcts_ros.core.geodesy import LocalFrame
 from amcts_ros.interfaces import onboard_topics
-from amcts_ros.interfaces.convert import Encoder
+from amcts_ros.interfaces.encode import Encoder
 from amcts_ros.interfaces.guidance import encode_guidance
 from amcts_ros.model.problem import Problem
 from amcts_ros.msg import GeoRoute

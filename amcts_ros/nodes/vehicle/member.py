@@ -29,7 +29,7 @@ from amcts_ros.nodes.vehicle.modem import ByteTopics, LinkTopics
 from amcts_ros.nodes.vehicle.services import Services
 from amcts_ros.nodes.wire import publisher
 from amcts_ros.onboard import health
-from amcts_ros.onboard.journal import Journal, default_journal_path, read_amendments
+from amcts_ros.onboard.journal.store import Journal, default_journal_path, read_amendments
 from amcts_ros.onboard.ports import Clock
 from amcts_ros.onboard.precompile import load_kernels
 from amcts_ros.onboard.runtime import Runtime

@@ -12,8 +12,8 @@ from amcts_ros.agent.progress import Progress
 from amcts_ros.agent.steps import Arrival, Reckoning
 from amcts_ros.mission.schema import Point
 from amcts_ros.model.problem import Problem
-from amcts_ros.model.reading import ROUNDING
-from amcts_ros.onboard.logbook import Logbook
+from amcts_ros.model.sensing.reading import ROUNDING
+from amcts_ros.onboard.journal.logbook import Logbook
 from amcts_ros.onboard.navigation.leg_line import LegLine
 from amcts_ros.onboard.navigation.meter import BudgetMeter
 from amcts_ros.onboard.navigation.odometer import Move, Odometer

@@ -8,7 +8,7 @@ import numpy as np
 
 from amcts_ros.mission.schema import Point
 from amcts_ros.model.problem import Problem
-from amcts_ros.model.reading import TrackReader
+from amcts_ros.model.sensing.reading import TrackReader
 
 
 class ReadingLog:

@@ -6,8 +6,8 @@ import numpy as np
 
 from amcts_ros.agent.progress import Progress
 from amcts_ros.core.arrays import Floats
+from amcts_ros.model.costs.travel import fly_home
 from amcts_ros.model.problem import Problem
-from amcts_ros.model.travel import fly_home
 from amcts_ros.roadmap.dubins import sample_curve
 
 

@@ -12,9 +12,9 @@ import numpy as np
 
 from amcts_ros.core.arrays import Floats, Ints, inline_kernel, kernel, widen
 from amcts_ros.core.bits import Stream, from_mask
-from amcts_ros.model.cost import Travel, fly_leg, leg_of
+from amcts_ros.model.costs.leg import Travel, fly_leg, leg_of
+from amcts_ros.model.costs.travel import VehicleGraph, fits, fly_home, path_legs
 from amcts_ros.model.evaluator import Evaluator
-from amcts_ros.model.travel import VehicleGraph, fits, fly_home, path_legs
 from amcts_ros.model.view import FleetView
 from amcts_ros.planning.planner import Planner
 from amcts_ros.planning.replanner import Replanner

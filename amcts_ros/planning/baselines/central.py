@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from amcts_ros.core.arrays import Bools, Floats, Ints, Mask, inline_kernel, kernel, widen
 from amcts_ros.core.bits import Stream, copy_into, empty_mask, to_mask
-from amcts_ros.model.coverage import sure_gain
+from amcts_ros.model.costs.travel import VehicleGraph, fits
 from amcts_ros.model.problem import Problem
-from amcts_ros.model.travel import VehicleGraph, fits
+from amcts_ros.model.rewards.coverage import sure_gain
 from amcts_ros.planning.search.rollout import roll_out, take_leg
 from amcts_ros.planning.search.tree import Tree, add_node, new_tree
 from amcts_ros.planning.search.uct import Bandit, backpropagate, expand, select_child

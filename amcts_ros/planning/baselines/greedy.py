@@ -4,7 +4,7 @@ import numpy as np
 
 from amcts_ros.core.arrays import kernel, widen
 from amcts_ros.core.bits import Stream
-from amcts_ros.model.coverage import TIE, add_readings, gain, remove_readings
+from amcts_ros.model.rewards.coverage import TIE, add_readings, gain, remove_readings
 from amcts_ros.model.view import FleetView
 from amcts_ros.planning.amcts import AMcts
 from amcts_ros.planning.coordination.game import Game

@@ -7,9 +7,9 @@ import numpy as np
 
 from amcts_ros.core.arrays import Bools, Floats, Ints, Mask, inline_kernel, kernel
 from amcts_ros.core.bits import Stream, bit, uniform
-from amcts_ros.model.coverage import Outcomes, sure_gain
+from amcts_ros.model.costs.travel import VehicleGraph
 from amcts_ros.model.evaluator import Evaluator
-from amcts_ros.model.travel import VehicleGraph
+from amcts_ros.model.rewards.coverage import Outcomes, sure_gain
 from amcts_ros.planning.search.tree import Tree
 from amcts_ros.planning.search.uct import Bandit, backpropagate, remember, simulate
 

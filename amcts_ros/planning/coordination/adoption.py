@@ -6,7 +6,7 @@ Proposal n has the entries `start[n]` to `start[n + 1]` of `players` and `action
 import numpy as np
 
 from amcts_ros.core.arrays import Ints, inline_kernel, kernel, widen
-from amcts_ros.model.coverage import TIE
+from amcts_ros.model.rewards.coverage import TIE
 from amcts_ros.planning.coordination.game import Game, switch
 
 

@@ -8,7 +8,7 @@ from numba.extending import overload
 
 from amcts_ros.core.arrays import Bools, Floats, Ints, kernel
 from amcts_ros.core.bits import are_equal, copy_into
-from amcts_ros.model.coverage import (
+from amcts_ros.model.rewards.coverage import (
     Outcomes,
     Worth,
     add_readings,

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from amcts_ros.core.arrays import Bools, Ints
-from amcts_ros.model.coverage import Outcomes, Worth, count_paths, full_worth
 from amcts_ros.model.evaluator import Evaluator
+from amcts_ros.model.rewards.coverage import Outcomes, Worth, count_paths, full_worth
 from amcts_ros.planning.coordination.adoption import adopt
 from amcts_ros.planning.coordination.game import Game, list_actions, new_game
 

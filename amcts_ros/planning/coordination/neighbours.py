@@ -5,8 +5,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from amcts_ros.core.arrays import Bools, Floats, Ints
+from amcts_ros.model.costs.travel import UNLIMITED
 from amcts_ros.model.problem import Problem
-from amcts_ros.model.travel import UNLIMITED
 from amcts_ros.roadmap.surveys.ground import swath_of
 
 _TOUCHING: WeakKeyDictionary[Problem, Bools] = WeakKeyDictionary()

@@ -11,7 +11,7 @@ import numpy as np
 
 from amcts_ros.core.arrays import Floats, Ints, inline_kernel, kernel, widen
 from amcts_ros.core.bits import Stream, below, copy_into, uniform
-from amcts_ros.model.coverage import TIE
+from amcts_ros.model.rewards.coverage import TIE
 from amcts_ros.planning.coordination.game import FunctionGame, Game, fill_payoffs, switch
 
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from amcts_ros.core.arrays import Ints
 from amcts_ros.core.bits import Stream
-from amcts_ros.model.conditions import still_water
-from amcts_ros.model.cost import MEMBER, Travel
-from amcts_ros.model.tables import vehicle_graph
-from amcts_ros.model.travel import UNLIMITED, VehicleGraph
+from amcts_ros.model.costs.conditions import still_water
+from amcts_ros.model.costs.leg import MEMBER, Travel
+from amcts_ros.model.costs.tables import vehicle_graph
+from amcts_ros.model.costs.travel import UNLIMITED, VehicleGraph
 from amcts_ros.planning.search.rollout import roll_out
 from amcts_ros.planning.search.tree import best_paths, new_tree, replant
 from amcts_ros.planning.search.uct import Bandit, backpropagate, remember, simulate

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from amcts_ros.core.arrays import Floats, Ints, inline_kernel, kernel, widen
-from amcts_ros.model.cost import fly_leg
-from amcts_ros.model.objective import trust_in, wear_after
-from amcts_ros.model.travel import VehicleGraph, fits, fly_home
+from amcts_ros.model.costs.leg import fly_leg
+from amcts_ros.model.costs.travel import VehicleGraph, fits, fly_home
+from amcts_ros.model.rewards.objective import trust_in, wear_after
 
 LABEL = np.dtype(
     [

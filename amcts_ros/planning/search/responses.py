@@ -6,9 +6,15 @@ import numpy as np
 
 from amcts_ros.core.arrays import Floats, Ints, inline_kernel, kernel, widen
 from amcts_ros.core.bits import Stream, below, uniform
-from amcts_ros.model.cost import fly_leg, leg_of
-from amcts_ros.model.coverage import Outcomes, Worth, add_readings, remove_readings, worth_of
-from amcts_ros.model.travel import VehicleGraph, path_legs
+from amcts_ros.model.costs.leg import fly_leg, leg_of
+from amcts_ros.model.costs.travel import VehicleGraph, path_legs
+from amcts_ros.model.rewards.coverage import (
+    Outcomes,
+    Worth,
+    add_readings,
+    remove_readings,
+    worth_of,
+)
 from amcts_ros.planning.coordination.joint import JointPlan
 from amcts_ros.planning.search.layered import layered_search, weigh_leg
 

@@ -2,8 +2,8 @@
 
 from amcts_ros.core.arrays import Ints, Mask, inline_kernel, kernel, widen
 from amcts_ros.core.bits import Stream, bit, uniform
-from amcts_ros.model.cost import fly_leg, leg_of
-from amcts_ros.model.travel import VehicleGraph, fits, fly_home
+from amcts_ros.model.costs.leg import fly_leg, leg_of
+from amcts_ros.model.costs.travel import VehicleGraph, fits, fly_home
 
 _QUICK_DRAWS = 4
 

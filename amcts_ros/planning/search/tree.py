@@ -6,9 +6,9 @@ import numpy as np
 
 from amcts_ros.core.arrays import Floats, Ints, Mask, inline_kernel, kernel, widen
 from amcts_ros.core.bits import are_equal, copy_into
-from amcts_ros.model.cost import fly_leg
-from amcts_ros.model.coverage import sure_gain
-from amcts_ros.model.travel import SLACK, VehicleGraph, fits
+from amcts_ros.model.costs.leg import fly_leg
+from amcts_ros.model.costs.travel import SLACK, VehicleGraph, fits
+from amcts_ros.model.rewards.coverage import sure_gain
 
 NODE = np.dtype(
     [

@@ -7,9 +7,9 @@ import numpy as np
 
 from amcts_ros.core.arrays import Floats, Ints, Mask, inline_kernel, kernel, widen
 from amcts_ros.core.bits import Stream, below, copy_into
-from amcts_ros.model.cost import fly_leg
-from amcts_ros.model.coverage import sure_gain
-from amcts_ros.model.travel import VehicleGraph, fits
+from amcts_ros.model.costs.leg import fly_leg
+from amcts_ros.model.costs.travel import VehicleGraph, fits
+from amcts_ros.model.rewards.coverage import sure_gain
 from amcts_ros.planning.search.rollout import roll_out, take_leg
 from amcts_ros.planning.search.tree import Tree, add_node
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from amcts_ros.mission.raster import Raster
+from amcts_ros.mission.field.raster import Raster
 from amcts_ros.roadmap.surveys.ground import Places, as_places, as_points, strips, swaths
 from amcts_ros.roadmap.surveys.pattern import Rig, flying_m, in_water, parallel_lanes
 

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from amcts_ros.core.arrays import Floats
 from amcts_ros.core.errors import InputError
+from amcts_ros.mission.field.survey import Piece, Survey
 from amcts_ros.mission.schema import Vehicle
-from amcts_ros.mission.survey import Piece, Survey
 from amcts_ros.roadmap.water import union
 
 Places = NDArray[np.complex128]

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from amcts_ros.core.arrays import Floats
-from amcts_ros.mission.survey import Survey
+from amcts_ros.mission.field.survey import Survey
 from amcts_ros.roadmap.surveys.ground import Places, as_places, as_points
 
 _SLIVER = 0.015  # of a swath: a fringe of ground so thin is not worth a lane

@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 
 from amcts_ros.core.errors import InputError
+from amcts_ros.mission.field.survey import MAX_PIECES, Piece, Survey
 from amcts_ros.mission.schema import RUN_OPTIONS, Mission, Sensor, Vehicle
-from amcts_ros.mission.survey import MAX_PIECES, Piece, Survey
-from amcts_ros.roadmap.corners import TIGHT_MARGIN_M
+from amcts_ros.roadmap.placement.corners import TIGHT_MARGIN_M
 from amcts_ros.roadmap.surveys.areas import Block, area_blocks
 from amcts_ros.roadmap.surveys.ground import (
     Places,

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from amcts_ros.core.arrays import Floats, Ints
+from amcts_ros.mission.field.survey import Survey
 from amcts_ros.mission.schema import Mission
-from amcts_ros.mission.survey import Survey
-from amcts_ros.roadmap.links import nearest_first
+from amcts_ros.roadmap.placement.links import nearest_first
 from amcts_ros.roadmap.surveys.ground import Places, as_points, piece_lanes, swath_of
 
 _TOLERANCE_M = 0.05

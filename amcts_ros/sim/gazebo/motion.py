@@ -16,8 +16,8 @@ from amcts_ros.sim.gazebo.follower import Controls, Follower, State, hold_statio
 from amcts_ros.sim.gazebo.limits import STILL_WATER, Current, preflight
 from amcts_ros.sim.gazebo.scene import PHYSICS_STEP_S
 from amcts_ros.sim.gazebo.server import Server
-from amcts_ros.sim.motion import start_pose
-from amcts_ros.sim.water import TrueCurrent
+from amcts_ros.sim.physics.motion import start_pose
+from amcts_ros.sim.physics.water import TrueCurrent
 
 _POSITION_EVERY_S = 1.0
 _CONTROL_STEPS = 5  # physics steps between the autopilot's decisions

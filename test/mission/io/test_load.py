@@ -10,8 +10,8 @@ import pytest
 import shapely
 
 from amcts_ros.mission import Budget, InputError, Region, schema, settings
+from amcts_ros.mission.field.random_field import random_sensors
 from amcts_ros.mission.io.load import bundled_missions, load_mission
-from amcts_ros.mission.random_field import random_sensors
 
 FORMAT_1 = Path(__file__).parent / "fixtures" / "mission-format-1.yaml"
 SENSORS = "sensors: [[0, 100], [300, 0]]\n"

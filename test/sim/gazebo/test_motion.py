@@ -20,7 +20,7 @@ from amcts_ros.sim.gazebo.motion import GazeboMotion
 from amcts_ros.sim.gazebo.scene import PHYSICS_STEP_S
 from amcts_ros.sim.gazebo.server import GazeboError, Server
 from amcts_ros.sim.gazebo.torpedo import MAX_FIN_RAD, MIN_TURN_RADIUS_M, drag_n
-from amcts_ros.sim.motion import Kinematics
+from amcts_ros.sim.physics.motion import Kinematics
 
 pytestmark = [pytest.mark.gazebo, pytest.mark.usefixtures("gazebo")]
 

@@ -9,9 +9,9 @@ from typing import TypeVar
 
 from amcts_ros.core.errors import InputError
 from amcts_ros.mission.duration import duration_s
+from amcts_ros.mission.field.sea import Currents, Sea, Seabed, Shoreline
 from amcts_ros.mission.io.ocean.footprint import TIME_TOLERANCE_S, Footprint
 from amcts_ros.mission.schema import Mission
-from amcts_ros.mission.sea import Currents, Sea, Seabed, Shoreline
 
 _Part = TypeVar("_Part", Currents, Seabed, Shoreline)
 

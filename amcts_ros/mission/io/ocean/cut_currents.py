@@ -8,13 +8,13 @@ from scipy.ndimage import distance_transform_edt
 
 from amcts_ros.core.errors import InputError
 from amcts_ros.mission.duration import duration_s
+from amcts_ros.mission.field.raster import Raster
+from amcts_ros.mission.field.sea import MAX_DEPTH_LEVELS, TIDE_S, Currents, CurrentsCut
 from amcts_ros.mission.io.ocean.footprint import TIME_TOLERANCE_S, Footprint, round_step
 from amcts_ros.mission.io.ocean.formats.currents import CurrentsReader, iso_time
 from amcts_ros.mission.io.ocean.formats.layout import require_cover
 from amcts_ros.mission.io.ocean.formats.netcdf import Array, open_netcdf
-from amcts_ros.mission.raster import Raster
 from amcts_ros.mission.schema import Mission
-from amcts_ros.mission.sea import MAX_DEPTH_LEVELS, TIDE_S, Currents, CurrentsCut
 
 _log = logging.getLogger(__name__)
 

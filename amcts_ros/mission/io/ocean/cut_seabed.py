@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from amcts_ros.core.errors import InputError
+from amcts_ros.mission.field.raster import Raster
+from amcts_ros.mission.field.sea import Seabed, SeabedCut
 from amcts_ros.mission.io.ocean.footprint import Footprint, round_step
 from amcts_ros.mission.io.ocean.formats.layout import describe_extent
 from amcts_ros.mission.io.ocean.formats.seabed import open_seabed
-from amcts_ros.mission.raster import Raster
-from amcts_ros.mission.sea import Seabed, SeabedCut
 
 _USUAL_NODES = 200_000
 _MOST_NODES = 1_000_000

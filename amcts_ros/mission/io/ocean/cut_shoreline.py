@@ -10,9 +10,9 @@ import pyproj
 import shapely
 
 from amcts_ros.core.errors import InputError
+from amcts_ros.mission.field.sea import Shoreline, ShorelineCut
 from amcts_ros.mission.io.ocean.footprint import Footprint
 from amcts_ros.mission.schema import Point
-from amcts_ros.mission.sea import Shoreline, ShorelineCut
 
 _DETAIL = 1e-4  # of the site's width: finer wiggles of the shore count as land
 

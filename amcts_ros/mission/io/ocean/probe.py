@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from amcts_ros.core.errors import InputError
+from amcts_ros.mission.field.sea import Currents, Seabed
 from amcts_ros.mission.io.ocean.footprint import TIME_TOLERANCE_S
 from amcts_ros.mission.io.ocean.formats.currents import CurrentsReader, has_currents, iso_time
 from amcts_ros.mission.io.ocean.formats.layout import Grid, describe_extent
 from amcts_ros.mission.io.ocean.formats.netcdf import Array, is_netcdf, open_netcdf
 from amcts_ros.mission.io.ocean.formats.seabed import SeabedReader, open_seabed, seabed_variable
-from amcts_ros.mission.sea import Currents, Seabed
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 from amcts_ros.core.arrays import Ints, inline_kernel, subroutine, widen
 from amcts_ros.core.bits import copy_into, uniform
 from amcts_ros.core.references import by_reference
-from amcts_ros.model.cost import Travel
-from amcts_ros.model.fleet_state import FleetState
-from amcts_ros.model.objective import Objective, time_penalty
-from amcts_ros.model.outcome import Readings, follow
-from amcts_ros.model.travel import SLACK
+from amcts_ros.model.costs.leg import Travel
+from amcts_ros.model.costs.travel import SLACK
+from amcts_ros.model.peers.fleet_state import FleetState
+from amcts_ros.model.rewards.objective import Objective, time_penalty
+from amcts_ros.model.rewards.outcome import Readings, follow
 from amcts_ros.planning.search.routes.edits import count_legs, place_stop, replace
 from amcts_ros.planning.search.routes.moves import change
 from amcts_ros.planning.search.routes.route_set import RouteSet, set_chance, site_at, visit_stake

@@ -7,8 +7,8 @@ import numpy as np
 
 from amcts_ros.core.arrays import Ints
 from amcts_ros.core.bits import Stream
-from amcts_ros.model.cost import leg_of
-from amcts_ros.model.travel import fly_home, path_legs
+from amcts_ros.model.costs.leg import leg_of
+from amcts_ros.model.costs.travel import fly_home, path_legs
 from amcts_ros.planning.coordination.joint import JointPlan
 from amcts_ros.planning.search.routes.anneal import Schedule
 from amcts_ros.planning.search.routes.search import improve_routes

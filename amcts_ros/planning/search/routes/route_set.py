@@ -12,7 +12,7 @@ import numpy as np
 
 from amcts_ros.core.arrays import Floats, Ints, inline_kernel, subroutine, widen
 from amcts_ros.core.bits import Stream
-from amcts_ros.model.coverage import Worth, add_reading, remove_reading, worth_of
+from amcts_ros.model.rewards.coverage import Worth, add_reading, remove_reading, worth_of
 from amcts_ros.planning.search.routes.sites import SiteMap
 
 ROUTE = np.dtype(

@@ -7,8 +7,8 @@ import numpy as np
 
 from amcts_ros.core.arrays import Floats, Ints
 from amcts_ros.core.bits import Stream
-from amcts_ros.model.coverage import count_paths
-from amcts_ros.model.travel import path_legs
+from amcts_ros.model.costs.travel import path_legs
+from amcts_ros.model.rewards.coverage import count_paths
 from amcts_ros.planning.coordination.joint import JointPlan
 from amcts_ros.planning.search.routes.anneal import Schedule, Walk, anneal
 from amcts_ros.planning.search.routes.route_set import ROUTE, new_route_set

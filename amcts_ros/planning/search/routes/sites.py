@@ -15,7 +15,7 @@ from amcts_ros.core.arrays import Bools, Floats, Ints, inline_kernel, spans, sub
 from amcts_ros.model.problem import Problem
 from amcts_ros.roadmap.graph import Roadmap
 from amcts_ros.roadmap.legs import find_leg
-from amcts_ros.roadmap.links import nearest_first
+from amcts_ros.roadmap.placement.links import nearest_first
 
 _NEAR = 40
 _LEGS_PER_SENSOR = 8

@@ -12,7 +12,7 @@ import numpy as np
 
 from amcts_ros.core.arrays import Bools, Ints
 from amcts_ros.core.bits import Stream, uniform
-from amcts_ros.model.travel import UNLIMITED
+from amcts_ros.model.costs.travel import UNLIMITED
 from amcts_ros.planning.coordination.joint import JointPlan
 from amcts_ros.planning.coordination.neighbours import (
     group_hosted_by,

@@ -12,10 +12,10 @@ from oceans import sea_mission, write_mission
 
 from amcts_ros.core.geodesy import LocalFrame, Origin
 from amcts_ros.mission import InputError, load_mission
+from amcts_ros.mission.field.raster import Raster
+from amcts_ros.mission.field.sea import Currents, Seabed
 from amcts_ros.mission.io.ocean.cut import with_true_currents
 from amcts_ros.mission.io.ocean.probe import open_ocean_file
-from amcts_ros.mission.raster import Raster
-from amcts_ros.mission.sea import Currents, Seabed
 from amcts_ros.sea.coast import depth_at, land
 from amcts_ros.sea.current import current_at, current_field
 

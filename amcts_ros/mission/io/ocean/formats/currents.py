@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from amcts_ros.mission.field.sea import MAX_CURRENT_M_S
 from amcts_ros.mission.io.ocean.formats.grids import CellGrid
 from amcts_ros.mission.io.ocean.formats.layers import TerrainLayers, layer_weights, level_depths
 from amcts_ros.mission.io.ocean.formats.layout import grid_of, land_mask, read_nodes
 from amcts_ros.mission.io.ocean.formats.netcdf import Array, NetcdfFile, Variable, attribute
 from amcts_ros.mission.io.ocean.formats.units import metres_per_second_in
-from amcts_ros.mission.sea import MAX_CURRENT_M_S
 
 _log = logging.getLogger(__name__)
 

@@ -12,7 +12,7 @@ import numpy as np
 import xarray
 
 from amcts_ros.core.errors import InputError, suggestion
-from amcts_ros.mission.sea import VariableNames
+from amcts_ros.mission.field.sea import VariableNames
 
 Array = np.ndarray
 Variable = Any  # an xarray.DataArray, not yet read

@@ -12,6 +12,7 @@ import numpy as np
 import pyproj
 
 from amcts_ros.core.errors import InputError
+from amcts_ros.mission.field.sea import Seabed
 from amcts_ros.mission.io.ocean.formats.grids import AxisGrid, CellGrid, Stencil, cell_stencil
 from amcts_ros.mission.io.ocean.formats.layout import Grid, grid_of, land_mask, read_nodes
 from amcts_ros.mission.io.ocean.formats.netcdf import (
@@ -23,7 +24,6 @@ from amcts_ros.mission.io.ocean.formats.netcdf import (
     open_netcdf,
 )
 from amcts_ros.mission.io.ocean.formats.units import metres_in
-from amcts_ros.mission.sea import Seabed
 
 _VALUES_AT_ONCE = 2_000_000
 # Formats that hold their own data: others, such as VRT, can point to any file or address.

@@ -1,0 +1,1 @@
+"""What a plan is worth: expected coverage, less the price of time."""

@@ -1,0 +1,1 @@
+"""What a track has read or seen."""

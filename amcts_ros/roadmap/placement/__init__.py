@@ -1,0 +1,1 @@
+"""Where waypoints go, and which of them are joined by legs."""

@@ -1,0 +1,1 @@
+"""What a simulation is set to make happen: failures, restarts and orders."""

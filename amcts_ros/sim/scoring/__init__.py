@@ -1,0 +1,1 @@
+"""The world's own record of what each vehicle did."""
