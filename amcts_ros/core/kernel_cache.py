@@ -72,7 +72,8 @@ def _cache_root() -> Path:
 @functools.cache
 def _source_digest(module_name: str) -> str:
     module = sys.modules[module_name]
-    digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
+    # The name counts too: cached code names the modules of its types, which may have moved.
+    digest = hashlib.sha256(module_name.encode() + Path(str(module.__file__)).read_bytes())
     # Kernels take tuples, and can use no other class.
     values = (v for v in vars(module).values() if not isinstance(v, type) or issubclass(v, tuple))
     used = {str(getattr(value, "__module__", "")) for value in values}
