@@ -1,7 +1,6 @@
 """One member's mind. It does no I/O and reads no clock, so a recording of it replays exactly."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 from amcts_ros.agent.amendments import Amender
 from amcts_ros.agent.lookout import Lookout
@@ -246,8 +245,8 @@ class Agent:
         orders, amender, piloting = self.knowledge.orders, self._amender, self._piloting
         own = piloting.progress if piloting else Progress()
         if orders.orders or amender.amendments:
-            own = replace(
-                own, orders=orders.orders, amendments=amender.amendments, refused=amender.refused
+            own = own.but(
+                orders=orders.orders, amendments=amender.amendments, refused=amender.refused
             )
         self.own_progress = own
         report = piloting.report(len(amender.amendments), amender.refused) if piloting else None

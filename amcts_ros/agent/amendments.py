@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 
 import shapely
 
@@ -56,13 +55,13 @@ class Amender:
     def _obeyed(self, order: Amendment, progress: Progress) -> Progress:
         name = self.problem.fleet[self._member].id
         if order.recall == name:
-            return replace(progress, recalled=True, paused=False)
+            return progress.but(recalled=True, paused=False)
         if order.move_sensor:  # passing where it was thought to be read nothing
             ids = [sensor.id for sensor in self._problem().mission.sensors]
             moved = {n for n, each in enumerate(ids) if each == order.move_sensor.id}
-            return replace(progress, collected=progress.collected - moved)
+            return progress.but(collected=progress.collected - moved)
         if name in (order.hold, order.launch):
-            return replace(progress, held=order.hold == name, launch_ordered=order.launch == name)
+            return progress.but(held=order.hold == name, launch_ordered=order.launch == name)
         return progress
 
     def _why_not(

@@ -33,21 +33,20 @@ class Piloting:
         self.planner = planner_class(view.problem.mission.planner.algorithm)(view, self._stream)
         self._has_news = self._has_orders = False
         self._delivered = view.delivered.copy()
+        self._routed: tuple[bytes, tuple[int, ...]] = b"", ()
 
     @property
     def progress(self) -> Progress:
         """The vehicle's own progress, with its plan as it now stands."""
-        plan = self._view.plan
-        return replace(self._tracker.progress, plan=tuple(plan[: path_legs(plan) + 1].tolist()))
+        return self._tracker.progress.but(plan=self._route())
 
     def report(self, revision: int, refused: tuple[tuple[int, Refusal], ...]) -> PeerReport:
         """What the vehicle says of itself."""
         view, now = self._view, self._tracker.progress
-        plan = tuple(view.plan[: path_legs(view.plan) + 1].tolist())
         counts = (now.legs_fixed, now.legs_flown, view.graph.allowance)
         collected, free_in_s = mask_to_bits(view.fleet.collected[view.me]), self._free_in_s()
         return PeerReport(
-            view.me, now.status, plan, *counts, collected, free_in_s, revision, refused
+            view.me, now.status, self._route(), *counts, collected, free_in_s, revision, refused
         )
 
     def begin_step(self, number: int | str, fix: Fix) -> None:
@@ -77,7 +76,7 @@ class Piloting:
             elif isinstance(item, Command):
                 tracker.obey(item)
         if tracker.progress.started and not before.started:
-            tracker.progress = replace(tracker.progress, launched_s=self._launch_s())
+            tracker.progress = tracker.progress.but(launched_s=self._launch_s())
         self._has_orders |= tracker.progress.recalled and not before.recalled
         self._note_time()
         if not _is_as_foreseen(before, tracker.progress, inputs):
@@ -107,6 +106,12 @@ class Piloting:
             self.planner.search(batch)
             done += batch
         return done, self.planner.offer()
+
+    def _route(self) -> tuple[int, ...]:
+        plan = self._view.plan
+        if self._routed[0] != (padded := plan.tobytes()):
+            self._routed = padded, tuple(plan[: path_legs(plan) + 1].tolist())
+        return self._routed[1]
 
     def _known_to_planner(self) -> tuple[object, ...]:
         now, view = self._tracker.progress, self._view
@@ -174,7 +179,7 @@ class Piloting:
         assert self._fix.pose
         plan, (source, target) = view.plan.copy(), view.plan[before.legs_flown :][:2].tolist()
         view.set_lengths(lengths_from(view, source, target, self._fix.pose, before.recalled))
-        tracker.progress = replace(before, legs_fixed=before.legs_flown, to_go=0.0, paused=False)
+        tracker.progress = before.but(legs_fixed=before.legs_flown, to_go=0.0, paused=False)
         self._note_time()
         tracker.account()
         self._reconsider()
@@ -184,7 +189,7 @@ class Piloting:
             view.plan[:] = plan
         is_new = leg not in (None, (source, target))
         diverted = {"to_go": departed.to_go, "diverted": (before.legs_fixed, self._fix.pose)}
-        tracker.progress = replace(before, **diverted) if is_new else replace(before)  # type: ignore[arg-type]
+        tracker.progress = before.but(**diverted) if is_new else before.but()
         tracker.account()
         self.planner.advance()
         return leg if is_new else None

@@ -57,6 +57,12 @@ class Progress:
     launched_s: float | None = None  # mission time
     diverted: tuple[int, Pose] | None = None  # the last leg begun from part-way along, and where
 
+    def but(self, **changes: object) -> "Progress":
+        """A copy with some fields changed, many times quicker than by `dataclasses.replace`."""
+        changed = object.__new__(Progress)
+        vars(changed).update(vars(self), **changes)
+        return changed
+
     @property
     def origin(self) -> Pose | None:
         """Where the present leg began, if that is not at a waypoint."""

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from amcts_ros.comms.knowledge.store import Knowledge
 from amcts_ros.comms.link import Counts, Statement
 from amcts_ros.comms.messages import (
     Bulletin,
+    Envelope,
     Heartbeat,
     Message,
     Order,
@@ -31,7 +33,19 @@ from amcts_ros.planning.planner import Offer
 _INT32, _FLOAT64, _UINT64 = np.dtype(np.int32), np.dtype(np.float64), np.dtype(np.uint64)
 _KINDS = (Heartbeat, PathSet, Proposal, Bulletin)
 _NEVER = (-1, -1)
+_ACCEPTED = Verdict.ACCEPTED  # quicker to look up, and it is needed for every message
 _REPORTS_IN_TURN = 8  # passed on in each bulletin, beside those that a listener lacks
+
+
+@dataclass(slots=True)
+class _Sender:
+    """What a listener remembers of one sender. A place is a boot and a sequence number."""
+
+    newest: tuple[int, int] = _NEVER
+    newest_of: dict[type, tuple[int, int]] = field(default_factory=dict)
+    heard_in: int = -1  # the step of its last sign of life
+    account: object = None  # of its last heartbeat,
+    report: PeerReport | None = None  # and what was made of that
 
 
 class PlainLink:
@@ -44,11 +58,9 @@ class PlainLink:
         self._knowledge, self._boot, self._mission = knowledge, boot, problem.hash
         self._stations = len(problem.mission.stations)
         self._stores_and_forwards = bool(problem.mission.link.range_m or self._stations)
-        self._newest: dict[int, tuple[int, int]] = {}
-        self._newest_of: dict[type, dict[int, tuple[int, int]]] = {kind: {} for kind in _KINDS}
+        self._senders: dict[int, _Sender] = {}
         self._sequence, self._turns = itertools.count(), itertools.count(0, _REPORTS_IN_TURN)
         self._earshot = Earshot()
-        self._last_heard: tuple[int, float] | None = None
 
     def screen(self, message: Message) -> Message:
         """Protecting DDS is left to SROS 2."""
@@ -56,30 +68,31 @@ class PlainLink:
 
     def hear(self, message: Message) -> int | None:
         """See `Link`."""
-        assert isinstance(message, _KINDS)
-        knowledge, sender, verdict = self._knowledge, message.sender, self._judge(message)
+        assert isinstance(message, Envelope)
+        knowledge, number = self._knowledge, message.sender
+        verdict = self._judge(message)
         knowledge.counts[verdict] += 1
-        if verdict is not Verdict.ACCEPTED and verdict is not Verdict.REORDERED:
+        if verdict is not _ACCEPTED and verdict is not Verdict.REORDERED:
             return None
+        sender = self._senders[number]
         # A tick's messages come together, and one sign of life serves for them all.
-        if verdict is Verdict.ACCEPTED and self._last_heard != (sender, knowledge.now_s):
-            self._last_heard = sender, knowledge.now_s
-            knowledge.hear(sender)
-            self._earshot.hear(sender)
-        if isinstance(message, Heartbeat):
-            self._note_heartbeat(message)
-        elif isinstance(message, PathSet):
-            knowledge.note_offers(sender, message.paths, message.weights)
-        elif isinstance(message, Proposal):
-            knowledge.proposals[sender] = message.paths
-        else:
+        if sender.heard_in != knowledge.steps and verdict is _ACCEPTED:
+            sender.heard_in = knowledge.steps
+            knowledge.hear(number)
+            self._earshot.hear(number)
+        if type(message) is Heartbeat:
+            self._note_heartbeat(message, sender)
+        elif type(message) is PathSet:
+            knowledge.note_offers(number, message.paths, message.weights, message.content)
+        elif type(message) is Proposal:
+            knowledge.proposals[number] = message.paths
+        elif type(message) is Bulletin:
             self._note_bulletin(message)
-        return sender if verdict is Verdict.ACCEPTED else None
+        return number if verdict is _ACCEPTED else None
 
     def close_cycle(self) -> None:
         """See `Link`."""
         self._earshot.close_cycle()
-        self._last_heard = None
 
     def speak(self, own: Statement, offer: Offer | None) -> Iterable[Message]:
         """See `Link`."""
@@ -129,13 +142,17 @@ class PlainLink:
         envelope, delivered = self._envelope(), knowledge.delivered
         return Bulletin(*envelope, tuple(reports), delivered, own.orders, own.revision, amendments)
 
-    def _note_heartbeat(self, beat: Heartbeat) -> None:
-        knowledge, sender = self._knowledge, beat.sender
-        last = knowledge.reports.get(sender)
-        free_in_s = self._free_in_s(beat, last) if beat.legs_fixed > beat.legs_flown else 0.0
-        acknowledged = (last.revision, last.refused) if last else (0, ())
-        report = PeerReport(sender, *beat.account, free_in_s, *acknowledged)
-        knowledge.note_report(report, knowledge.heard_s, sender)
+    def _note_heartbeat(self, beat: Heartbeat, sender: _Sender) -> None:
+        knowledge, number = self._knowledge, beat.sender
+        last = knowledge.reports.get(number)
+        if beat.account == sender.account and last is sender.report:
+            knowledge.note_repeat(number)
+        else:
+            free_in_s = self._free_in_s(beat, last) if beat.legs_fixed > beat.legs_flown else 0.0
+            acknowledged = (last.revision, last.refused) if last else (0, ())
+            report = PeerReport(number, *beat.account, free_in_s, *acknowledged)
+            knowledge.note_report(report, knowledge.heard_s, number, (beat.plan, beat.collected))
+        sender.account, sender.report = beat.account, knowledge.reports[number]
         if beat.orders:
             knowledge.orders.merge(beat.orders)
 
@@ -144,8 +161,8 @@ class PlainLink:
         knowledge, problem = self._knowledge, self._knowledge.view.problem
         if last and last.legs_fixed == beat.legs_fixed:
             return max(last.free_in_s - knowledge.heard_s + knowledge.reported_s[beat.sender], 0.0)
-        leg = problem.roadmap.leg(beat.sender, *beat.plan[beat.legs_fixed - 1 :][:2])
-        return problem.leg_seconds(beat.sender, leg) if leg >= 0 else 0.0
+        source, target = beat.account[1][beat.legs_fixed - 1 : beat.legs_fixed + 1]
+        return problem.usual_seconds(beat.sender, source, target)
 
     def _note_bulletin(self, bulletin: Bulletin) -> None:
         knowledge, sender = self._knowledge, bulletin.sender
@@ -162,23 +179,27 @@ class PlainLink:
 
     def _judge(self, message: Signed) -> Verdict:
         """Only a sound message moves its sender's place on."""
-        knowledge, sender, place = self._knowledge, message.sender, (message.boot, message.sequence)
+        knowledge, number, place = self._knowledge, message.sender, (message.boot, message.sequence)
         if message.mission != self._mission:
             return Verdict.FOREIGN
-        if sender == knowledge.me:
+        if number == knowledge.me:
             return Verdict.OWN
-        of_kind, newest = self._newest_of[type(message)], self._newest.get(sender, _NEVER)
-        if place <= (last := of_kind.get(sender, _NEVER)) or message.boot < newest[0]:
-            return Verdict.REPEATED if place == last else Verdict.LATE
-        if message.sound_for is not knowledge.view.problem and not self._is_sound(message):
-            # Paths of another revision may be good. A bulletin tells what can be used of them.
-            is_other = knowledge.revisions.get(sender, 0) or knowledge.orders.revision
-            return Verdict.LATE if is_other else Verdict.MALFORMED
-        of_kind[sender], message.sound_for = place, knowledge.view.problem
-        if place < newest:
+        sender = self._senders.get(number) or _Sender()
+        if place <= sender.newest:
+            last = sender.newest_of.get(type(message), _NEVER)
+            if place <= last or message.boot < sender.newest[0]:
+                return Verdict.REPEATED if place == last else Verdict.LATE
+        if message.sound_for is not knowledge.view.problem:
+            if not self._is_sound(message):
+                # Paths of another revision may be good. A bulletin tells what can be used of them.
+                is_other = knowledge.revisions.get(number, 0) or knowledge.orders.revision
+                return Verdict.LATE if is_other else Verdict.MALFORMED
+            message.sound_for = knowledge.view.problem
+        sender.newest_of[type(message)], self._senders[number] = place, sender
+        if place < sender.newest:
             return Verdict.REORDERED
-        self._newest[sender] = place
-        return Verdict.ACCEPTED
+        sender.newest = place
+        return _ACCEPTED
 
     def _is_sound(self, message: Signed) -> bool:
         view = self._knowledge.view

@@ -4,7 +4,9 @@ import hashlib
 import logging
 import math
 from collections import defaultdict
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, lru_cache
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -31,6 +33,9 @@ from amcts_ros.sea.digest import sea_facts
 
 _LOG = logging.getLogger(__name__)
 _MOST_NAMED = 20
+_REMEMBERED_LEGS = 4096
+# Calling the compiled kernel would take ten times as long as its arithmetic.
+_charge: Callable[..., float] = charge.py_func  # type: ignore[attr-defined]
 
 
 class Problem:
@@ -53,6 +58,8 @@ class Problem:
         # Whether the budget drains with time, and what a metre of still water takes from it.
         self.timed = rates[:, 1] > 0
         self.per_metre = rates[:, 0] + rates[:, 1] / [v.speed_m_s for v in self.fleet]
+        # `leg_seconds` between two vertices at time 0, which all of a vehicle's peers ask for.
+        self.usual_seconds = lru_cache(_REMEMBERED_LEGS)(self._usual_seconds)
         self._graphs: dict[tuple[float, ...], VehicleGraph] = {}
 
     @cached_property
@@ -98,7 +105,13 @@ class Problem:
 
     def cost(self, vehicle: int, metres: float, moving_s: float, holding_s: float) -> float:
         """What so much travel and waiting take from `vehicle`'s budget."""
-        return charge(self.members[vehicle], float(metres), float(moving_s), float(holding_s))
+        return _charge(self._rates[vehicle], metres, moving_s, holding_s)
+
+    @cached_property
+    def _rates(self) -> list[SimpleNamespace]:
+        names = ["per_metre", "per_moving_s", "per_holding_s"]
+        rows = self.members[names].tolist()
+        return [SimpleNamespace(**dict(zip(names, row, strict=True))) for row in rows]
 
     @cached_property
     def forecast(self) -> Forecast:
@@ -133,6 +146,10 @@ class Problem:
         travel = self.travel
         moving_s = moving_seconds(travel, self.members[vehicle], int(leg), float(clock_s))
         return float(moving_s + travel.dwell[travel.target[leg]])
+
+    def _usual_seconds(self, vehicle: int, source: int, target: int) -> float:
+        leg = self.roadmap.leg(vehicle, source, target)
+        return self.leg_seconds(vehicle, leg) if leg >= 0 else 0.0
 
     def endurance_s(self, vehicle: int) -> float:
         """About how long `vehicle`'s budget lasts."""

@@ -48,9 +48,8 @@ class AMcts(Planner):
         if view.trust_announced:
             joint.paths[:] = view.fleet.plans
         joint.outdate()
+        joint.adopt([proposals[sender] for sender in sorted(proposals)], merge=False)
         joint.settle()
-        if proposals:
-            joint.adopt([proposals[sender] for sender in sorted(proposals)], merge=False)
         view.plan[:] = joint.paths[view.me]
 
     def advance(self) -> None:

@@ -14,6 +14,7 @@ from amcts_ros.model.peers.fleet_state import note_offers
 from amcts_ros.model.rewards.coverage import TIE
 from amcts_ros.model.view import FleetView
 from amcts_ros.planning.attention import Attention
+from amcts_ros.planning.coordination.adoption import follow_announcements
 from amcts_ros.planning.coordination.joint import JointPlan
 from amcts_ros.planning.coordination.neighbours import route_centres, touching
 from amcts_ros.planning.coordination.regret import equilibrium
@@ -53,7 +54,7 @@ class HedgedPlanner(Planner):
         grows_tree = self._hedging.tree_search and (self._counts_legs or not self._trader)
         self._tree = TreeSearch(self.joint.evaluator, stream) if grows_tree else None
         self._announced = view.fleet.plans.copy()
-        self._ticks_to_confirm = np.zeros(len(problem.fleet), int)
+        self._ticks_to_confirm = np.zeros(len(problem.fleet), np.int32)
         self._found: list[Ints] | None = None  # None in a tick with no search
         self._proposal: Ints | None = None
         self._ticks_s = deque([0.0], maxlen=_TICKS_IN_EARSHOT)
@@ -68,14 +69,11 @@ class HedgedPlanner(Planner):
     def adopt(self, proposals: Mapping[int, Ints]) -> None:
         """Take every proposal that still gains, best first. Ties go to the lowest sender."""
         view, joint, fleet = self.view, self.joint, self.view.fleet
-        is_new = (fleet.plans != self._announced).any(axis=1)
-        self._ticks_to_confirm[is_new] = self._ticks_to_confirm[view.me] = 0
-        is_settled = (self._ticks_to_confirm == 0) & fleet.alive
-        differs = is_settled & (joint.paths != fleet.plans).any(axis=1)
-        joint.paths[differs], joint.paths[~fleet.alive] = fleet.plans[differs], -1
+        self._ticks_to_confirm[view.me] = 0
+        known = (fleet.plans, self._announced, fleet.alive, self._ticks_to_confirm)
         joint.outdate()
         # A peer has been recalled or run short, say, or has not heard of a trade.
-        if (differs & joint.heeded).any():
+        if follow_announcements(joint.paths, *known, joint.heeded):
             self._attention.glance()
         if self._proposal is not None:
             proposals, self._proposal = {**proposals, view.me: self._proposal}, None
@@ -83,13 +81,12 @@ class HedgedPlanner(Planner):
             changed = joint.adopt([proposals[sender] for sender in sorted(proposals)], merge=True)
             self._ticks_to_confirm[changed] = _TICKS_TO_CONFIRM
             view.plan[:] = joint.paths[view.me]
-        self._announced[:] = fleet.plans
 
     def advance(self) -> None:
         """Think again if the budget has cut the plan, or if one of a few legs has begun."""
         view, joint = self.view, self.joint
-        if not np.array_equal(joint.paths[view.me], view.plan):
-            joint.paths[view.me] = self._announced[view.me] = view.plan
+        if joint.paths[view.me].tobytes() != view.plan.tobytes():
+            joint.paths[view.me] = view.plan
             self._attention.alert()
         if self._counts_legs and self._legs_fixed != view.legs_fixed:
             self._attention.alert()
@@ -136,7 +133,7 @@ class HedgedPlanner(Planner):
     def offer(self) -> Offer:
         """Offer the best paths found, and propose a trade or an equilibrium among neighbours."""
         view, proposal, utility = self.view, None, 0.0
-        self._ticks_to_confirm -= self._ticks_to_confirm.clip(max=1)
+        np.maximum(self._ticks_to_confirm - 1, 0, out=self._ticks_to_confirm)
         paths = view.plan[None].copy()
         if self._found is not None:
             paths, trade = self._take_found()
@@ -163,7 +160,7 @@ class HedgedPlanner(Planner):
 
     def _respond(self, paths: Ints, least_gain: float) -> None:
         if self.joint.respond(paths, least_gain):
-            self.view.plan[:] = self._announced[self.view.me] = self.joint.paths[self.view.me]
+            self.view.plan[:] = self.joint.paths[self.view.me]
 
     def _propose(self, own: Ints, trade: Trade | None) -> tuple[Ints, float]:
         """Play the game of our paths and our neighbours'. Returns the proposal and its utility."""
@@ -183,7 +180,7 @@ class HedgedPlanner(Planner):
         equilibrium(
             game, start, rounds if self._hedging.regret_matching else 0, self.stream, _INERTIA
         )
-        named = np.union1d(np.flatnonzero(game.profile), [view.me]).astype(np.int32)
+        named = np.array(sorted({*game.profile.nonzero()[0].tolist(), view.me}), np.int32)
         proposal = np.full_like(joint.paths, -1)
         proposal[named] = choice.chosen(named)
         if game.utility[0] > held_utility + _NEWS:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
@@ -34,6 +33,7 @@ class ProgressTracker:
         self._evaluator = Evaluator(view)
         self._packed: tuple[frozenset[int] | None, Mask] = None, view.delivered
         self._opened: tuple[Travel, object, float] | None = None  # and the plan's need
+        self._costs: tuple[Travel, object, list[float]] | None = None  # the last forecast
         view.plan[: len(progress.plan)] = progress.plan
         problem = view.problem
         has_forecast = problem.timed[view.me] and problem.conditions.pace.size
@@ -50,7 +50,7 @@ class ProgressTracker:
             Command.RECALL: {"recalled": True, "paused": False},
             Command.SIGN_OFF: {"signed_off": self.progress.finished},
         }
-        self.progress = replace(self.progress, **changes[command])  # type: ignore[arg-type]
+        self.progress = self.progress.but(**changes[command])
 
     def arrive(self, arrival: Arrival) -> None:
         """Charge the leg just flown, and keep what was read on it."""
@@ -65,8 +65,7 @@ class ProgressTracker:
         if arrival.read is None and leg >= 0:
             read = tuple(view.problem.roadmap.reads(view.me, leg).tolist())
         costs = (*before.costs, cost)
-        self.progress = replace(
-            before,
+        self.progress = before.but(
             legs_flown=arrival.leg,
             costs=costs,
             spent=max(before.spent, math.fsum(costs)),
@@ -77,15 +76,12 @@ class ProgressTracker:
 
     def reckon(self, reckoning: Reckoning) -> None:
         """Take the instruments' word for the budget used so far, and for sensors read."""
-        now = before = self.progress
         if reckoning.read:
-            now = replace(before, collected=self._with(reckoning.read))
+            self.progress = self.progress.but(collected=self._with(reckoning.read))
         if 0 <= reckoning.spent < UNLIMITED and reckoning.to_go >= 0:
-            most = UNLIMITED if before.origin else self._present_leg_cost()
+            most = UNLIMITED if self.progress.origin else self._present_leg_cost()
             to_go = min(float(reckoning.to_go), most)
-            now = replace(now, spent=float(reckoning.spent), to_go=to_go)
-        if now != before:
-            self.progress = now
+            self.progress = self.progress.but(spent=float(reckoning.spent), to_go=to_go)
 
     def depart(self) -> tuple[int, int] | None:
         """Fix the plan's next leg and return it, if the vehicle is ready for one."""
@@ -93,10 +89,10 @@ class ProgressTracker:
         if now.finished or now.legs_flown < now.legs_fixed:
             return None
         if now.legs_fixed == path_legs(plan) if now.started else now.recalled:
-            self.progress = replace(now, finished=True)
+            self.progress = now.but(finished=True)
         elif now.started and not now.paused:
             to_go = self._forecast(now.legs_fixed + 1)[-1]
-            self.progress = replace(now, legs_fixed=now.legs_fixed + 1, to_go=to_go)
+            self.progress = now.but(legs_fixed=now.legs_fixed + 1, to_go=to_go)
             return int(plan[now.legs_fixed]), int(plan[now.legs_fixed + 1])
         return None
 
@@ -176,9 +172,12 @@ class ProgressTracker:
 
     def _forecast(self, legs: int) -> list[float]:
         """What each of the plan's first legs should cost, with no surfacing."""
-        view = self._view
-        costs: list[float] = leg_costs(view.travel, view.graph.member, view.plan, legs).tolist()
-        return costs
+        view, member = self._view, self._view.graph.member
+        facts = (view.plan[: legs + 1].tobytes(), member["launch_s"].item())
+        if self._costs is None or self._costs[0] is not view.travel or self._costs[1] != facts:
+            costs = leg_costs(view.travel, member, view.plan, legs).tolist()
+            self._costs = view.travel, facts, costs
+        return self._costs[2]
 
     def _homeward(self) -> Floats | None:
         """From about where the vehicle is to its recovery point, in units of cost."""

@@ -11,7 +11,7 @@ from amcts_ros.comms.knowledge.repair import repaired
 from amcts_ros.comms.knowledge.whereabouts import Whereabouts
 from amcts_ros.comms.messages import PeerReport, Status, Verdict
 from amcts_ros.comms.timing import Timing
-from amcts_ros.core.arrays import Floats, Ints
+from amcts_ros.core.arrays import Floats, Ints, Mask
 from amcts_ros.core.bits import bits_to_mask, from_bits
 from amcts_ros.model.peers.belief import DECLARED, Belief
 from amcts_ros.model.peers.fleet_state import are_flyable, note_offers, note_plan
@@ -38,7 +38,9 @@ class Knowledge:
         self.proposals: dict[int, Ints] = {}  # by sender, since the last step
         self.delivered = 0  # the sensors whose data is safe at a station, as bits
         self.now_s = self.heard_s = -math.inf
+        self.steps = 0
         self._understood: dict[int, PeerReport] = {}
+        self._offered: dict[int, bytes] = {}
         self._whereabouts: dict[int, tuple[float, Whereabouts]] = {}
         self.change_view(view, timing)
 
@@ -48,6 +50,7 @@ class Knowledge:
         self.belief.add_peers(view.problem)
         self.proposals.clear()  # they are for the fleet and the roadmap as they were
         self._understood.clear()
+        self._offered.clear()
         self._whereabouts.clear()
         view.delivered[:] = bits_to_mask(self.delivered, len(view.values))
         for report in self.reports.values():
@@ -63,13 +66,19 @@ class Knowledge:
                 peer.start_from(time_s - peer.alive_s, time_s - peer.alive_s)
         self.heard_s, self.now_s = min(self.now_s, time_s), time_s
         self.belief.now_s, self.proposals = time_s, {}
+        self.steps += 1
 
     def hear(self, sender: int) -> None:
         """Note a sign of life."""
         self.belief.hear(sender, self.heard_s)
 
-    def note_report(self, report: PeerReport, at_s: float, teller: int) -> None:
-        """Keep what a vehicle said of itself at `at_s`, unless something newer is known."""
+    def note_report(
+        self, report: PeerReport, at_s: float, teller: int, checked: tuple[Ints, Mask] | None = None
+    ) -> None:
+        """Keep what a vehicle said of itself at `at_s`, unless something newer is known.
+
+        `checked` are its plan and its collected sensors as arrays, if they are known to be sound.
+        """
         vehicle, last = report.vehicle, self.reports.get(report.vehicle)
         is_same = last is not None and _tells_the_same(last, report)
         if teller != vehicle:
@@ -86,7 +95,20 @@ class Knowledge:
             self.launched_s.setdefault(vehicle, at_s)
         self.reports[vehicle], self.reported_s[vehicle] = report, at_s
         self.revisions[vehicle] = max(report.revision, self.revisions.get(vehicle, 0))
-        self._write(report)
+        self._write(report, checked)
+
+    def note_repeat(self, vehicle: int) -> None:
+        """A peer has said again what it last said of itself. Most heartbeats do."""
+        report = last = self.reports[vehicle]
+        if last.free_in_s:
+            report = self.reports[vehicle] = last.after(self.heard_s - self.reported_s[vehicle])
+        elif not last.status:
+            self.on_deck_s[vehicle] = self.heard_s
+        self.reported_s[vehicle] = self.heard_s
+        if self._understood[vehicle] is last:
+            self._understood[vehicle] = report
+        else:
+            self._write(report)
 
     def restore(self, report: PeerReport, at_s: float | None, launched_s: float | None) -> None:
         """Take back a report that an earlier boot had. With no time, it is dated from this boot."""
@@ -100,9 +122,11 @@ class Knowledge:
         if last is None or not _tells_the_same(last, report):
             self.gossip.renew(self.me, 0)
 
-    def note_offers(self, vehicle: int, paths: Ints, weights: Floats) -> None:
-        """Keep a peer's path set, which must be flyable."""
-        note_offers(self.view.fleet, vehicle, paths, weights)
+    def note_offers(self, vehicle: int, paths: Ints, weights: Floats, content: bytes = b"") -> None:
+        """Keep a peer's path set, which must be flyable, unless its `content` is as it last was."""
+        if not content or content != self._offered.get(vehicle):
+            self._offered[vehicle] = content
+            note_offers(self.view.fleet, vehicle, paths, weights)
 
     def note_delivered(self, sensors: int, teller: int) -> None:
         """Add to the sensors, given as bits, whose data is safe."""
@@ -151,7 +175,7 @@ class Knowledge:
             self._whereabouts[vehicle] = at_s, found
         return self._whereabouts[vehicle][1]
 
-    def _write(self, report: PeerReport) -> None:
+    def _write(self, report: PeerReport, checked: tuple[Ints, Mask] | None = None) -> None:
         view, vehicle = self.view, report.vehicle
         if vehicle == self.me or vehicle >= len(view.free_s):
             return
@@ -159,13 +183,14 @@ class Knowledge:
             self.belief.hear(vehicle, self.heard_s)  # however old the news, silence is explained
             self.belief.recovered.add(vehicle)
         last = self._understood.get(vehicle)
-        if last is None or _for_the_planner(last) != _for_the_planner(report):
-            plan = np.array(report.plan, np.int32)
-            if not self.are_flyable(plan[None], vehicle):
+        if checked or last is None or _for_the_planner(last) != _for_the_planner(report):
+            if not checked and not self.are_flyable(np.array([report.plan], np.int32), vehicle):
                 report = repaired(view.problem, report)
-                plan = np.array(report.plan, np.int32)
+            plan, collected = checked or (
+                np.array(report.plan, np.int32),
+                bits_to_mask(report.collected, len(view.values)),
+            )
             counts = (report.legs_fixed, report.legs_flown, report.allowance)
-            collected = bits_to_mask(report.collected, len(view.values))
             note_plan(view.fleet, vehicle, plan, *counts, collected)
         self._understood[vehicle] = report
 

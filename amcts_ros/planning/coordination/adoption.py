@@ -3,11 +3,59 @@
 Proposal n has the entries `start[n]` to `start[n + 1]` of `players` and `actions`.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from amcts_ros.core.arrays import Ints, inline_kernel, kernel, widen
+from amcts_ros.core.arrays import Bools, Ints, inline_kernel, kernel, widen
+from amcts_ros.core.bits import are_equal, copy_into
+from amcts_ros.model.peers.fleet_state import put_path
 from amcts_ros.model.rewards.coverage import TIE
 from amcts_ros.planning.coordination.game import Game, switch
+
+
+def list_changes(proposals: Sequence[Ints], held: Ints, heeded: Bools) -> tuple[Ints, Ints, Ints]:
+    """`start`, `players` and a path for each entry, of the rows that differ from those `held`."""
+    start, room = [0], 2 * len(held)
+    players, paths = np.empty(room, np.int32), np.empty((room, held.shape[1]), np.int32)
+    for proposal in proposals:
+        if start[-1] + len(held) > len(players):
+            players, paths = np.concatenate([players, players]), np.concatenate([paths, paths])
+        start.append(_append_changes(proposal, held, heeded, players, paths, start[-1]))
+    return np.array(start, np.int32), players[: start[-1]], paths[: start[-1]]
+
+
+@inline_kernel
+def _append_changes(
+    proposal: Ints, held: Ints, heeded: Bools, players: Ints, paths: Ints, count: int
+) -> int:
+    for player in range(len(held)):
+        if heeded[player] and proposal[player, 0] >= 0:
+            put_path(paths[count], proposal[player])
+            if not are_equal(paths[count], held[player]):
+                players[count], count = player, count + 1
+    return count
+
+
+@inline_kernel
+def follow_announcements(
+    held: Ints, plans: Ints, announced: Ints, alive: Bools, waits: Ints, heeded: Bools
+) -> bool:
+    """Hold each vehicle's plan, unless it `waits` to confirm a trade and has announced no other.
+
+    `announced` keeps the `plans` for next time. True if the row of a `heeded` vehicle changes.
+    """
+    is_news = False
+    for vehicle in range(len(held)):
+        if not are_equal(plans[vehicle], announced[vehicle]):
+            copy_into(announced[vehicle], plans[vehicle])
+            waits[vehicle] = 0
+        if not alive[vehicle]:
+            put_path(held[vehicle], plans[vehicle, :0])
+        elif waits[vehicle] == 0 and not are_equal(held[vehicle], plans[vehicle]):
+            copy_into(held[vehicle], plans[vehicle])
+            is_news = is_news or heeded[vehicle]
+    return is_news
 
 
 @inline_kernel

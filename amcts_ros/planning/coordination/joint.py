@@ -8,7 +8,7 @@ import numpy as np
 from amcts_ros.core.arrays import Bools, Ints
 from amcts_ros.model.evaluator import Evaluator
 from amcts_ros.model.rewards.coverage import Outcomes, Worth, count_paths, full_worth
-from amcts_ros.planning.coordination.adoption import adopt
+from amcts_ros.planning.coordination.adoption import adopt, list_changes
 from amcts_ros.planning.coordination.game import Game, list_actions, new_game
 
 
@@ -44,28 +44,35 @@ class JointPlan:
     @property
     def outcomes(self) -> Outcomes:
         """What the path of each of `players` would bring."""
-        self.settle()
-        if self._outcomes is None:
-            self._outcomes = self.evaluator.evaluate(self.players, self.paths[self.players])
+        self._refresh()
+        while self._outcomes is None:
+            outcomes = self.evaluator.evaluate(self.players, self.paths[self.players])
+            self._outcomes = None if self._mend(outcomes.is_open) else outcomes
         return self._outcomes
 
     def settle(self) -> None:
         """Take in the news. A vehicle that can no longer fly its row has its announced plan."""
-        if self._is_current:
-            return
-        fleet, self._is_current = self._view.fleet, True
-        self._plays = fleet.alive & self.heeded
-        self.players = players = np.flatnonzero(self._plays).astype(np.int32)
-        self.paths[~fleet.alive] = -1
-        self.evaluator.refresh(players)
-        self._outcomes = self.evaluator.evaluate(players, self.paths[players])
-        closed = players[~self._outcomes.is_open]
-        if len(closed) and not np.array_equal(self.paths[closed], fleet.plans[closed]):
-            self.paths[closed], self._outcomes = fleet.plans[closed], None
+        self.outcomes  # noqa: B018
+
+    def _refresh(self) -> None:
+        if not self._is_current:
+            alive, self._is_current, self._outcomes = self._view.fleet.alive, True, None
+            self._plays = alive & self.heeded
+            self.players = self._plays.nonzero()[0].astype(np.int32)
+            self.paths[~alive] = -1
+            self.evaluator.refresh(self.players)
+
+    def _mend(self, is_open: Bools) -> bool:
+        """Give the players whose rows are not open their announced plans. True if that is news."""
+        closed, plans = self.players[~is_open], self._view.fleet.plans
+        if not len(closed) or np.array_equal(self.paths[closed], plans[closed]):
+            return False
+        self.paths[closed], self._outcomes = plans[closed], None
+        return True
 
     def row_of(self, vehicle: int) -> int:
         """A player's place in `players` and `outcomes`."""
-        self.settle()
+        self._refresh()
         return int(self.players.searchsorted(vehicle))
 
     def worth_without(self, vehicles: Sequence[int]) -> tuple[Worth, float]:
@@ -77,14 +84,16 @@ class JointPlan:
 
     def choice(self, owners: Ints, paths: Ints) -> Choice:
         """The game in which each player has its path held as action 0, and its open `paths`."""
-        self.settle()
+        self._refresh()
         first, action_of = np.empty(len(self.paths) + 1, np.int32), np.empty_like(owners)
         rows = np.empty((len(self.players) + len(paths), self.paths.shape[1]), np.int32)
         list_actions(self.paths, self._plays, owners, paths, first, rows, action_of)
         players = np.arange(len(self.paths), dtype=np.int32).repeat(first[1:] - first[:-1])
         outcomes = self.evaluator.evaluate(players, rows[: len(players)])
+        closed = (~outcomes.is_open).nonzero()[0]
+        if len(closed) and self._mend(outcomes.is_open[first[self.players]]):
+            return self.choice(owners, paths)
         game = new_game(self.evaluator.value, first, outcomes)
-        closed = np.flatnonzero(~outcomes.is_open)
         if len(closed):  # each becomes a copy of its player's action 0
             held = first[players[closed]]
             for table in (rows, game.spans, game.penalty):
@@ -100,24 +109,19 @@ class JointPlan:
 
     def take(self, choice: Choice) -> Ints:
         """Hold the profile played in `choice`, and return the vehicles whose paths change."""
-        changed = np.flatnonzero(choice.game.profile).astype(np.int32)
+        changed = choice.game.profile.nonzero()[0].astype(np.int32)
         if len(changed):
             self.paths[changed], self._outcomes = choice.chosen(changed), None
         return changed
 
     def adopt(self, proposals: Sequence[Ints], *, merge: bool) -> Ints:
         """Take the best of `proposals`, or `merge` all that gain. Returns who changes path."""
-        self.settle()
-        heeded = self._plays
+        heeded = self._view.fleet.alive & self.heeded
         if self._view.trust_announced:  # a proposal is then only a suggestion for our own path
             heeded = np.arange(len(heeded)) == self._view.me
-        is_named = np.array([each[:, 0] for each in proposals]) >= 0
-        sender, named = np.nonzero(is_named & heeded)
-        start = sender.searchsorted(np.arange(len(proposals) + 1)).astype(np.int32)
-        owners, width = named.astype(np.int32), self.paths.shape[1]
-        paths = np.full((len(owners), width), -1, np.int32)
-        for each, low, high in zip(proposals, start.tolist(), start[1:].tolist(), strict=False):
-            paths[low:high, : each.shape[1]] = each.take(owners[low:high], axis=0)[:, :width]
+        start, owners, paths = list_changes(proposals, self.paths, heeded)
+        if not len(owners):
+            return owners
         choice = self.choice(owners, paths)
         adopt(choice.game, start, owners, choice.action_of, merge)
         return self.take(choice)
