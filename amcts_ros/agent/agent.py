@@ -20,7 +20,7 @@ from amcts_ros.comms.choose import make_links
 from amcts_ros.comms.knowledge.orders import OrderBook, is_sound_order
 from amcts_ros.comms.knowledge.store import Knowledge
 from amcts_ros.comms.link import Statement
-from amcts_ros.comms.messages import Frame, Mail, Message, Order, OrderKind, Status, Verdict
+from amcts_ros.comms.messages import Mail, Message, Order, OrderKind, Status, Verdict
 from amcts_ros.comms.timing import fleet_timing
 from amcts_ros.core.arrays import Ints
 from amcts_ros.core.bits import to_bits
@@ -63,7 +63,6 @@ class Agent:
         self.knowledge = Knowledge(self._blank_view(), member, self.timing, orders)
         restore_peers(self.knowledge, progress)
         self._links = make_links(problem, self.knowledge, boot, key, progress.heard)
-        self._link_of = {kind: link for link in self._links for kind in link.kinds}
         self._lookout = Lookout(self.knowledge)
         self._fix = Fix(None, None)
         self._piloting = self._start_piloting(progress)
@@ -98,8 +97,9 @@ class Agent:
         else one and then more for as long as `keep_searching`, given the iterations done, says so.
         That is how a caller who has a clock gives a budget of seconds.
         """
-        screened = [link.screen(i) if (link := self._link_of.get(type(i))) else i for i in inputs]  # type: ignore[arg-type]
-        return self._step(time_s, screened, tick, keep_searching)
+        for link in self._links:
+            inputs = link.screen(inputs)
+        return self._step(time_s, inputs, tick, keep_searching)
 
     def replay(self, recorded: Step) -> Step:
         """Take the next step with the time, inputs and iterations of a recorded one.
@@ -162,12 +162,14 @@ class Agent:
     def _receive(self, inputs: Sequence[Input]) -> list[Input]:
         """Act on messages and orders, and return the inputs that concern this vehicle's flight."""
         own, self.leading_frame = list[Input](), None
+        for link in self._links:
+            kinds = frozenset(link.kinds)
+            if messages := [item for item in inputs if type(item) in kinds]:
+                inputs = [item for item in inputs if type(item) not in kinds]
+                for sender, heard_s in link.hear(messages):
+                    self._note_slot(sender, heard_s)
         for item in inputs:
-            if link := self._link_of.get(type(item)):
-                sender = link.hear(item)  # type: ignore[arg-type]
-                if isinstance(item, Frame) and sender is not None:
-                    self._note_slot(sender, item)
-            elif isinstance(item, Message):
+            if isinstance(item, Message):
                 self.knowledge.counts[Verdict.MALFORMED] += 1
             elif isinstance(item, Instruction):
                 self._instruct(item)
@@ -180,12 +182,12 @@ class Agent:
                 own.append(item)
         return own
 
-    def _note_slot(self, sender: int, frame: Frame) -> None:
+    def _note_slot(self, sender: int, heard_s: float) -> None:
         """Only a member with the same amendments is sure to count the same slots."""
         knowledge, slot = self.knowledge, slot_of(len(self.problem.fleet), sender)
         is_alike = knowledge.revisions.get(sender) == len(self.own_progress.amendments)
-        if frame.heard_s is not None and is_alike and slot <= (self.leading_frame or (0, slot))[1]:
-            self.leading_frame = frame.heard_s, slot
+        if is_alike and slot <= (self.leading_frame or (0, slot))[1]:
+            self.leading_frame = heard_s, slot
 
     def _instruct(self, instruction: Instruction) -> None:
         order = Order(instruction.kind, instruction.subject, 0, instruction.value)

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from amcts_ros.agent.steps import Fix
 from amcts_ros.comms.knowledge.store import Knowledge
 from amcts_ros.comms.messages import Status
@@ -39,7 +41,7 @@ class Lookout:
         detects = knowledge.view.problem.mission.planner.detect_losses
         detects = planner is None or planner.detects_losses if detects is None else detects
         silent = belief.lost if detects else set()
-        declared = knowledge.orders.declared_lost & belief.peers.keys()
+        declared = {peer for peer in knowledge.orders.declared_lost if peer in belief.peers}
         # The plans of these still count, since it may be we who are cut off.
         doubted = belief.cut_off_from - declared if silent and weighs else set()
         self._drop((silent | declared | self._staying_on_deck(held)) - doubted)
@@ -49,11 +51,11 @@ class Lookout:
     def launch_s(self, vehicle: int) -> float:
         """When, by the agent's clock, a peer left or is due to."""
         knowledge = self._knowledge
-        if vehicle in knowledge.launched_s:
-            return knowledge.launched_s[vehicle]
+        if (launched_s := knowledge.launched_s(vehicle)) is not None:
+            return launched_s
         zero_s = knowledge.now_s if self.zero_s is None else self.zero_s
         due_s = zero_s + knowledge.view.problem.fleet[vehicle].launch_s
-        return max(due_s, knowledge.on_deck_s.get(vehicle, due_s))
+        return max(due_s, knowledge.on_deck_s(vehicle))
 
     def _note_clock(self, fix: Fix) -> None:
         knowledge = self._knowledge
@@ -64,7 +66,7 @@ class Lookout:
             fleet = knowledge.view.problem.fleet
             left = (v for v, r in knowledge.reports.items() if r.status and v < len(fleet))
             self.zero_s = min(
-                (knowledge.reported_s[v] - fleet[v].launch_s for v in left), default=None
+                (knowledge.reported_s(v) - fleet[v].launch_s for v in left), default=None
             )
         knowledge.view.now_s = (
             0.0 if self.zero_s is None else max(knowledge.now_s - self.zero_s, 0.0)
@@ -104,13 +106,13 @@ class Lookout:
         """The spares: those held back, and those that have let their time of launch go by."""
         knowledge, problem = self._knowledge, self._knowledge.view.problem
         spares = set()
-        for peer in knowledge.belief.peers:
-            report = knowledge.reports.get(peer)
-            if report and report.status is not Status.ON_DECK:
+        statuses = knowledge.reports.latest["status"][: len(problem.fleet)]
+        for peer in (statuses <= Status.ON_DECK.value).nonzero()[0].tolist():
+            if peer == knowledge.me:
                 continue
             wait_s = min(_LONGEST_WAIT_S, _LONGEST_WAIT_SHARE * problem.endurances_s[peer])
             due_s = math.inf if self.zero_s is None else self.zero_s + problem.fleet[peer].launch_s
-            if peer in held or knowledge.on_deck_s.get(peer, -math.inf) > due_s + wait_s:
+            if peer in held or knowledge.on_deck_s(peer) > due_s + wait_s:
                 spares.add(peer)
         return spares
 
@@ -124,21 +126,16 @@ class Lookout:
     def _fill_view(self, doubted: set[int] | None) -> None:
         """With `doubted` None, the planner has no use for doubts."""
         knowledge, view, belief = self._knowledge, self._knowledge.view, self._knowledge.belief
-        zero_s, now_s = knowledge.now_s - view.now_s, view.now_s
-        count = len(view.free_s)
-        alive_s, free_s, doubts = [now_s] * count, view.free_s.tolist(), [0.0] * count
-        launches_s = view.fleet.members["launch_s"]
-        for vehicle, peer in belief.peers.items():
-            alive_s[vehicle] = max(peer.alive_s - zero_s, 0.0)
-            if doubted is not None and peer.lost:
-                doubts[vehicle] = belief.doubt(vehicle)
-            report = knowledge.reports.get(vehicle)
-            if report and report.status is not Status.ON_DECK:
-                free_s[vehicle] = (
-                    max(knowledge.reported_s[vehicle] - zero_s, 0.0) + report.free_in_s
-                )
-            if vehicle in knowledge.launched_s:
-                launches_s[vehicle] = max(knowledge.launched_s[vehicle] - zero_s, 0.0)
-        for vehicle in doubted or ():
-            doubts[vehicle] = 0.5 ** max(len(doubted or ()) - 1, 1)
-        view.alive_s[:], view.free_s[:], view.doubt[:] = alive_s, free_s, doubts
+        zero_s, latest = knowledge.now_s - view.now_s, knowledge.reports.latest[: len(view.free_s)]
+        np.maximum(belief.alive_s - zero_s, 0.0, out=view.alive_s)
+        if view.me >= 0:
+            view.alive_s[view.me] = view.now_s
+        free_s = np.maximum(latest["reported_s"] - zero_s, 0.0) + latest["free_in_s"]
+        np.copyto(view.free_s, free_s, where=latest["status"] > Status.ON_DECK.value)
+        launched_s = np.maximum(latest["launched_s"] - zero_s, 0.0)
+        np.copyto(view.fleet.members["launch_s"], launched_s, where=launched_s >= 0)
+        view.doubt.fill(0.0)
+        if doubted is not None:
+            cut_off = dict.fromkeys(doubted, 0.5 ** max(len(doubted) - 1, 1))
+            for vehicle, doubt in (belief.doubts | cut_off).items():
+                view.doubt[vehicle] = doubt

@@ -1,6 +1,6 @@
 """What an agent must remember over a restart. It is stored: a new field needs a default."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from amcts_ros.comms.knowledge.store import Knowledge
 from amcts_ros.comms.link import Counts
@@ -96,8 +96,8 @@ def remember_peers(knowledge: Knowledge, own: Progress, heard: tuple[Counts, ...
             collected=tuple(from_bits(report.collected)),
             recovered=report.status is Status.RECOVERED,
             status=report.status,
-            reported_s=knowledge.reported_s[vehicle],
-            launched_s=knowledge.launched_s.get(vehicle),
+            reported_s=knowledge.reported_s(vehicle),
+            launched_s=knowledge.launched_s(vehicle),
             free_in_s=report.free_in_s,
             revision=report.revision,
             refused=report.refused,
@@ -105,7 +105,7 @@ def remember_peers(knowledge: Knowledge, own: Progress, heard: tuple[Counts, ...
         for vehicle, report in sorted(knowledge.reports.items())
         if vehicle != knowledge.me
     )
-    return replace(own, peers=peers, heard=heard, delivered=tuple(from_bits(knowledge.delivered)))
+    return own.but(peers=peers, heard=heard, delivered=tuple(from_bits(knowledge.delivered)))
 
 
 def restore_peers(knowledge: Knowledge, progress: Progress) -> None:

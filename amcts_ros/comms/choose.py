@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from amcts_ros.comms.acoustic.link import FrameLink
 from amcts_ros.comms.knowledge.store import Knowledge
 from amcts_ros.comms.link import Counts, Link
-from amcts_ros.comms.plain import PlainLink
+from amcts_ros.comms.plain.link import PlainLink
 from amcts_ros.comms.satellite import SatelliteLink, has_satellite
 from amcts_ros.core.errors import InputError
 from amcts_ros.model.problem import Problem

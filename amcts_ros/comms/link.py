@@ -1,11 +1,12 @@
 """What an agent needs of a link. It never asks which kind it has."""
 
-from collections.abc import Iterable
-from typing import NamedTuple, Protocol
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from amcts_ros.comms.messages import Message, Order, PeerReport
 from amcts_ros.planning.planner import Offer
 
+Item = TypeVar("Item")
 Counts = tuple[int, int, int, int]  # a peer, and the boot, sequence and beat of its newest frame
 
 
@@ -24,11 +25,11 @@ class Link(Protocol):
     is_thin: bool  # too thin for proposals, so that peers are taken at the plans they announce
     kinds: tuple[type, ...]  # of the messages that it reads
 
-    def screen(self, message: Message) -> Message:
-        """`message`, or a blank if it is forged. Steps record what this gives, so need no key."""
+    def screen(self, inputs: Sequence[Item]) -> Sequence[Item]:
+        """`inputs`, with a blank for each forgery. Steps record what this gives, so need no key."""
 
-    def hear(self, message: Message) -> int | None:
-        """Count a screened message and act on it. Returns its sender, if it is a sign of life."""
+    def hear(self, messages: Sequence[Any]) -> list[tuple[int, float]]:
+        """Count and act on screened messages of its kinds. Returns who used a slot, and when."""
 
     def close_cycle(self) -> None:
         """Begin a tick."""

@@ -92,23 +92,6 @@ class PeerReport:
     refused: tuple[tuple[int, Refusal], ...] = ()  # by the amendment's number
     is_partial: bool = False  # the plan goes on beyond what was heard of it
 
-    def after(self, seconds: float) -> "PeerReport":
-        """The report that the vehicle would give so much later on the same leg."""
-        free_in_s = self.free_in_s - seconds if self.free_in_s > seconds else 0.0
-        return PeerReport(
-            self.vehicle,
-            self.status,
-            self.plan,
-            self.legs_fixed,
-            self.legs_flown,
-            self.allowance,
-            self.collected,
-            free_in_s,
-            self.revision,
-            self.refused,
-            self.is_partial,
-        )
-
 
 @dataclass(frozen=True, slots=True)
 class Relayed:
@@ -127,8 +110,9 @@ class Envelope:
     boot: int
     sequence: int
     mission: int
-    # The problem for which it was found sound, so that receivers in one process check it once.
+    # The problem for which it was found sound and summed up, which one process then does once.
     sound_for: object = field(default_factory=object, init=False, repr=False)
+    summary: tuple[bytes, ...] = field(default_factory=tuple, init=False, repr=False)
 
 
 @dataclass(eq=False)
@@ -156,17 +140,12 @@ class Heartbeat(Envelope):
         return _HEADER_BYTES + 13 + arrays + 17 * len(self.orders)
 
 
-@dataclass(eq=False)
+@dataclass(slots=True, eq=False)
 class PathSet(Envelope):
     """The sender's most promising paths, and how likely it is to fly each."""
 
     paths: Ints
     weights: Floats
-
-    @cached_property
-    def content(self) -> bytes:
-        """Equal for two path sets that say the same."""
-        return self.paths.tobytes() + self.weights.tobytes()
 
     @property
     def size_bytes(self) -> int:

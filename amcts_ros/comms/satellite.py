@@ -56,17 +56,19 @@ class SatelliteLink(FrameLink):
         return super().speak(own, None)
 
     def _has_news(self, own: Statement) -> bool:
-        knowledge, audience = self._knowledge, self.audience
+        knowledge, belief, audience = self._knowledge, self._knowledge.belief, self.audience
         is_lacked = (
             knowledge.wanted(audience)
             or knowledge.gossip.lacking(DELIVERIES, audience)
             or knowledge.first_amendment_lacked(audience)
         )
-        state = (own.orders, own.revision, knowledge.belief.lost)
+        state = (own.orders, own.revision, belief.lost)
         is_changed, self._told = state != self._told, state
         is_asked = bool(self._earshot.last_cycle & ~self._stations)
         is_due = self._quiet_ticks >= _TICKS_BETWEEN_ROUNDUPS
-        hears_or_misses = any(p.was_heard or p.missed for p in knowledge.belief.peers.values())
+        hears_or_misses = belief.was_heard.any() or any(
+            peer.missed for peer in belief.peers.values()
+        )
         return bool(
             audience and (is_lacked or is_changed or is_asked or (is_due and hears_or_misses))
         )

@@ -75,7 +75,7 @@ class StationView:
         if (report := knowledge.reports.get(vehicle)) is None:
             return known | {"status": "unheard"}
         heard_s, launched_s = (
-            min(knowledge.reported_s[vehicle], self._now_s),
+            min(knowledge.reported_s(vehicle), self._now_s),
             self._launch_s(vehicle),
         )
         is_flyable = knowledge.are_flyable(np.array([report.plan], np.int32), vehicle)
@@ -104,10 +104,12 @@ class StationView:
         """When it was seen to leave; failing that, when it was due to or was last on deck."""
         knowledge, zero_s = self._knowledge, self._now_s if self._zero_s is None else self._zero_s
         due_s = zero_s + self._problem.fleet[vehicle].launch_s
-        on_deck_s = knowledge.on_deck_s.get(vehicle, due_s)
-        if knowledge.reports[vehicle].status is not Status.ON_DECK and due_s > self._now_s:
-            due_s = on_deck_s  # it was launched early, by an order
-        return knowledge.launched_s.get(vehicle, max(due_s, on_deck_s))
+        if (launched_s := knowledge.launched_s(vehicle)) is not None:
+            return launched_s
+        on_deck_s, has_left = knowledge.on_deck_s(vehicle), knowledge.reports[vehicle].status
+        if has_left and due_s > self._now_s and on_deck_s > -math.inf:
+            return on_deck_s  # it was launched early, by an order
+        return max(due_s, on_deck_s)
 
     def _budget(self, vehicle: int, report: PeerReport, launched_s: float) -> Data:
         """No report carries the budget used, so it is reckoned from the time under way."""

@@ -34,6 +34,11 @@ def mask_to_bits(mask: Mask) -> int:
     return int.from_bytes(mask.astype("<u8", copy=False).tobytes(), "little")
 
 
+def flags_to_bits(flags: Bools) -> int:
+    """The integer in which bit n is flag n."""
+    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
+
+
 def bits_to_mask(bits: int, sensors: int) -> Mask:
     """The mask of those of `bits` that are below `sensors`."""
     data = (bits & (1 << sensors) - 1).to_bytes((sensors + 63) // 64 * 8, "little")

@@ -24,6 +24,7 @@ _WITH_KERNELS = tuple(
         "roadmap",
         "model",
         "planning",
+        "comms",
         "onboard",
     )
 )

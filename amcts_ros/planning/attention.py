@@ -4,7 +4,7 @@ import numpy as np
 
 from amcts_ros.model.view import FleetView
 
-_ALERT_SEARCHES = 3
+_ALERT_SEARCHES = 2
 _LEAST_URGENCY = 0.02
 _DOUBT_STEP = 0.25
 

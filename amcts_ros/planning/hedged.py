@@ -57,6 +57,7 @@ class HedgedPlanner(Planner):
         self._ticks_to_confirm = np.zeros(len(problem.fleet), np.int32)
         self._found: list[Ints] | None = None  # None in a tick with no search
         self._proposal: Ints | None = None
+        self._unweighed: list[Ints] = []
         self._ticks_s = deque([0.0], maxlen=_TICKS_IN_EARSHOT)
         self._legs_fixed = view.legs_fixed
         self._allowance = view.graph.allowance  # as the present leg began
@@ -77,10 +78,16 @@ class HedgedPlanner(Planner):
             self._attention.glance()
         if self._proposal is not None:
             proposals, self._proposal = {**proposals, view.me: self._proposal}, None
-        if proposals:
-            changed = joint.adopt([proposals[sender] for sender in sorted(proposals)], merge=True)
+        # Of trades among others, their next announcements will tell. Only a search cannot wait.
+        self._unweighed = [proposals[sender] for sender in sorted(proposals)]
+        if any(proposal[view.me, 0] >= 0 for proposal in self._unweighed):
+            self._weigh_proposals()
+
+    def _weigh_proposals(self) -> None:
+        if self._unweighed:
+            changed, self._unweighed = self.joint.adopt(self._unweighed, merge=True), []
             self._ticks_to_confirm[changed] = _TICKS_TO_CONFIRM
-            view.plan[:] = joint.paths[view.me]
+            self.view.plan[:] = self.joint.paths[self.view.me]
 
     def advance(self) -> None:
         """Think again if the budget has cut the plan, or if one of a few legs has begun."""
@@ -113,6 +120,7 @@ class HedgedPlanner(Planner):
         self._respond(self._take_found()[0], TIE)
 
     def _search(self, iterations: int, *, may_trade: bool) -> None:
+        self._weigh_proposals()
         self._found, work = self._found or [], self._hedging.effort * iterations
         if self._tree:
             self._tree.grow_against(self.joint, iterations)

@@ -2,8 +2,8 @@
 
 import itertools
 import logging
-from collections.abc import Iterable, Iterator
-from typing import ClassVar
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, ClassVar
 
 from amcts_ros.comms.acoustic.assembly import Assembler
 from amcts_ros.comms.acoustic.bits import FrameError
@@ -30,7 +30,7 @@ from amcts_ros.comms.acoustic.packer import FramePacker
 from amcts_ros.comms.acoustic.seal import Seal, body_of
 from amcts_ros.comms.knowledge.gossip import Earshot
 from amcts_ros.comms.knowledge.store import Knowledge
-from amcts_ros.comms.link import Counts, Statement
+from amcts_ros.comms.link import Counts, Item, Statement
 from amcts_ros.comms.messages import Frame, Mail, Message, Order, Verdict
 from amcts_ros.core.bits import to_bits
 from amcts_ros.core.errors import InputError
@@ -79,20 +79,30 @@ class FrameLink:
         """The members likely to hear the next frame, as bits."""
         return self._earshot.audience
 
-    def screen(self, message: Message) -> Message:
+    def screen(self, inputs: Sequence[Item]) -> Sequence[Item]:
         """See `Link`."""
-        assert isinstance(message, Frame | Mail)
+        return [self._screened(each) if type(each) is self.kind else each for each in inputs]
+
+    def hear(self, messages: Sequence[Frame | Mail]) -> list[tuple[int, float]]:
+        """See `Link`."""
+        slots = []
+        for message in messages:
+            sender = self._hear(message)
+            if sender is not None and isinstance(message, Frame) and message.heard_s is not None:
+                slots.append((sender, message.heard_s))
+        return slots
+
+    def _screened(self, message: Any) -> Any:
         return message if self._seal.is_intact(message.data) else self.kind(b"")
 
-    def hear(self, message: Message) -> int | None:
-        """See `Link`."""
-        assert isinstance(message, Frame | Mail)
+    def _hear(self, message: Frame | Mail) -> int | None:
+        """Returns the sender, if the message is a sign of life."""
         if not (content := self._accept(message.data)):
             return None
         knowledge, sender = self._knowledge, content.header.sender
         knowledge.hear(sender)
         knowledge.revisions[sender] = content.revision
-        self._earshot.hear(sender)
+        self._earshot.hear(1 << sender)
         if content.account:
             self._note_sender(sender, content.account, content.sections)
         for section in content.sections:
@@ -204,15 +214,21 @@ class FrameLink:
             1 if witness - report.first < len(report.heard) else 0
         )
         for vehicle, is_heard in enumerate(report.heard, report.first):
-            if (peer := belief.peers.get(vehicle)) is None or vehicle == witness:
+            if vehicle not in belief.peers or vehicle == witness:
                 continue
             is_this_cycle = (vehicle - mine) % slots < witness_turn
             if is_heard and is_this_cycle:
                 knowledge.gossip.note_held(vehicle, 1 << witness)
                 belief.hear_witness(vehicle, knowledge.heard_s)
             elif is_heard:
-                if not peer.is_heard:  # or else our news of it is fresher than the witness's
+                if not belief.is_heard[
+                    vehicle
+                ]:  # or else our news of it is fresher than the witness's
                     knowledge.gossip.note_held(vehicle, 1 << witness)
                 belief.hear_of(vehicle, knowledge.heard_s - belief.period_s)
-            elif self._misses_count and not is_deaf and (is_this_cycle or not peer.was_heard):
+            elif (
+                self._misses_count
+                and not is_deaf
+                and (is_this_cycle or not belief.was_heard[vehicle])
+            ):
                 belief.note_missed(vehicle)

@@ -177,7 +177,7 @@ class FramePacker:
         """The legs flown go too, as far as there is room."""
         peer, age = (
             self.excerpts(self._knowledge.reports[vehicle]),
-            self._cycles_since(self._knowledge.reported_s[vehicle]),
+            self._cycles_since(self._knowledge.reported_s(vehicle)),
         )
 
         def relay(ahead: int, past: int = 0) -> Relay:
@@ -200,7 +200,7 @@ class FramePacker:
             self._next[Seen] += frame.add_while_room(map(self._seen, peers[first:] + peers[:first]))
 
     def _seen(self, vehicle: int) -> Seen:
-        age = self._cycles_since(self._knowledge.belief.peers[vehicle].alive_s)
+        age = self._cycles_since(self._knowledge.belief.alive_s.item(vehicle))
         return Seen(
             vehicle, age, bisect.bisect(DOUBTS, self._knowledge.doubt_to_share(vehicle)) - 1
         )

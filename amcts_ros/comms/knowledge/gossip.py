@@ -48,9 +48,9 @@ class Earshot:
         """Those likely to hear what is sent now."""
         return self._this_cycle | self.last_cycle | self._cycle_before
 
-    def hear(self, member: int) -> None:
-        """Note a message of a member's own."""
-        self._this_cycle |= 1 << member
+    def hear(self, members: int) -> None:
+        """Note messages of these members' own."""
+        self._this_cycle |= members
 
     def close_cycle(self) -> None:
         """Begin a tick."""

@@ -8,6 +8,7 @@ import numpy as np
 from amcts_ros.comms.knowledge.gossip import DELIVERIES, Gossip
 from amcts_ros.comms.knowledge.orders import OrderBook
 from amcts_ros.comms.knowledge.repair import repaired
+from amcts_ros.comms.knowledge.reports import NO_DIGEST, Reports, plan_digest
 from amcts_ros.comms.knowledge.whereabouts import Whereabouts
 from amcts_ros.comms.messages import PeerReport, Status, Verdict
 from amcts_ros.comms.timing import Timing
@@ -30,17 +31,12 @@ class Knowledge:
         self.belief = Belief(me, timing.period_s, timing.missed_heartbeats)
         self.gossip = Gossip()
         self.counts: Counter[Verdict] = Counter()
-        self.reports: dict[int, PeerReport] = {}
-        self.reported_s: dict[int, float] = {}
-        self.on_deck_s: dict[int, float] = {}  # when each was last heard to be on deck
-        self.launched_s: dict[int, float] = {}  # for those that were seen to leave
+        self.reports = Reports(view.fleet)
         self.revisions: dict[int, int] = {}  # how many amendments each member is known to have
         self.proposals: dict[int, Ints] = {}  # by sender, since the last step
         self.delivered = 0  # the sensors whose data is safe at a station, as bits
         self.now_s = self.heard_s = -math.inf
-        self.steps = 0
-        self._understood: dict[int, PeerReport] = {}
-        self._offered: dict[int, bytes] = {}
+        self._repaired: dict[int, PeerReport] = {}  # reports whose plans this roadmap lacks
         self._whereabouts: dict[int, tuple[float, Whereabouts]] = {}
         self.change_view(view, timing)
 
@@ -49,24 +45,41 @@ class Knowledge:
         self.view, self.belief.period_s = view, timing.period_s
         self.belief.add_peers(view.problem)
         self.proposals.clear()  # they are for the fleet and the roadmap as they were
-        self._understood.clear()
-        self._offered.clear()
+        self.reports.change_fleet(view.fleet)
         self._whereabouts.clear()
         view.delivered[:] = bits_to_mask(self.delivered, len(view.values))
         for report in self.reports.values():
-            self._write(report)
+            self._write(report, None)
 
     def begin_step(self, time_s: float) -> None:
         """Move the clock on."""
         if self.now_s == -math.inf:
             self.now_s = time_s
-            self.reported_s = {v: min(at_s, time_s) for v, at_s in self.reported_s.items()}
-            for vehicle, peer in self.belief.peers.items():
-                peer.alive_s = self.reported_s.get(vehicle, time_s)
-                peer.start_from(time_s - peer.alive_s, time_s - peer.alive_s)
+            reported_s = self.reports.latest["reported_s"]
+            np.minimum(reported_s, time_s, out=reported_s)
+            for vehicle in self.belief.peers:
+                alive_s = self.reported_s(vehicle) if vehicle in self.reports else time_s
+                self.belief.begin_with(vehicle, alive_s, time_s)
         self.heard_s, self.now_s = min(self.now_s, time_s), time_s
         self.belief.now_s, self.proposals = time_s, {}
-        self.steps += 1
+
+    @property
+    def peers_reported(self) -> list[int]:
+        """The other vehicles of which there is a report."""
+        return [vehicle for vehicle in self.reports if vehicle != self.me]
+
+    def reported_s(self, vehicle: int) -> float:
+        """When a peer made its newest report."""
+        return float(self.reports.latest["reported_s"][vehicle])
+
+    def launched_s(self, vehicle: int) -> float | None:
+        """When a peer left, if it was seen to."""
+        launched_s = float(self.reports.latest["launched_s"][vehicle])
+        return None if math.isnan(launched_s) else launched_s
+
+    def on_deck_s(self, vehicle: int) -> float:
+        """When a peer was last heard to be on deck; minus infinity if it never was."""
+        return float(self.reports.latest["on_deck_s"][vehicle])
 
     def hear(self, sender: int) -> None:
         """Note a sign of life."""
@@ -84,37 +97,26 @@ class Knowledge:
         if teller != vehicle:
             if is_same:
                 self.gossip.note_held(vehicle, 1 << teller)
-            if vehicle == self.me or at_s <= self.reported_s.get(vehicle, -math.inf):
+            if vehicle == self.me or at_s <= self.reported_s(vehicle):
                 return
             self.belief.hear_of(vehicle, at_s, at_s)
         if not is_same:
             self.gossip.renew(vehicle, 1 << vehicle | 1 << teller)
+        latest = self.reports.latest[vehicle]
         if report.status is Status.ON_DECK:
-            self.on_deck_s[vehicle] = at_s
-        elif at_s - self.on_deck_s.get(vehicle, -math.inf) < 3 * self.belief.period_s:
-            self.launched_s.setdefault(vehicle, at_s)
-        self.reports[vehicle], self.reported_s[vehicle] = report, at_s
+            latest["on_deck_s"] = at_s
+        elif at_s - latest["on_deck_s"] < 3 * self.belief.period_s:
+            latest["launched_s"] = np.fmin(latest["launched_s"], at_s)
+        latest["status"], latest["free_in_s"] = report.status, report.free_in_s
+        self.reports[vehicle], latest["reported_s"] = report, at_s
         self.revisions[vehicle] = max(report.revision, self.revisions.get(vehicle, 0))
-        self._write(report, checked)
-
-    def note_repeat(self, vehicle: int) -> None:
-        """A peer has said again what it last said of itself. Most heartbeats do."""
-        report = last = self.reports[vehicle]
-        if last.free_in_s:
-            report = self.reports[vehicle] = last.after(self.heard_s - self.reported_s[vehicle])
-        elif not last.status:
-            self.on_deck_s[vehicle] = self.heard_s
-        self.reported_s[vehicle] = self.heard_s
-        if self._understood[vehicle] is last:
-            self._understood[vehicle] = report
-        else:
-            self._write(report)
+        self._write(report, last, checked)
 
     def restore(self, report: PeerReport, at_s: float | None, launched_s: float | None) -> None:
         """Take back a report that an earlier boot had. With no time, it is dated from this boot."""
         self.note_report(report, math.inf if at_s is None else at_s, report.vehicle)
         if launched_s is not None:
-            self.launched_s[report.vehicle] = launched_s
+            self.reports.latest["launched_s"][report.vehicle] = launched_s
 
     def note_own(self, report: PeerReport) -> None:
         """Keep track of when this vehicle has news of itself."""
@@ -122,11 +124,9 @@ class Knowledge:
         if last is None or not _tells_the_same(last, report):
             self.gossip.renew(self.me, 0)
 
-    def note_offers(self, vehicle: int, paths: Ints, weights: Floats, content: bytes = b"") -> None:
-        """Keep a peer's path set, which must be flyable, unless its `content` is as it last was."""
-        if not content or content != self._offered.get(vehicle):
-            self._offered[vehicle] = content
-            note_offers(self.view.fleet, vehicle, paths, weights)
+    def note_offers(self, vehicle: int, paths: Ints, weights: Floats) -> None:
+        """Keep a peer's path set, which must be flyable."""
+        note_offers(self.view.fleet, vehicle, paths, weights)
 
     def note_delivered(self, sensors: int, teller: int) -> None:
         """Add to the sensors, given as bits, whose data is safe."""
@@ -153,8 +153,8 @@ class Knowledge:
     def wanted(self, audience: int) -> list[int]:
         """The peers whose reports someone in `audience` lacks: most wanted first, then freshest."""
         ranked = [
-            (-count, -at_s, vehicle)
-            for vehicle, at_s in self.reported_s.items()
+            (-count, -self.reported_s(vehicle), vehicle)
+            for vehicle in self.peers_reported
             if (count := self.gossip.lacking(vehicle, audience))
         ]
         return [vehicle for *_, vehicle in sorted(ranked)]
@@ -167,32 +167,38 @@ class Knowledge:
 
     def whereabouts(self, vehicle: int, launched_s: float) -> Whereabouts | None:
         """Where a peer should be, if it has ever been heard of."""
-        if vehicle not in self._understood:
+        if vehicle == self.me or vehicle >= len(self.view.free_s):
             return None
-        at_s = self.reported_s[vehicle]
+        if (at_s := self.reported_s(vehicle)) == -math.inf:
+            return None
         if self._whereabouts.get(vehicle, (None,))[0] != at_s:
-            found = Whereabouts(self.view.problem, self._understood[vehicle], at_s, launched_s)
+            report = self._repaired.get(vehicle) or self.reports[vehicle]
+            found = Whereabouts(self.view.problem, report, at_s, launched_s)
             self._whereabouts[vehicle] = at_s, found
         return self._whereabouts[vehicle][1]
 
-    def _write(self, report: PeerReport, checked: tuple[Ints, Mask] | None = None) -> None:
+    def _write(
+        self, report: PeerReport, last: PeerReport | None, checked: tuple[Ints, Mask] | None = None
+    ) -> None:
         view, vehicle = self.view, report.vehicle
         if vehicle == self.me or vehicle >= len(view.free_s):
             return
         if report.status is Status.RECOVERED:
             self.belief.hear(vehicle, self.heard_s)  # however old the news, silence is explained
             self.belief.recovered.add(vehicle)
-        last = self._understood.get(vehicle)
-        if checked or last is None or _for_the_planner(last) != _for_the_planner(report):
+        was_repaired = self._repaired.pop(vehicle, None)
+        digest = NO_DIGEST if report.is_partial else plan_digest(report.status, report.plan)
+        if not last or was_repaired or _for_the_planner(last) != _for_the_planner(report):
             if not checked and not self.are_flyable(np.array([report.plan], np.int32), vehicle):
-                report = repaired(view.problem, report)
+                report = self._repaired[vehicle] = repaired(view.problem, report)
+                digest = NO_DIGEST
             plan, collected = checked or (
                 np.array(report.plan, np.int32),
                 bits_to_mask(report.collected, len(view.values)),
             )
             counts = (report.legs_fixed, report.legs_flown, report.allowance)
             note_plan(view.fleet, vehicle, plan, *counts, collected)
-        self._understood[vehicle] = report
+        self.reports.latest["plan_digest"][vehicle] = digest
 
 
 def _tells_the_same(old: PeerReport, new: PeerReport) -> bool:

@@ -6,11 +6,15 @@ Heartbeats are counted in the listener's own ticks, so a clock that jumps costs 
 """
 
 import math
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
+import numpy as np
+
+from amcts_ros.core.arrays import Bools
 from amcts_ros.model.peers.reception import repeated_loss
 from amcts_ros.model.problem import Problem
 
@@ -47,16 +51,12 @@ class PeerBelief:
 
     hazard: float  # of being lost, per second
     change_rate: float  # of leaving its plan, per second
-    alive_s: float  # when it was last known to be alive
     on_plan: float = 1.0
     off_plan: float = 0.0
     lost: float = 0.0
     missed: int = 0  # heartbeats that should have come, had it kept to its plan
     surely_missed: int = 0  # those that should have come whatever it did
     is_declared: bool = False
-    is_heard: bool = True  # in this tick; nobody can have spoken before the first
-    was_heard: bool = True
-    witnesses: int = 0  # others who have missed it in this tick
 
     def start_from(self, age_s: float, plan_age_s: float | None) -> None:
         """Forget the silence so far: it was alive `age_s` ago, and on its plan `plan_age_s` ago."""
@@ -84,43 +84,66 @@ class Belief:
         self.peers: dict[int, PeerBelief] = {}
         self.recovered: set[int] = set()  # their data is safe, so they may fall silent
         self.now_s = 0.0
+        # By vehicle: when each was last known to be alive, and if it is heard in this tick.
+        self.alive_s, self.is_heard = np.zeros(0), np.zeros(0, bool)
+        self.was_heard = self.is_heard.copy()
+        self._in_doubt: set[int] = set()  # the others' beliefs are as if they had just been heard
         self._me, self._loss = me, _LEAST_LOSS
+        self._witnesses: Counter[int] = Counter()  # others who have missed each in this tick
         self._hears_any = False
         self._ticks_without_station = math.inf
 
     def add_peers(self, problem: Problem) -> None:
         """Take on those of the mission's vehicles that are new."""
         self._loss = max(repeated_loss(problem.mission.link), _LEAST_LOSS)
+        added = np.arange(len(self.alive_s), len(problem.fleet))
+        self.alive_s = np.append(self.alive_s, np.full(len(added), self.now_s))
+        # Nobody can have spoken before the first tick.
+        self.is_heard = np.append(self.is_heard, added != self._me)
+        self.was_heard = np.append(self.was_heard, added != self._me)
         for vehicle, spec in enumerate(problem.fleet):
             if vehicle != self._me and vehicle not in self.peers:
                 endurance_s = max(problem.endurance_s(vehicle), self.period_s)
                 hazard = -math.log1p(-max(spec.risk, _LEAST_RISK)) / endurance_s
-                self.peers[vehicle] = PeerBelief(hazard, _CHANGES_OF_PLAN / endurance_s, self.now_s)
+                self.peers[vehicle] = PeerBelief(hazard, _CHANGES_OF_PLAN / endurance_s)
+
+    def begin_with(self, vehicle: int, alive_s: float, now_s: float) -> None:
+        """Start from what was known of a peer when this boot began."""
+        self.alive_s[vehicle] = alive_s
+        self._open(vehicle).start_from(now_s - alive_s, now_s - alive_s)
 
     def hear(self, member: int, at_s: float) -> None:
         """Note a sign of life from a vehicle or a station in this tick."""
         self._hears_any = True
-        if peer := self.peers.get(member):
-            peer.on_plan, peer.off_plan, peer.lost = 1.0, 0.0, 0.0
-            peer.alive_s, peer.is_heard, peer.is_declared = at_s, True, False
-            peer.missed = peer.surely_missed = 0
+        if member in self.peers:
+            self.alive_s[member], self.is_heard[member] = at_s, True
+            self._trust(member)
         else:
             self._ticks_without_station = 0
 
+    def hear_all(self, is_alive: Bools, at_s: float) -> None:
+        """`hear` each member whose flag is set."""
+        vehicles, heard = is_alive[: len(self.alive_s)], np.count_nonzero(is_alive)
+        self._hears_any |= bool(heard)
+        if heard > np.count_nonzero(vehicles):
+            self._ticks_without_station = 0
+        self.alive_s[vehicles] = at_s
+        self.is_heard |= vehicles
+        for vehicle in [vehicle for vehicle in self._in_doubt if vehicles[vehicle]]:
+            self._trust(vehicle)
+
     def hear_witness(self, vehicle: int, at_s: float) -> None:
         """Note another's word that it has heard `vehicle` in this tick."""
-        peer = self.peers[vehicle]
+        peer, self.alive_s[vehicle], self.is_heard[vehicle] = self._open(vehicle), at_s, True
         peer.start_from(0.0, None)
-        peer.alive_s, peer.is_heard, peer.is_declared = at_s, True, False
-        peer.missed = peer.surely_missed = 0
+        peer.missed, peer.surely_missed, peer.is_declared = 0, 0, False
 
     def hear_of(self, vehicle: int, alive_s: float, plan_s: float | None = None) -> None:
         """Note another's word that `vehicle` was alive at `alive_s`, and on plan at `plan_s`."""
-        peer = self.peers.get(vehicle)
-        if peer is None or (alive_s <= peer.alive_s and plan_s is None):
+        if vehicle not in self.peers or (alive_s <= self.alive_s[vehicle] and plan_s is None):
             return
-        peer.alive_s = max(alive_s, peer.alive_s)
-        age_s = self.now_s - peer.alive_s
+        self.alive_s[vehicle] = max(alive_s, self.alive_s[vehicle])
+        peer, age_s = self._open(vehicle), self._age_s(vehicle)
         ticks = max(math.ceil(age_s / self.period_s - 1e-6) - 2, 0)
         if plan_s is not None or ticks < peer.missed or not peer.missed:
             peer.start_from(age_s, None if plan_s is None else self.now_s - plan_s)
@@ -131,20 +154,19 @@ class Belief:
 
     def note_missed(self, vehicle: int) -> None:
         """Note that another listener, in whose reach it must have been, has missed `vehicle`."""
-        if peer := self.peers.get(vehicle):
-            peer.witnesses += 1
+        if vehicle in self.peers:
+            self._witnesses[vehicle] += 1
 
     def share_doubt(self, vehicle: int, alive_s: float, doubt: float) -> None:
         """Take up another's doubt, if that is the greater and rests on news as fresh as ours.
 
         Doubts are not multiplied, since both may rest on the same silence.
         """
-        peer = self.peers.get(vehicle)
-        if peer is None or peer.is_heard or doubt <= self.doubt(vehicle):
+        if vehicle not in self.peers or self.is_heard[vehicle] or doubt <= self.doubt(vehicle):
             return
         # Each hop makes news look a little older than it is.
-        if alive_s >= peer.alive_s - max(3 * self.period_s, 0.05 * (self.now_s - peer.alive_s)):
-            alive = (1 - doubt) * self._usual_survival(peer)
+        if alive_s >= self.alive_s[vehicle] - max(3 * self.period_s, 0.05 * self._age_s(vehicle)):
+            peer, alive = self._open(vehicle), (1 - doubt) * self._usual_survival(vehicle)
             scale = alive / (peer.on_plan + peer.off_plan or 1.0)
             peer.on_plan, peer.off_plan = peer.on_plan * scale, peer.off_plan * scale
             peer.lost = 1 - peer.on_plan - peer.off_plan
@@ -152,18 +174,17 @@ class Belief:
 
     def tick(self, reach_of: Callable[[int], Reach]) -> None:
         """Count a miss for each peer that should have been heard since the last tick."""
-        reaches = {}
-        for vehicle, peer in self.peers.items():
-            if not (peer.is_heard or vehicle in self.recovered):
-                reaches[vehicle] = reach_of(vehicle)
+        unheard = (~self.is_heard).nonzero()[0].tolist()
+        reaches = {v: reach_of(v) for v in unheard if v != self._me and v not in self.recovered}
         awaited = (
             v for v, r in reaches.items() if r.anywhere >= _SURE and self.peers[v].lost < 0.5
         )
         may_be_deaf = not self._hears_any and sum(1 for _ in awaited) > 1
         for vehicle, reach in reaches.items():
-            self._count_silence(self.peers[vehicle], reach, may_be_deaf=may_be_deaf)
-        for peer in self.peers.values():
-            peer.was_heard, peer.is_heard, peer.witnesses = peer.is_heard, False, 0
+            listeners = self._witnesses[vehicle] + (0 if may_be_deaf else 1)
+            self._count_silence(self._open(vehicle), reach, listeners)
+        self.was_heard, self.is_heard = self.is_heard, np.zeros(len(self.is_heard), bool)
+        self._witnesses.clear()
         self._hears_any = False
         self._ticks_without_station += 1
 
@@ -172,7 +193,7 @@ class Belief:
         peer = self.peers[vehicle]
         if not peer.lost or vehicle in self.recovered:
             return 0.0
-        doubt = 1 - (1 - peer.lost) / self._usual_survival(peer)
+        doubt = 1 - (1 - peer.lost) / self._usual_survival(vehicle)
         return min(doubt, DECLARED) if doubt > 0.01 else 0.0
 
     def contact(self, vehicle: int) -> Contact:
@@ -180,14 +201,19 @@ class Belief:
         peer = self.peers[vehicle]
         if peer.is_declared:
             return Contact.LOST
-        if peer.is_heard or peer.was_heard:
+        if self.is_heard[vehicle] or self.was_heard[vehicle]:
             return Contact.HEARD
         return Contact.OVERDUE if peer.missed else Contact.OUT_OF_RANGE
 
     @property
     def lost(self) -> set[int]:
         """The peers that are declared lost."""
-        return {vehicle for vehicle, peer in self.peers.items() if peer.is_declared}
+        return {vehicle for vehicle in self._in_doubt if self.peers[vehicle].is_declared}
+
+    @property
+    def doubts(self) -> dict[int, float]:
+        """`doubt`, for each peer of which there may be any."""
+        return {vehicle: self.doubt(vehicle) for vehicle in self._in_doubt}
 
     @property
     def cut_off_from(self) -> set[int]:
@@ -195,6 +221,8 @@ class Belief:
 
         Our own link is then the likely fault. Those declared lost before that are not among them.
         """
+        if len(self._in_doubt | self.recovered) < len(self.peers):
+            return set()
         missed = {
             v: peer.surely_missed for v, peer in self.peers.items() if v not in self.recovered
         }
@@ -204,8 +232,7 @@ class Belief:
         last = {vehicle for vehicle, count in missed.items() if count < shortest + self.limit}
         return last if len(last) > 1 else set()
 
-    def _count_silence(self, peer: PeerBelief, reach: Reach, *, may_be_deaf: bool) -> None:
-        listeners = peer.witnesses + (0 if may_be_deaf else 1)
+    def _count_silence(self, peer: PeerBelief, reach: Reach, listeners: int) -> None:
         unheard = max(self._loss**listeners, _SHARED_FADE)
         on_plan = max(reach.on_plan, reach.anywhere)
         peer.weigh(self.period_s, 1 - on_plan * (1 - unheard), 1 - reach.anywhere * (1 - unheard))
@@ -216,6 +243,19 @@ class Belief:
         is_likely = peer.missed >= self.limit and peer.lost >= _SURE_OF_LOSS
         peer.is_declared |= is_likely or peer.surely_missed >= self.limit
 
-    def _usual_survival(self, peer: PeerBelief) -> float:
-        age_s = max(self.now_s - peer.alive_s, 0.0)
-        return max(math.exp(-peer.hazard * age_s), 1e-9)
+    def _open(self, vehicle: int) -> PeerBelief:
+        """A peer's belief, about to be changed."""
+        self._in_doubt.add(vehicle)
+        return self.peers[vehicle]
+
+    def _trust(self, vehicle: int) -> None:
+        self._in_doubt.discard(vehicle)
+        peer = self.peers[vehicle]
+        peer.on_plan, peer.off_plan, peer.lost = 1.0, 0.0, 0.0
+        peer.missed, peer.surely_missed, peer.is_declared = 0, 0, False
+
+    def _age_s(self, vehicle: int) -> float:
+        return self.now_s - float(self.alive_s.item(vehicle))
+
+    def _usual_survival(self, vehicle: int) -> float:
+        return max(math.exp(-self.peers[vehicle].hazard * max(self._age_s(vehicle), 0.0)), 1e-9)

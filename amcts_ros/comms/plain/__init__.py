@@ -1,0 +1,1 @@
+"""The plain link: whole messages of any size, as DDS carries them."""
