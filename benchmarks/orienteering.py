@@ -77,11 +77,11 @@ def cases(data, suite):
                 yield row["instance"], int(row.get("headings", 0)), reference
 
 
-def large_cases(folder):
+def large_cases(folder, seed):
     """Write a round trip from the middle of a square and a crossing of it, and name them."""
     (folder / "top").mkdir(exist_ok=True)
     for name, start, end, budget in (("round", 50, 50, 100), ("across", 10, 90, 150)):
-        draw = random.Random(1)
+        draw = random.Random(seed + 1)
         rows = [
             (draw.uniform(0, 100), draw.uniform(0, 100), draw.randint(1, 30)) for _ in range(998)
         ]
@@ -164,7 +164,7 @@ def main(data, suite, out, every, variants, seed):
     done = {(r["instance"], r["headings"], r["variant"], r["seed"]): r for r in saved}
     variants = dict.fromkeys(["a-mcts-hedged", *variants])
     rows = []
-    chosen = list(large_cases(out) if suite == "large" else cases(data, suite))[::every]
+    chosen = list(large_cases(out, seed) if suite == "large" else cases(data, suite))[::every]
     for name, headings, reference in tqdm(chosen, disable=None):
         instance = Instance((out if suite == "large" else data) / "top" / f"{name}.txt")
         for variant in variants:

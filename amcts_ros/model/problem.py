@@ -85,6 +85,12 @@ class Problem:
         return int.from_bytes(digest.digest()[:8], "big")
 
     @cached_property
+    def vertex_places(self) -> np.ndarray:
+        """Where each vertex is, as x + iy."""
+        places: np.ndarray = self.roadmap.poses[:, 0] + 1j * self.roadmap.poses[:, 1]
+        return places
+
+    @cached_property
     def path_width(self) -> int:
         """The most vertices in any vehicle's path."""
         return 1 + max(self.max_legs(vehicle) for vehicle in range(len(self.fleet)))

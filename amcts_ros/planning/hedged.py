@@ -82,6 +82,8 @@ class HedgedPlanner(Planner):
         self._unweighed = [proposals[sender] for sender in sorted(proposals)]
         if any(proposal[view.me, 0] >= 0 for proposal in self._unweighed):
             self._weigh_proposals()
+        for proposal in self._unweighed:
+            self._ticks_to_confirm[proposal[:, 0] >= 0] = _TICKS_TO_CONFIRM
 
     def _weigh_proposals(self) -> None:
         if self._unweighed:

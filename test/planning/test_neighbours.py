@@ -3,7 +3,8 @@ import numpy as np
 from amcts_ros.mission import Budget, Mission, Sensor, Vehicle
 from amcts_ros.model.problem import Problem
 from amcts_ros.model.view import FleetView
-from amcts_ros.planning.coordination.neighbours import group_hosted_by, own_sector
+from amcts_ros.planning.coordination.neighbours import group_hosted_by
+from amcts_ros.planning.coordination.sectors import own_sector
 from amcts_ros.planning.hedged import HedgedPlanner
 
 

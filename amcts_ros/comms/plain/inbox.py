@@ -77,7 +77,8 @@ class Inbox:
         verdicts, is_alive = np.empty(len(table), np.int32), np.zeros(len(self._places), bool)
         _judge(table, self._places, knowledge.me, verdicts, is_alive)
         for verdict, count in zip(_VERDICTS, np.bincount(verdicts).tolist(), strict=False):
-            knowledge.counts[verdict] += count
+            if count:
+                knowledge.counts[verdict] += count
         known = (knowledge.reports.latest, fleet.members, fleet.collected)
         news, orders = np.empty(len(table), np.int32), hash(knowledge.orders.orders)
         count = _pick_news(table, read, verdicts, *known, orders, float(knowledge.heard_s), news)

@@ -43,10 +43,11 @@ def follow_announcements(
 ) -> bool:
     """Hold each vehicle's plan, unless it `waits` to confirm a trade and has announced no other.
 
-    `announced` keeps the `plans` for next time. True if the row of a `heeded` vehicle changes.
+    `announced` keeps the `plans` for next time. True if a `heeded` row changes unexpectedly.
     """
     is_news = False
     for vehicle in range(len(held)):
+        is_expected = waits[vehicle] > 0
         if not are_equal(plans[vehicle], announced[vehicle]):
             copy_into(announced[vehicle], plans[vehicle])
             waits[vehicle] = 0
@@ -54,7 +55,7 @@ def follow_announcements(
             put_path(held[vehicle], plans[vehicle, :0])
         elif waits[vehicle] == 0 and not are_equal(held[vehicle], plans[vehicle]):
             copy_into(held[vehicle], plans[vehicle])
-            is_news = is_news or heeded[vehicle]
+            is_news = is_news or (heeded[vehicle] and not is_expected)
     return is_news
 
 

@@ -7,7 +7,6 @@ import numpy as np
 from amcts_ros.core.arrays import Bools, Floats, Ints
 from amcts_ros.model.costs.travel import UNLIMITED
 from amcts_ros.model.problem import Problem
-from amcts_ros.roadmap.surveys.ground import swath_of
 
 _TOUCHING: WeakKeyDictionary[Problem, Bools] = WeakKeyDictionary()
 # Distances between routes are scattered by this factor, so that groups differ from tick to tick.
@@ -17,12 +16,8 @@ _SCATTER = 2.0
 def touching(problem: Problem) -> Bools:
     """For each pair of vehicles, whether there may be a sensor that both can reach."""
     if problem not in _TOUCHING:
-        members, places = problem.members, _places(problem)
-        lengths = problem.roadmap.legs.length
-        range_m = members["max_legs"] * lengths[lengths < np.inf].max(initial=0)
-        if not problem.conditions.pace.size:  # a current may carry a vehicle any distance
-            is_metered = members["allowance"] < UNLIMITED
-            range_m = np.where(is_metered, members["allowance"] / problem.per_metre, range_m)
+        members, places = problem.members, problem.vertex_places
+        range_m = ranges_m(problem)
         start, has_goal = places[members["start"]], members["goal"] >= 0
         centre = np.where(has_goal, (start + places[members["goal"]]) / 2, start)
         radius = np.where(has_goal, range_m / 2, range_m)
@@ -31,10 +26,20 @@ def touching(problem: Problem) -> Bools:
     return _TOUCHING[problem]
 
 
+def ranges_m(problem: Problem) -> Floats:
+    """The farthest that each vehicle can go over the ground."""
+    members, lengths = problem.members, problem.roadmap.legs.length
+    range_m: Floats = members["max_legs"] * lengths[lengths < np.inf].max(initial=0)
+    if problem.conditions.pace.size:  # a current may carry a vehicle any distance
+        return range_m
+    is_metered = members["allowance"] < UNLIMITED
+    return np.where(is_metered, members["allowance"] / problem.per_metre, range_m)
+
+
 def route_centres(problem: Problem, paths: Ints, legs_fixed: Ints) -> np.ndarray:
     """The mean place, as x + iy, of what is left of each path."""
     is_left = (paths >= 0) & (np.arange(paths.shape[1]) >= legs_fixed[:, None])
-    places = np.where(is_left, _places(problem)[paths], 0)
+    places = np.where(is_left, problem.vertex_places[paths], 0)
     centres: np.ndarray = places.sum(axis=1) / np.maximum(is_left.sum(axis=1), 1)
     return centres
 
@@ -62,53 +67,3 @@ def group_hosted_by(
             if first == host:
                 return [host, *partners.tolist()]
     return []
-
-
-def own_sector(problem: Problem, vehicle: int) -> Floats:
-    """1 for each sensor in a vehicle's slice of the field, and 0.02 for the rest.
-
-    Vehicles that start together would all plan the same first route if they did not each begin
-    with a slice. The slices fan out from the start, and hold equal value. Of a survey, the
-    slice is a strip of lanes.
-    """
-    starts = _places(problem)[problem.members["start"]]
-    weights = _own_strip(problem, vehicle)
-    points = np.setdiff1d(np.arange(len(weights)), np.array([*problem.mission.pieces], int))
-    values, offsets = problem.values[points], problem.sensor_places[points] - starts[vehicle]
-    if not values.any():
-        return weights
-    together = np.flatnonzero(abs(starts - starts[vehicle]) <= 0.1 * np.median(abs(offsets)))
-    order = np.argsort(np.angle(offsets * -np.conj(offsets.mean() or 1)) % (2 * np.pi))
-    before = (np.cumsum(values[order]) - values[order]) / values.sum()
-    is_own = (before * len(together)).astype(int) == together.searchsorted(vehicle)
-    weights[points[order]] = np.where(is_own, 1, 0.02)
-    return weights
-
-
-def _own_strip(problem: Problem, vehicle: int) -> Floats:
-    """1 for each piece of lane in a vehicle's strip, and 0 for all else.
-
-    Pieces are numbered lane by lane. Each vehicle takes as many in a row as suits its endurance
-    and its swath, in the order in which the starts lie along them.
-    """
-    mission, weights = problem.mission, np.zeros(len(problem.values))
-    pieces = np.array([*mission.pieces], int)
-    if not len(pieces):
-        return weights
-    rates = np.array([v.speed_m_s * swath_of(mission.surveys[0], v) for v in problem.fleet])
-    starts = _places(problem)[problem.members["start"]]
-    nearest = np.rint(abs(starts[:, None] - problem.sensor_places[pieces])).argmin(axis=1)
-    order = np.argsort(nearest, kind="stable")
-    shares = np.cumsum((rates * problem.endurances_s)[order])
-    lengths = problem.sensor_ranges[pieces]
-    middles = (np.cumsum(lengths) - lengths / 2) / lengths.sum()
-    weights[pieces] = (
-        order[np.searchsorted(shares, middles * shares[-1]).clip(max=len(order) - 1)] == vehicle
-    )
-    return weights
-
-
-def _places(problem: Problem) -> np.ndarray:
-    poses = problem.roadmap.poses
-    places: np.ndarray = poses[:, 0] + 1j * poses[:, 1]
-    return places

@@ -10,7 +10,8 @@ from amcts_ros.mission.schema import MAX_VEHICLES, Mission, validate_mission
 _HEADER = ("n", "m", "tmax")
 _START = re.compile(r"\ufeff?(\s*#.*\n)*\s*n[\s;,]+\d+[;,]*\s+m[\s;,]+\d+", re.IGNORECASE)
 # Nothing is expected to change under way, so the fleet does most of its thinking on deck.
-_PLANNER = {"iterations": 1000, "hour_value": 0, "hedging": {"effort": 10}}
+_PLANNER = {"iterations": 1000, "hour_value": 0}
+_SMALL, _SMALL_EFFORT, _LARGE_EFFORT = 200, 25, 8  # a small instance can afford more
 
 
 def is_orienteering(text: str) -> bool:
@@ -29,6 +30,7 @@ def read_orienteering(path: Path) -> Mission:
         "budget": {"distance_m": budget},
         "risk": 0,
     }
+    effort = _SMALL_EFFORT if len(rows) <= _SMALL else _LARGE_EFFORT
     document = {
         "name": path.stem,
         "sensors": [
@@ -39,7 +41,7 @@ def read_orienteering(path: Path) -> Mission:
         "vehicles": [{"id": f"auv_{n}", **vehicle} for n in range(fleet)],
         "reading": "at_waypoints",
         "roadmap": {"points": [row[:2] for row in rows]},
-        "planner": _PLANNER,
+        "planner": {**_PLANNER, "hedging": {"effort": effort}},
     }
     return validate_mission(document, str(path))
 
