@@ -21,12 +21,18 @@ function(install_under destination)
   endforeach()
 endfunction()
 
+# The ROS wheels have no rclcpp, and C++ messages would take over half of a pip build.
+option(AMCTS_PYTHON_ONLY "Build the messages for rclpy alone" OFF)
+if(AMCTS_PYTHON_ONLY)
+  list(FILTER AMENT_EXTENSIONS_rosidl_generate_idl_interfaces EXCLUDE REGEX "^[a-z_]+_cpp:")
+endif()
+
 find_sources(interfaces msg/*.msg srv/*.srv)
-if(interfaces)
-  rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces}
-    DEPENDENCIES builtin_interfaces geometry_msgs std_msgs)
-else()
-  ament_python_install_package(${PROJECT_NAME})
+rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces}
+  DEPENDENCIES builtin_interfaces geometry_msgs std_msgs)
+if(AMCTS_PYTHON_ONLY)
+  target_precompile_headers(${PROJECT_NAME}__rosidl_typesupport_fastrtps_c PRIVATE <fastcdr/Cdr.h>)
+  target_precompile_headers(${PROJECT_NAME}__rosidl_generator_py PRIVATE <Python.h>)
 endif()
 
 # rosidl has already installed a Python package of this name, and a second one would clash.

@@ -13,21 +13,26 @@ OUT := out/$(shell date +%Y%m%d-%H%M%S)
 CONDA ?= $(firstword $(foreach tool,micromamba mamba conda,$(shell command -v $(tool))))
 
 BIN := $(VENV)/bin
-# uv, unlike pip, leaves out bytecode, which every node would then compile as it starts.
-INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --system-certs --python $(BIN)/python
+INSTALL := $(BIN)/uv pip install --quiet --system-certs --python $(BIN)/python
 
 # A sourced ROS, or another environment's ROS wheels, must not leak into this one.
 unexport PYTHONPATH AMENT_PREFIX_PATH _ROS_WHEELS_BOOTSTRAP_COMPLETE
+# Without bytecode, every node and every message generator compiles its imports as it starts.
+unexport PYTHONDONTWRITEBYTECODE
 
 # Stamps are named by content, so that switching branches rebuilds only after a real change.
 stamp = $(VENV)/.$(1)-$(firstword $(shell cksum $(sort $(wildcard $(2))) | cksum))
 LIBRARIES := $(call stamp,libraries,pyproject.toml)
+TOOLS := $(call stamp,tools,pyproject.toml)
 MESSAGES := $(call stamp,messages,CMakeLists.txt setup.py cmake/* msg/* srv/*)
 
-.PHONY: setup test lint demo demo-console gazebo demo-gazebo
+.PHONY: setup package demo-kernels test lint demo demo-console gazebo demo-gazebo
+
+setup: package $(TOOLS)
+	@$(BIN)/python -m compileall -q amcts_ros
 
 # The .pth file puts the checkout ahead of the installed copy, which still supplies the messages.
-setup: $(LIBRARIES) $(MESSAGES)
+package: $(LIBRARIES) $(MESSAGES)
 	@for site in $(VENV)/lib/python*/site-packages; do \
 	  echo 'import sys; sys.path.insert(0, "$(CURDIR)")' > "$$site/amcts_ros_checkout.pth"; done
 	@mkdir -p $(VENV)/share/amcts_ros $(VENV)/lib/amcts_ros
@@ -39,8 +44,12 @@ $(BIN)/uv:
 	$(BIN)/python -m pip install --quiet uv
 
 $(LIBRARIES): | $(BIN)/uv
-	$(INSTALL) --requirements pyproject.toml --extra dev --extra dask
+	$(INSTALL) --requirements pyproject.toml
 	@rm -f $(VENV)/.libraries-* && touch $@
+
+$(TOOLS): | $(MESSAGES)
+	$(INSTALL) --compile-bytecode --requirements pyproject.toml --extra dev --extra dask
+	@rm -f $(VENV)/.tools-* && touch $@
 
 $(MESSAGES): | $(LIBRARIES)
 	$(INSTALL) --no-deps --reinstall-package amcts_ros .
@@ -55,11 +64,16 @@ lint: setup
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-demo: setup
+demo-kernels: $(LIBRARIES)
+	$(BIN)/python -m amcts_ros.cli compile coast
+
+# The messages and the kernels take about as long as each other, so they are built side by side.
+demo:
+	@$(MAKE) --no-print-directory --jobs 2 package demo-kernels
 	$(BIN)/amcts fleet coast --fail auv_1@900s,auv_2@1800s --out $(OUT)
 	$(BIN)/amcts report $(OUT)/bag --out $(OUT)/report
 
-demo-console: setup
+demo-console: package
 	$(BIN)/amcts fleet examples/console.yaml --console --speed 30 --fail auv_1@2400s --out $(OUT) $(ARGS)
 	$(BIN)/amcts report $(OUT)/bag --out $(OUT)/report
 
@@ -77,7 +91,7 @@ gazebo: .gazebo/.complete
 SYSTEM_GAZEBO = $(shell gz=$$(command -v gz) && for module in sim sim9 sim8; do \
   "$${gz%/*}/python3" -c "import gz.$$module" 2>/dev/null && echo found; done)
 
-demo-gazebo: setup
+demo-gazebo: package
 	$(if $(AMCTS_GAZEBO)$(SYSTEM_GAZEBO),,$(MAKE) gazebo)
 	$(BIN)/amcts fleet gazebo --simulator gazebo --fail auv_1@2 --out $(OUT) $(ARGS)
 	$(BIN)/amcts report $(OUT)/bag --out $(OUT)/report

@@ -71,7 +71,8 @@ def run_cmake(stage):
     options = [
         "-GNinja",
         "-DBUILD_TESTING=OFF",
-        "-DCMAKE_BUILD_TYPE=Release",
+        "-DAMCTS_PYTHON_ONLY=ON",
+        "-DCMAKE_BUILD_TYPE=None",  # optimising code that only copies fields doubles the wait
         f"-DCMAKE_INSTALL_PREFIX={stage}",
         f"-DCMAKE_PROJECT_INCLUDE={HERE / 'cmake' / 'ros_wheels.cmake'}",
         "-DPYTHON_INSTALL_DIR=python",

@@ -16,6 +16,6 @@ uint8 status        # one of the constants above
 int32[] plan        # roadmap vertices from the vehicle's start, legs already flown included
 uint16 legs_fixed   # how many legs of the plan are flown or being flown
 uint16 legs_flown   # how many are finished
-float64 allowance   # the most that a whole path of its own may cost, in metres or seconds
+float64 allowance   # the most that a whole path of its own may cost, in metres, seconds or watt-hours
 uint64[] collected  # the sensors that it has read: sensor n is bit n % 64 of word n / 64
 Order[] orders      # every standing order that it knows, so that orders reach the whole fleet

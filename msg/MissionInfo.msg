@@ -7,7 +7,7 @@ string mission_json             # the resolved mission, options applied; it refe
 uint64 mission                  # hash of the mission and its roadmap
 uint64 seed
 float64 clock_offset_s          # ROS time minus mission time, which is below 0 on deck
-string simulator                # "stub" or "gazebo"; empty at sea, where there is no truth
+string simulator                # "stub", "gazebo" or "autopilots"; empty at sea, where there is no truth
 string failures                 # those that the simulator will inject, as `--fail` takes them
 string[] vehicles               # the fleet's names, which are also its namespaces
 float64 period_s                # from one tick of a vehicle to its next

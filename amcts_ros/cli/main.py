@@ -1,5 +1,6 @@
 """Find the commands, and turn bad input into a message and exit status 2."""
 
+import gc
 import importlib
 import logging
 import os
@@ -66,4 +67,6 @@ def main() -> None:
     """The console script."""
     # Nothing here multiplies large matrices, and idle BLAS threads spin on start-up.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing and planning make many objects and few cycles, so look for those less often.
+    gc.set_threshold(20_000)
     amcts(prog_name="amcts")

@@ -11,11 +11,15 @@ from numba.core import event
 from amcts_ros.agent.agent import Agent
 from amcts_ros.agent.steps import Command, Input
 from amcts_ros.comms.messages import Message
+from amcts_ros.mission.field.raster import Raster
+from amcts_ros.mission.field.sea import Currents, CurrentsCut, Sea
 from amcts_ros.mission.schema import Budget, Mission, Sensor, Vehicle
 from amcts_ros.model.problem import Problem
 from amcts_ros.model.sensing.reading import TrackReader
 from amcts_ros.onboard.navigation.navigator import Navigator
+from amcts_ros.onboard.navigation.routes import way_home
 from amcts_ros.onboard.settings import VehicleSettings
+from amcts_ros.roadmap.dubins import curve_length
 from amcts_ros.roadmap.placement.waypoints import is_metered
 
 _LOG = logging.getLogger(__name__)
@@ -51,7 +55,9 @@ def compile_for(mission: Mission) -> None:
 
 def tiny_problem(algorithm: str, metered: bool, in_current: bool = False) -> Problem:
     """Two vehicles and three sensors. If `metered`, their budgets are distances."""
-    sensors = tuple(Sensor(id=str(n), x=100 * n, y=50 * (n % 2), radius_m=10) for n in range(1, 4))
+    sensors = tuple(
+        Sensor(id=str(n), x=100 * n, y=50 * (n % 2), radius_m=10, dwell_s=n - 1) for n in (1, 2, 3)
+    )
     budgets = [Budget(distance_m=450 * n) if metered else Budget(legs=n) for n in (2, 3)]
     vehicles = tuple(
         Vehicle(id=f"auv_{n}", start=(0, 0), recovery=(0, 50), budget=budget)
@@ -59,14 +65,24 @@ def tiny_problem(algorithm: str, metered: bool, in_current: bool = False) -> Pro
     )
     settings = {"planner.algorithm": algorithm, "planner.iterations": 100, "link.tick_s": 300}
     if in_current:
-        settings["sea"] = {"currents": {"speed_m_s": 0.2, "towards_deg": 0}}
-        settings["vehicles.budget"] = {"endurance_s": 900}
-    return Problem(Mission(sensors=sensors, vehicles=vehicles).with_settings(settings))
+        settings |= {"vehicles.budget": {"endurance_s": 900}, "vehicles.turn_radius_m": 0.5}
+    mission = Mission(sensors=sensors, vehicles=vehicles).with_settings(settings)
+    return Problem(mission.model_copy(update={"sea": _shear()}) if in_current else mission)
+
+
+def _shear() -> Sea:
+    """A current that varies enough for legs to bend in it."""
+    velocity = np.zeros((1, 1, 2, 20, 40))
+    velocity[:, :, 0] = np.linspace(-1.0, 1.0, 20)[:, None]
+    raster = Raster.pack(velocity, -50.0, -70.0, 10.0, 0.001)
+    cut = CurrentsCut(source="", bounds_m=(0, 0, 0, 0), depths_m=(), times_s=(), velocity=raster)
+    return Sea(currents=Currents(file="shear", cut=cut))
 
 
 @functools.cache
 def _fly_tiny_mission(algorithm: str, metered: bool, in_current: bool = False) -> None:
     problem, said = tiny_problem(algorithm, metered, in_current), list[Message]()
+    problem.require_feasible()
     agents = [Agent(problem, vehicle) for vehicle in range(2)]
     navigators = [Navigator(problem, vehicle, VehicleSettings(), 0.0) for vehicle in range(2)]
     for tick in range(6):
@@ -78,6 +94,8 @@ def _fly_tiny_mission(algorithm: str, metered: bool, in_current: bool = False) -
             inputs += filter(None, [navigator.take_arrival(), navigator.reckoning()])
             said += agent.step(tick, inputs).messages
             navigator.follow(tick, agent.own_progress)
+    way_home(problem, 0, agents[0].own_progress)
+    curve_length(problem.roadmap.curve(0, *agents[0].own_progress.plan[:2]))
 
 
 @functools.cache

@@ -5,10 +5,13 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import NoReturn
 
+from numba.core import event
 from tqdm import tqdm
 
-from amcts_ros.sim.run import Observer
+from amcts_ros.mission.schema import Mission
+from amcts_ros.sim.run import Observer, compile_for
 from amcts_ros.sim.world import World
 
 _LOG = logging.getLogger(__name__)
@@ -50,6 +53,31 @@ class MissionProgress:
     def close(self) -> None:
         """Clear the bar."""
         self._bar.close()
+
+
+class _KernelCounter(event.Listener):
+    def __init__(self) -> None:
+        self.bar: tqdm[NoReturn] | None = None
+
+    def on_start(self, _: event.Event) -> None:
+        if self.bar is None:
+            layout = "Compiling the planner, once; it takes a minute or so: {n} kernels, {elapsed}"
+            self.bar = tqdm(bar_format=layout, leave=False, disable=None)
+
+    def on_end(self, _: event.Event) -> None:
+        if self.bar is not None:
+            self.bar.update()
+
+
+def prepare(mission: Mission) -> None:
+    """Compile what `mission` needs, and on a terminal count the kernels as they come."""
+    counter = _KernelCounter()
+    try:
+        with event.install_listener("numba:compile", counter):
+            compile_for(mission)
+    finally:
+        if counter.bar is not None:
+            counter.bar.close()
 
 
 @contextmanager

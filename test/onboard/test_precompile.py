@@ -33,3 +33,38 @@ def test_a_missing_kernel_is_compiled_by_a_child_or_else_in_place(tmp_path, chil
     )
 
     assert [int(count) for count in printed.split()] == [loaded, 1]
+
+
+SCENARIO = """
+format: 1
+events:
+  - {at_s: 200, add_sensor: {id: new, x: 410, y: 360}}
+  - {at_s: 900, recall: auv_0}
+"""
+FLIGHT = """
+import gc, sys
+from numba.core.dispatcher import Dispatcher
+from amcts_ros.mission import load_mission
+from amcts_ros.onboard.precompile import compile_for
+from amcts_ros.sim import simulate
+
+def loaded():
+    kernels = (each for each in gc.get_objects() if issubclass(type(each), Dispatcher))
+    return {(k.__name__, len(k.signatures)) for k in kernels if hasattr(k, "callee")}
+
+mission = load_mission(sys.argv[1], settings={"planner.hedging.effort": 0.05}, vehicles=2)
+compile_for(mission)
+before = loaded()
+simulate(mission, attrition=0.5, scenario=sys.argv[2])
+print(*(name for name, count in loaded() - before if count))
+"""
+
+
+@pytest.mark.parametrize("mission", ["coast", "demo"])
+def test_a_vehicle_needs_no_further_kernel_under_way(mission, tmp_path):
+    scenario = tmp_path / "scenario.yaml"
+    scenario.write_text(SCENARIO)
+    late = subprocess.check_output(
+        [sys.executable, "-c", FLIGHT, mission, scenario], text=True
+    ).split()
+    assert set(late) <= {"drift_along", "hold_at"}  # these move the world's vehicles

@@ -46,7 +46,7 @@ def command(
     """Fly the fleet in one process, as fast as it can."""
     from amcts_ros.mission.io.ocean.cut import with_true_currents
     from amcts_ros.model.problem import checked_problem
-    from amcts_ros.sim.display import terminal_progress
+    from amcts_ros.sim.display import prepare, terminal_progress
     from amcts_ros.sim.physics.motion import Kinematics
     from amcts_ros.sim.run import run_mission
     from amcts_ros.sim.scenario.script import write_script
@@ -58,6 +58,7 @@ def command(
     motion = Kinematics(cast, with_true_currents(problem.mission, true_currents))
     if out:
         out.mkdir(parents=True, exist_ok=True)
+    prepare(problem.mission)
     with terminal_progress() as observer:
         result = run_mission(problem, failures, seed, observer, motion, restarts, orders)
     print_result(result, as_json=as_json)

@@ -21,9 +21,11 @@ _INTERRUPTED = 130
     "--experiment",
     "experiments",
     multiple=True,
-    help="Only this one, or a plug-in. May be repeated.",
+    help="Only this one. May be repeated.",
 )
-@click.option("--algorithm", "algorithms", multiple=True, help="Only this one. May be repeated.")
+@click.option(
+    "--algorithm", "algorithms", multiple=True, help="Only this one, or a plug-in. May be repeated."
+)
 @click.option(
     "--jobs", type=click.IntRange(min=1), metavar="N", help="Processes; by default one a core."
 )

@@ -26,8 +26,8 @@ from amcts_ros.nodes.launch.network import Domain
 from amcts_ros.nodes.launch.parameter_files import checked_parameters
 from amcts_ros.nodes.sim.simulators import Simulator
 from amcts_ros.planning.algorithms import planner_class
+from amcts_ros.sim.display import prepare
 from amcts_ros.sim.result import RESULT_FILE
-from amcts_ros.sim.run import compile_for
 from amcts_ros.sim.scenario.operator import joining_amendments
 from amcts_ros.sim.scenario.script import Script, write_script
 
@@ -102,7 +102,7 @@ def describe_fleet(options: FleetOptions) -> Fleet:
     domain = Domain()
     out, claim = claim_folder(options.out)
     _LOG.info("Preparing the planner; the first time, compiling it takes a minute or so.")
-    compile_for(problem.mission)
+    prepare(problem.mission)
 
     folder = out.resolve()
     (folder / RESULT_FILE).unlink(missing_ok=True)

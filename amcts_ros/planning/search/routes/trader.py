@@ -25,7 +25,7 @@ _REPLY_WORK, _LONE_WORK, _TRADE_WORK = 0.005, 0.08, 0.04
 # On deck: moves are proposed by length, so a current needs many more of them; and on an acoustic
 # link the deck has few ticks, and may be the last time that the whole fleet hears each other.
 _WORK_IN_A_CURRENT, _WORK_BEFORE_SILENCE = 15, 4
-_STOPS_AT_FULL_HEAT, _LEAST_HEAT = 55, 0.25
+_STOPS_AT_FULL_HEAT, _LEAST_HEAT = 65, 0.25
 _HEAT_AMONG_LANES = 0.3  # most of a leg is then its lane, which no order of stops can shorten
 _FEWEST_STOPS, _MANY_STOPS = 25, 70
 _STEPS_TO_START_AFRESH = 8  # with fewer for each stop, a new start never catches up
