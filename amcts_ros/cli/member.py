@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import logging
+import multiprocessing
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -12,6 +14,7 @@ from amcts_ros.cli.options import MISSION_HELP, Command
 
 if TYPE_CHECKING:
     from amcts_ros.mission.io.options import MissionOptions
+    from amcts_ros.mission.schema import Mission
     from amcts_ros.nodes.vehicle.member import MemberNode
 
 EPILOG = (
@@ -45,6 +48,12 @@ def member_options(function: Command) -> Command:
     for option in reversed(_OPTIONS):
         function = option(function)
     return function
+
+
+def load_apart(options: MissionOptions) -> Mission:
+    """Read the mission in a child, so that the readers and their memory end with it."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as child:
+        return child.submit(options.load).result()
 
 
 def run_member(

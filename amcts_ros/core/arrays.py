@@ -7,6 +7,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from amcts_ros.core.kernel_cache import KernelCache
 from amcts_ros.core.linking import link_only_in_kernels
 
 Floats = NDArray[np.float64]
@@ -50,7 +51,8 @@ def _compile(function: _Function, **options: Any) -> _Function:
     users_locators = config.CACHE_LOCATOR_CLASSES
     config.CACHE_LOCATOR_CLASSES = "amcts_ros.core.kernel_cache.SourceLocator"
     try:
-        compiled = njit(cache=True, nogil=True, no_cfunc_wrapper=True, **options)(function)
+        compiled = njit(nogil=True, no_cfunc_wrapper=True, **options)(function)
+        compiled._cache = KernelCache(function)
     finally:
         config.CACHE_LOCATOR_CLASSES = users_locators
     return cast(_Function, link_only_in_kernels(compiled, **options))

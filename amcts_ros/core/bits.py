@@ -108,3 +108,15 @@ def are_equal(first: np.ndarray, second: np.ndarray) -> bool:
         if first[index] != second[index]:
             return False
     return True
+
+
+@inline_kernel
+def first_from(ascending: np.ndarray, low: int, high: int, bound: float) -> int:
+    """The first place from `low` to `high` that holds `bound` or more.
+
+    A kernel that used `np.searchsorted` or `min` of an array would have numba import scipy.linalg.
+    """
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if ascending[middle] < bound else (low, middle)
+    return low

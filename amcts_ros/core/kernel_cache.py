@@ -13,6 +13,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from numba.core import caching
+from numba.core.runtime import rtsys
+
 _WITH_KERNELS = tuple(
     f"amcts_ros.{package}"
     for package in (
@@ -28,6 +31,17 @@ _WITH_KERNELS = tuple(
         "onboard",
     )
 )
+
+
+class KernelCache(caching.FunctionCache):
+    """numba's own loads the whole compiler first, and scipy with it: 40 MB and half a second."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        loaded = self._load_overload(signature, context)  # type: ignore[no-untyped-call]
+        if loaded:  # it is kept for other kernels to link, but they compile their own copies
+            loaded.library._shared_module = None
+        return loaded
 
 
 class SourceLocator:

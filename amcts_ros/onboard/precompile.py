@@ -11,6 +11,7 @@ from numba.core import event
 from amcts_ros.agent.agent import Agent
 from amcts_ros.agent.steps import Command, Input
 from amcts_ros.comms.messages import Message
+from amcts_ros.core.bits import uniform
 from amcts_ros.mission.field.raster import Raster
 from amcts_ros.mission.field.sea import Currents, CurrentsCut, Sea
 from amcts_ros.mission.schema import Budget, Mission, Sensor, Vehicle
@@ -94,6 +95,8 @@ def _fly_tiny_mission(algorithm: str, metered: bool, in_current: bool = False) -
             inputs += filter(None, [navigator.take_arrival(), navigator.reckoning()])
             said += agent.step(tick, inputs).messages
             navigator.follow(tick, agent.own_progress)
+    # These run in some missions only.
+    uniform(np.zeros(1, np.uint64))
     way_home(problem, 0, agents[0].own_progress)
     curve_length(problem.roadmap.curve(0, *agents[0].own_progress.plan[:2]))
 

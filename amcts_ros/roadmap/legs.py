@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amcts_ros.core.arrays import ONE, Floats, Ints, inline_kernel, kernel, spans, widen
+from amcts_ros.core.bits import first_from
 from amcts_ros.roadmap.dubins import Curve, curve_length
 from amcts_ros.roadmap.geometry import closest_approach, lane_curve, leg_curve
 
@@ -153,18 +154,10 @@ def _discs_near(bands: _Bands, x0: float, y0: float, x1: float, y1: float, near:
         west = x0 + min(enters * (x1 - x0), leaves * (x1 - x0)) - reach
         east = x0 + max(enters * (x1 - x0), leaves * (x1 - x0)) + reach
         index, end = widen(bands.start[band]), widen(bands.start[band + 1])
-        index = _first_above(bands.eastings, index, end, west)
+        index = first_from(bands.eastings, index, end, west)
         while index < end and bands.eastings[index] <= east:
             place = count
             while place > 0 and near[place - 1] > bands.disc[index]:
                 near[place], place = near[place - 1], place - 1
             near[place], count, index = bands.disc[index], count + 1, index + 1
     return count
-
-
-@inline_kernel
-def _first_above(ascending: Floats, low: int, high: int, bound: float) -> int:
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if ascending[middle] < bound else (low, middle)
-    return low

@@ -38,7 +38,7 @@ def test_a_missing_kernel_is_compiled_by_a_child_or_else_in_place(tmp_path, chil
 SCENARIO = """
 format: 1
 events:
-  - {at_s: 200, add_sensor: {id: new, x: 410, y: 360}}
+  - {at_s: 200, add_sensor: {id: new, x: 330, y: 330}}
   - {at_s: 900, recall: auv_0}
 """
 FLIGHT = """

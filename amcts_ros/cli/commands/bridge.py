@@ -35,7 +35,7 @@ def command(
     from amcts_ros.core.errors import InputError
     from amcts_ros.drivers.autopilots import Craft, open_autopilot
     from amcts_ros.drivers.modems import open_modem
-    from amcts_ros.nodes.launch.description import checked_namespace, require_ros
+    from amcts_ros.nodes.launch.checks import checked_namespace, require_ros
     from amcts_ros.onboard.clocks import WallClock
 
     require_ros()

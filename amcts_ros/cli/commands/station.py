@@ -25,7 +25,7 @@ def command(
 ) -> None:
     """Run a boat or a buoy, which remembers news, passes it on and gives orders."""
     from amcts_ros.core.errors import InputError, suggestion
-    from amcts_ros.nodes.launch.description import checked_namespace, require_ros
+    from amcts_ros.nodes.launch.checks import checked_namespace, require_ros
 
     require_ros()
     fleet, mission = checked_namespace(namespace), options.load()

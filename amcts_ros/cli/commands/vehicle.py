@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from amcts_ros.cli import driver_options
-from amcts_ros.cli.member import EPILOG, WithRosArguments, member_options, run_member
+from amcts_ros.cli.member import EPILOG, WithRosArguments, load_apart, member_options, run_member
 from amcts_ros.cli.options import mission_options
 
 if TYPE_CHECKING:
@@ -50,11 +50,11 @@ _POSITIVE = click.FloatRange(0, min_open=True)
 )
 def command(*, options: MissionOptions, name: str, namespace: str, **parameters: Any) -> None:
     """Run one vehicle's planner on its own computer, on wall time."""
-    from amcts_ros.nodes.launch.description import checked_namespace, require_ros
+    from amcts_ros.nodes.launch.checks import checked_namespace, require_ros
 
     require_ros()
     fleet = checked_namespace(namespace)
-    mission = options.load()
+    mission = load_apart(options)
     if not parameters["join"]:
         driver_options.named_vehicle(mission, name)
 

@@ -75,7 +75,9 @@ def _pass_marks(
                 if unseen < _WIDEST_PASS and share > 0:
                     missed[piece, mark] = min(missed[piece, mark], unseen)
                     passes[piece, mark], latest = passes[piece, mark] + 1, max(latest, share)
-            fewest = passes[piece].min() if latest >= 0 else 0.0
-            if fewest >= _MOST_PASSES or (fewest > 0 and missed[piece].mean() <= _MOST_MISSED):
+            fewest = min(passes[piece]) if latest >= 0 else 0.0
+            if fewest >= _MOST_PASSES or (
+                fewest > 0 and sum(missed[piece]) / _MARKS <= _MOST_MISSED
+            ):
                 done.append((piece, before[0] + latest * (after[0] - before[0])))
     return done

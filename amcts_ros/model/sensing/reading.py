@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from amcts_ros.core.arrays import Floats, inline_kernel, kernel
+from amcts_ros.core.bits import first_from
 from amcts_ros.mission.schema import OFFLOAD_RANGE_M
 from amcts_ros.model.problem import Problem
 from amcts_ros.model.sensing.lanes import LaneLog
@@ -118,7 +119,8 @@ def _visits(
         west, east = min(west, row[1]), max(east, row[1])
         south, north = min(south, row[2]), max(north, row[2])
     found = [(0, 0.0, 0.0, False, False) for _ in range(0)]
-    for index in range(np.searchsorted(discs[:, 0], west - widest_m - ROUNDING), len(discs)):
+    westmost = first_from(discs[:, 0], 0, len(discs), west - widest_m - ROUNDING)
+    for index in range(westmost, len(discs)):
         x, y, range_m = discs[index, 0], discs[index, 1], discs[index, 2] + ROUNDING
         if x > east + widest_m + ROUNDING:
             break

@@ -3,10 +3,8 @@
 Nothing here imports ROS.
 """
 
-import importlib.util
 import json
 import logging
-import re
 import shlex
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -21,6 +19,7 @@ from amcts_ros.mission.io.options import MissionOptions
 from amcts_ros.mission.members import member_names
 from amcts_ros.mission.schema import Mission
 from amcts_ros.model.problem import Problem, checked_problem
+from amcts_ros.nodes.launch.checks import checked_namespace, require_ros
 from amcts_ros.nodes.launch.folder import ENVIRONMENT_FILE, claim_folder
 from amcts_ros.nodes.launch.network import Domain
 from amcts_ros.nodes.launch.parameter_files import checked_parameters
@@ -34,7 +33,6 @@ from amcts_ros.sim.scenario.script import Script, write_script
 _LOG = logging.getLogger(__name__)
 _MOST_VEHICLES = 110  # a ROS domain has ports for 120 processes
 _CONSOLE_SPEED = 10.0
-_NAMESPACE = re.compile(r"(/[A-Za-z](_?[A-Za-z0-9])*)*")
 
 
 @dataclass(frozen=True)
@@ -121,26 +119,6 @@ def describe_fleet(options: FleetOptions) -> Fleet:
         shlex.quote(str(out / ENVIRONMENT_FILE)),
     )
     return Fleet(out, nodes, files, domain, claim)
-
-
-def require_ros() -> None:
-    """Raise `InputError` where the nodes are not installed."""
-    if not all(map(importlib.util.find_spec, ("rclpy", "amcts_ros.msg"))):
-        raise InputError(
-            "this install has no ROS 2 nodes. pip gives them on Linux x86_64, and colcon wherever "
-            "ROS 2 Jazzy or Humble runs: see docs/install.md. `amcts simulate` needs no ROS."
-        )
-
-
-def checked_namespace(text: str) -> str:
-    """`text` as an absolute namespace; the root is empty."""
-    namespace = f"/{text.strip('/')}".rstrip("/")
-    if not _NAMESPACE.fullmatch(namespace):
-        raise InputError(
-            f"{text!r} cannot be a namespace. Between slashes use letters, digits and single "
-            "underscores, and begin with a letter."
-        )
-    return namespace
 
 
 def _checked_problem(options: FleetOptions) -> tuple[Problem, Script]:

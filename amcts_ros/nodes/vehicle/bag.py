@@ -2,13 +2,16 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rclpy.node import Node
 
 from amcts_ros.core.errors import InputError
 from amcts_ros.interfaces import onboard_topics, topics
-from amcts_ros.nodes.recording import TopicRecorder
 from amcts_ros.onboard.health import Health, Level
+
+if TYPE_CHECKING:
+    from amcts_ros.nodes.recording import TopicRecorder
 
 # The out/ topics are the fleet's, so they hold all that was heard as well as all that was said.
 _RECORDED = (
@@ -43,6 +46,8 @@ class OnboardBag:
             self._guarded(self._recording.close)
 
     def _open(self, node: Node) -> None:
+        from amcts_ros.nodes.recording import TopicRecorder  # 10 MB, so only if it is wanted
+
         self._recording = TopicRecorder(node, self._folder, simulated=False, on_fault=self._note)
         for topic in _RECORDED:
             self._recording.add(topic)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from amcts_ros.core.arrays import Floats, kernel
+from amcts_ros.core.bits import first_from
 from amcts_ros.mission.schema import Point
 from amcts_ros.roadmap.dubins import Pose
 
@@ -72,7 +73,7 @@ def _wrap(angle: float) -> float:
 
 @kernel
 def _pose_at(poses: Floats, marks: Floats, along_m: float) -> Pose:
-    row = min(max(int(np.searchsorted(marks, along_m, "right")), 1), len(marks) - 1)
+    row = first_from(marks, 1, len(marks) - 1, along_m + 1e-9)
     length = marks[row] - marks[row - 1]
     share = min(max((along_m - marks[row - 1]) / length, 0.0), 1.0) if length > 0 else 1.0
     before, after = poses[row - 1], poses[row]
@@ -88,7 +89,7 @@ def _project(
     poses: Floats, marks: Floats, along_m: float, x: float, y: float, tolerance_m: float
 ) -> tuple[float, float, float]:
     """The new distance along the line, the distance off it, and `LegLine.arc_excess_m`."""
-    pieces, chords_m = len(poses) - 1, 0.0
+    pieces, chords_m, nearest = len(poses) - 1, 0.0, math.inf
     gaps, alongs, excesses = np.full(pieces, np.inf), np.empty(pieces), np.empty(pieces)
     for piece in range(pieces):
         east, north = poses[piece + 1, 0] - poses[piece, 0], poses[piece + 1, 1] - poses[piece, 1]
@@ -100,10 +101,11 @@ def _project(
                 least = max((along_m - marks[piece]) / length, 0.0)
                 share = min(max((to_x * east + to_y * north) / chord**2, least), 1.0)
             gaps[piece] = math.hypot(to_x - share * east, to_y - share * north)
+            nearest = min(nearest, gaps[piece])
             alongs[piece] = marks[piece] + share * length
             excesses[piece] = alongs[piece] - chords_m - share * chord
         chords_m += chord
-    piece, nearest = 0, gaps.min()
+    piece = 0
     while gaps[piece] > nearest + tolerance_m:
         piece += 1
     while piece + 1 < pieces and gaps[piece + 1] < gaps[piece]:
