@@ -2,10 +2,10 @@
 
     python benchmarks/speed.py PAPER_FIELD_FOLDER [--tables mission,shell,...]
 
-`planner` flies a ROS 2 fleet on this machine; the others need no ROS.
+`memory` starts a ROS 2 node on this machine; the others need no ROS.
 """
 
-import contextlib
+import itertools
 import json
 import os
 import statistics
@@ -13,24 +13,22 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
 import click
-import numpy as np
 
-from amcts_ros.agent.budget.tracker import Progress, ProgressTracker
 from amcts_ros.mission import Budget, Mission, Region, Vehicle, load_mission
 from amcts_ros.mission.field.random_field import random_sensors
 from amcts_ros.model.problem import Problem
-from amcts_ros.model.view import FleetView
 from amcts_ros.planning.algorithms import ALGORITHMS
-from amcts_ros.planning.hedged import HedgedPlanner
 from amcts_ros.roadmap.build import build_roadmap
 from amcts_ros.sim.run import compile_for, run_mission
 from amcts_ros.sim.scenario.failures import plan_failures
 
 AMCTS = (sys.executable, "-m", "amcts_ros.cli")
+SAMPLE = str(Path(__file__).parents[1] / "docs/sample/mission.yaml")
 COMPARED = ("a-mcts", "dec-mcts", "a-mcts-hedged")
 TEN_LOST = ",".join(f"auv_{n}@2" for n in range(0, 20, 2))
 LARGE_MISSION = """
@@ -109,32 +107,25 @@ def shell_table(_, repeats):
     row("The roadmap of `paper`", *map(statistics.median, zip(*times[1:], strict=True)))
 
 
-def planner_memory_mb(parent):
-    """The resident memory of each planner node that process `parent` has started."""
-    sizes = {}
-    with contextlib.suppress(OSError):
-        for child in Path(f"/proc/{parent}/task/{parent}/children").read_text().split():
-            if b"nodes.planner" in Path(f"/proc/{child}/cmdline").read_bytes():
-                pages = int(Path(f"/proc/{child}/statm").read_text().split()[1])
-                sizes[child] = pages * os.sysconf("SC_PAGE_SIZE") / 1e6
-    return sizes
-
-
-def planner_table(*_):
-    header("Legs", "Ticks", "MB at half of the run", "At three quarters", "Peak")
-    for legs, tick_s in ((9, 60), (9, 3), (50, 60)):
-        options = [f"--set=vehicles.budget.legs={legs}", f"--set=link.tick_s={tick_s}"]
-        with tempfile.TemporaryDirectory() as out:
-            command = [*AMCTS, "fleet", "paper", "--vehicles", "2", "--out", out, *options]
-            with subprocess.Popen(command, stdout=subprocess.DEVNULL) as fleet:
-                sizes = []
-                while fleet.poll() is None:
-                    sizes += sorted(planner_memory_mb(fleet.pid).values())[-1:]
-                    time.sleep(0.2)
-        if fleet.returncode:
-            raise click.ClickException("the fleet failed")
-        marks = sizes[len(sizes) // 2], sizes[3 * len(sizes) // 4], max(sizes)
-        row(legs, legs * 600 // tick_s, *(f"{size:.1f}" for size in marks))
+def memory_table(*_):
+    """`amcts vehicle` on deck, on a second start, so that nothing is compiled."""
+    header("Mission", "Peak resident MB", "Of which its own, not libraries' files")
+    loopback = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_DOMAIN_ID": "77"}
+    for mission in (SAMPLE, "paper", "coast"):
+        amcts("compile", mission)
+        with tempfile.TemporaryDirectory() as folder:
+            command = [*AMCTS, "vehicle", mission, "--name=auv_0", f"--journal={folder}/journal"]
+            with subprocess.Popen(
+                command, env=os.environ | loopback, stderr=subprocess.DEVNULL
+            ) as node:
+                time.sleep(25)
+                lines = Path(f"/proc/{node.pid}/status").read_text().splitlines()
+                node.terminate()
+        sizes = dict(line.split()[:2] for line in lines if line.endswith("kB"))
+        row(
+            Path(mission).name,
+            *(round(int(sizes[key]) * 1.024e-3) for key in ("VmHWM:", "RssAnon:")),
+        )
 
 
 def large_table(*_):
@@ -164,12 +155,16 @@ def endurance_table(*_, sizes=((60, 4), (600, 4), (500, 20))):
             row(sensors, vehicles, round(used.cpu_s), round(used.peak_mb), coverage)
 
 
+def hundred_table(*_):
+    endurance_table(sizes=((2000, 100),))
+
+
 def huge_table(*_):
-    endurance_table(sizes=((2000, 100), (10_000, 250)))
+    endurance_table(sizes=((10_000, 250),))
 
 
 def tick_table(*_):
-    """The default planner's own share of a calm tick and of one on deck, as the fleet grows."""
+    """All that one vehicle does in a tick, hearing included, in a field that grows with the fleet."""
     header("Vehicles", "Sensors", "On deck, CPU-ms", "Under way, CPU-ms")
     for vehicles in (20, 250):
         side_m, budget = 4000 * (vehicles / 20) ** 0.5, Budget(endurance_s=2500)
@@ -180,34 +175,21 @@ def tick_table(*_):
             for n, at in enumerate(starts)
         ]
         mission = Mission(sensors=random_sensors(10 * vehicles, area=[square]), vehicles=fleet)
-        compile_for(mission)
         row(vehicles, 10 * vehicles, *tick_costs_ms(Problem(mission)))
 
 
 def tick_costs_ms(problem):
-    """The planners alone, on one shared set of announcements, with no link or runtime."""
-    views = [FleetView(problem, vehicle) for vehicle in range(len(problem.fleet))]
-    planners, heard, costs = [], {}, []
-    for view in views:
-        view.fleet = view.fleet._replace(offered=views[0].fleet.offered)
-        stream = np.array([view.me], np.uint64)
-        ProgressTracker(view, stream, Progress())
-        planners.append(HedgedPlanner(view, stream))
-    for tick in range(30):
-        plans = np.array([view.plan for view in views])
-        offers = [view.fleet.members["offers"][view.me] for view in views]
-        for view in views:
-            view.fleet.plans[:], view.fleet.members["offers"] = plans, offers
-            view.now_s = max(tick - 9, 0) * 1e-3
-        started, said = time.thread_time(), {}
-        for planner in planners:
-            planner.adopt({n: each for n, each in heard.items() if n != planner.view.me})
-            planner.search(problem.mission.planner.exchange_every)
-            if (proposal := planner.offer().proposal) is not None:
-                said[planner.view.me] = proposal
-        heard = said
-        costs.append(1000 * (time.thread_time() - started) / len(views))
-    return statistics.mean(costs[1:10]), statistics.mean(costs[10:])
+    """The whole simulation's time for each tick of a vehicle, after the first."""
+    marks, ticks = {}, Counter()
+
+    def observe(world, _, step):
+        phase = "boot" if step.number == 0 else "deck" if world.now_s < 0 else "sea"
+        marks[phase] = time.thread_time()
+        ticks[phase] += int(step.tick)
+
+    run_mission(problem, observer=observe)
+    phases = itertools.pairwise(("boot", "deck", "sea"))
+    return [1000 * (marks[phase] - marks[before]) / ticks[phase] for before, phase in phases]
 
 
 def growth_table(*_):
@@ -226,9 +208,10 @@ def growth_table(*_):
 TABLES = {
     "mission": mission_table,
     "shell": shell_table,
-    "planner": planner_table,
+    "memory": memory_table,
     "large": large_table,
     "endurance": endurance_table,
+    "hundred": hundred_table,
     "huge": huge_table,
     "tick": tick_table,
     "growth": growth_table,

@@ -52,7 +52,7 @@ def _compile(function: _Function, **options: Any) -> _Function:
     config.CACHE_LOCATOR_CLASSES = "amcts_ros.core.kernel_cache.SourceLocator"
     try:
         compiled = njit(nogil=True, no_cfunc_wrapper=True, **options)(function)
-        compiled._cache = KernelCache(function)
+        compiled._cache = KernelCache(function)  # type: ignore[no-untyped-call]
     finally:
         config.CACHE_LOCATOR_CLASSES = users_locators
     return cast(_Function, link_only_in_kernels(compiled, **options))

@@ -11,7 +11,7 @@ _HEADER = ("n", "m", "tmax")
 _START = re.compile(r"\ufeff?(\s*#.*\n)*\s*n[\s;,]+\d+[;,]*\s+m[\s;,]+\d+", re.IGNORECASE)
 # Nothing is expected to change under way, so the fleet does most of its thinking on deck.
 _PLANNER = {"iterations": 1000, "hour_value": 0}
-_SMALL, _SMALL_EFFORT, _LARGE_EFFORT = 200, 40, 8  # a small instance can afford more
+_SMALL, _SMALL_EFFORT, _LARGE_EFFORT = 200, 20, 8  # a small instance can afford more
 
 
 def is_orienteering(text: str) -> bool:

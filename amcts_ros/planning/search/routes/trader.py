@@ -21,7 +21,9 @@ from amcts_ros.planning.search.routes.search import improve_routes
 
 _GROUP_SIZE = 4
 # Steps for each stop and each iteration of the tick.
-_REPLY_WORK, _LONE_WORK, _TRADE_WORK = 0.005, 0.08, 0.04
+_REPLY_WORK, _LONE_WORK, _TRADE_WORK = 0.005, 0.08, 0.08
+# A larger fleet works less on each trade. It loses little, and is much quicker to simulate.
+_SMALL_FLEET, _LEAST_SHARE_OF_WORK = 5, 0.35
 # On deck: moves are proposed by length, so a current needs many more of them; and on an acoustic
 # link the deck has few ticks, and may be the last time that the whole fleet hears each other.
 _WORK_IN_A_CURRENT, _WORK_BEFORE_SILENCE = 15, 4
@@ -70,7 +72,10 @@ class Trader:
             self._trade = Trade(group, joint.paths[group])
         if self._trade:
             group, paths = self._trade
-            self._trade = Trade(group, self._improve(group, paths, _TRADE_WORK * iterations))
+            share = min(max(math.sqrt(_SMALL_FLEET / len(free)), _LEAST_SHARE_OF_WORK), 1.0)
+            self._trade = Trade(
+                group, self._improve(group, paths, share * _TRADE_WORK * iterations)
+            )
 
     def take_found(self) -> tuple[list[Ints], Trade | None]:
         """This tick's replies, newest first, and its trade if it has one."""
