@@ -164,7 +164,7 @@ def huge_table(*_):
 
 
 def tick_table(*_):
-    """All that one vehicle does in a tick, hearing included, in a field that grows with the fleet."""
+    """All that a vehicle does in a tick, hearing included. The field grows with the fleet."""
     header("Vehicles", "Sensors", "On deck, CPU-ms", "Under way, CPU-ms")
     for vehicles in (20, 250):
         side_m, budget = 4000 * (vehicles / 20) ** 0.5, Budget(endurance_s=2500)
