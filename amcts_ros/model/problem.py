@@ -32,6 +32,7 @@ from amcts_ros.roadmap.surveys.pieces import with_lanes
 from amcts_ros.sea.digest import sea_facts
 
 _LOG = logging.getLogger(__name__)
+_Kind = tuple[tuple[float, ...], tuple[float, ...]]  # how a vehicle flies legs, and its limits
 _MOST_NAMED = 20
 _REMEMBERED_LEGS = 4096
 # Calling the compiled kernel would take ten times as long as its arithmetic.
@@ -60,7 +61,7 @@ class Problem:
         self.per_metre = rates[:, 0] + rates[:, 1] / [v.speed_m_s for v in self.fleet]
         # `leg_seconds` between two vertices at time 0, which all of a vehicle's peers ask for.
         self.usual_seconds = lru_cache(_REMEMBERED_LEGS)(self._usual_seconds)
-        self._graphs: dict[tuple[float, ...], VehicleGraph] = {}
+        self._graphs: dict[_Kind, VehicleGraph] = {}
 
     @cached_property
     def hash(self) -> int:
@@ -144,7 +145,10 @@ class Problem:
         """The roadmap with `vehicle`'s costs and limits."""
         kind = self._kind(vehicle)
         if kind not in self._graphs:
-            self._graphs[kind] = vehicle_graph(self.travel, self.members, vehicle)
+            alike = next(
+                (each for other, each in self._graphs.items() if other[0] == kind[0]), None
+            )
+            self._graphs[kind] = vehicle_graph(self.travel, self.members, vehicle, alike)
         return self._graphs[kind]._replace(member=self.members[vehicle : vehicle + 1])
 
     def leg_seconds(self, vehicle: int, leg: int, clock_s: float = 0.0) -> float:
@@ -203,10 +207,10 @@ class Problem:
             if not in_budget[index]
         }
 
-    def _kind(self, vehicle: int) -> tuple[float, ...]:
+    def _kind(self, vehicle: int) -> _Kind:
         member, spec = self.members[vehicle], self.fleet[vehicle]
-        shape = (member["profile"], member["pace_row"], member["goal"], member["max_legs"])
-        return (*shape, spec.speed_m_s, *cost_rates(spec), member["allowance"])
+        flight = (member["profile"], member["pace_row"], spec.speed_m_s, *cost_rates(spec))
+        return flight, (member["goal"], member["max_legs"], member["allowance"])
 
     def _budget_fault(self, vehicle: int) -> str | None:
         graph, spec = self.graph(vehicle), self.fleet[vehicle]

@@ -41,3 +41,22 @@ def test_vehicles_that_start_together_each_begin_with_an_equal_sector():
     problem = problem_with([(0, 0)] * 3, ring)
     is_own = np.array([own_sector(problem, vehicle) == 1 for vehicle in range(3)])
     assert (is_own.sum(axis=0) == 1).all() and (is_own.sum(axis=1) == 4).all()
+
+
+def test_a_crossing_is_sliced_into_arcs_and_the_wide_ones_are_narrow():
+    budget = Budget(distance_m=1300)
+    fleet = [
+        Vehicle(id=f"auv_{n}", start=(0, 0), recovery=(1000, 0), budget=budget) for n in range(3)
+    ]
+    places = [(x, y) for y in range(-400, 401, 50) for x in (450, 550)]
+    sensors = [Sensor(id=str(n), x=x, y=y) for n, (x, y) in enumerate(places)]
+    problem, north = Problem(Mission(sensors=sensors, vehicles=fleet)), np.array(places)[:, 1]
+    right, middle, left = (north[own_sector(problem, vehicle) == 1] for vehicle in range(3))
+    assert right.max() <= middle.min() < 0 < middle.max() <= left.min()
+    assert len(middle) > 2 * max(len(right), len(left))
+
+
+def test_vehicles_with_their_own_recovery_points_share_the_tables_of_legs():
+    problem = problem_with([(0, 0), (900, 0)], [(450, 0)])
+    first, second = problem.graph(0), problem.graph(1)
+    assert first.cost is second.cost and first.goal != second.goal

@@ -94,17 +94,21 @@ def travel_tables(
     return travel
 
 
-def vehicle_graph(travel: Travel, members: np.ndarray, vehicle: int) -> VehicleGraph:
-    """The tables of one vehicle."""
+def vehicle_graph(
+    travel: Travel, members: np.ndarray, vehicle: int, alike: VehicleGraph | None = None
+) -> VehicleGraph:
+    """The tables of one vehicle. It shares those of every leg with one that flies them `alike`."""
     member = members[vehicle : vehicle + 1]
     goal, max_legs = int(member["goal"][0]), int(member["max_legs"][0])
-    cost = least_costs(travel, member)
+    if alike:
+        cost, weights = alike.cost, alike.rollout_weight
+    else:
+        reads = np.diff(travel.read_start[member["profile"][0]])
+        cost, weights = least_costs(travel, member), np.append(0.0, np.cumsum(1 + reads))
     if goal >= 0:
         home = home_table(travel, cost, goal, max_legs)
     else:
         home = np.zeros((1, len(travel.dwell)))
         home[0, members["goal"][members["goal"] >= 0]] = math.inf
-    reads = np.diff(travel.read_start[member["profile"][0]])
-    weights = np.append(0.0, np.cumsum(1 + reads))
     allowance = float(member["allowance"][0])
     return VehicleGraph(travel, member, cost, weights, home, goal, max_legs, allowance)
