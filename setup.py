@@ -73,6 +73,7 @@ def run_cmake(stage):
         "-DBUILD_TESTING=OFF",
         "-DAMCTS_PYTHON_ONLY=ON",
         "-DCMAKE_BUILD_TYPE=None",  # optimising code that only copies fields doubles the wait
+        "-DCMAKE_C_FLAGS=-DNDEBUG",  # or an int in a float field would abort the process
         f"-DCMAKE_INSTALL_PREFIX={stage}",
         f"-DCMAKE_PROJECT_INCLUDE={HERE / 'cmake' / 'ros_wheels.cmake'}",
         "-DPYTHON_INSTALL_DIR=python",

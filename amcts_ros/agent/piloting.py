@@ -76,7 +76,9 @@ class Piloting:
             elif isinstance(item, Command):
                 tracker.obey(item)
         if tracker.progress.started and not before.started:
-            tracker.progress = tracker.progress.but(launched_s=self._launch_s())
+            now_s = self._fix.mission_s
+            launched_s = self._launch_s() if now_s is None else now_s
+            tracker.progress = tracker.progress.but(launched_s=launched_s)
         self._has_orders |= tracker.progress.recalled and not before.recalled
         self._note_time()
         if not _is_as_foreseen(before, tracker.progress, inputs):
@@ -134,7 +136,8 @@ class Piloting:
 
     def _note_time(self) -> None:
         view, now = self._view, self._tracker.progress
-        launch_s = now.launched_s or view.problem.fleet[view.me].launch_s
+        due_s = view.problem.fleet[view.me].launch_s
+        launch_s = due_s if now.launched_s is None else max(now.launched_s, 0.0)
         view.fleet.members["launch_s"][view.me] = launch_s if now.started else self._launch_s()
         view.free_s[view.me] = view.now_s + self._free_in_s() if now.started else self._launch_s()
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import logging
 import multiprocessing
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -52,8 +51,28 @@ def member_options(function: Command) -> Command:
 
 def load_apart(options: MissionOptions) -> Mission:
     """Read the mission in a child, so that the readers and their memory end with it."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as child:
-        return child.submit(options.load).result()
+    from amcts_ros.core.errors import InputError
+
+    ours, childs = multiprocessing.Pipe(duplex=False)
+
+    def load() -> None:
+        ours.close()  # so that it ends if we do
+        try:
+            childs.send(options.load())
+        except (InputError, OSError) as error:
+            childs.send(error)
+
+    child = multiprocessing.get_context("fork").Process(target=load, daemon=True)
+    child.start()
+    childs.close()
+    try:
+        loaded: Mission | Exception = ours.recv()
+    except EOFError:
+        raise click.ClickException(f"{options.mission}: the reader failed") from None
+    child.join()
+    if isinstance(loaded, Exception):
+        raise loaded
+    return loaded
 
 
 def run_member(

@@ -29,7 +29,10 @@ class Link(Protocol):
         """`inputs`, with a blank for each forgery. Steps record what this gives, so need no key."""
 
     def hear(self, messages: Sequence[Any]) -> list[tuple[int, float]]:
-        """Count and act on screened messages of its kinds. Returns who used a slot, and when."""
+        """Count and act on screened messages of its kinds.
+
+        Returns the sender of each acoustic frame and when it came, by which slots are kept in step.
+        """
 
     def close_cycle(self) -> None:
         """Begin a tick."""

@@ -2,7 +2,7 @@
 
 A path is an int32 array of roadmap vertices from the vehicle's start, legs already flown included.
 Several paths make a 2-D array, each row padded with -1. A set of sensors is a uint64 bit mask.
-Receivers never change a message, so one object may be handed to many.
+Receivers never change what a message says, so one object may be handed to many.
 """
 
 from dataclasses import dataclass, field
@@ -110,7 +110,7 @@ class Envelope:
     boot: int
     sequence: int
     mission: int
-    # The problem for which it was found sound and summed up, which one process then does once.
+    # Left by the first receiver, so that others in its process need not check it again.
     sound_for: object = field(default_factory=object, init=False, repr=False)
     summary: tuple[bytes, ...] = field(default_factory=tuple, init=False, repr=False)
 

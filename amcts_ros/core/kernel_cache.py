@@ -34,12 +34,12 @@ _WITH_KERNELS = tuple(
 
 
 class KernelCache(caching.FunctionCache):
-    """numba's own loads the whole compiler first, and scipy with it: 40 MB and half a second."""
+    """Loads a kernel without first loading the whole compiler and scipy, as numba's cache does."""
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         rtsys.initialize(context)
         loaded = self._load_overload(signature, context)  # type: ignore[no-untyped-call]
-        if loaded:  # it is kept for other kernels to link, but they compile their own copies
+        if loaded:  # drop its bitcode: kernels that call it compile their own copies
             loaded.library._shared_module = None
         return loaded
 

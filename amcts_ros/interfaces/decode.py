@@ -4,7 +4,7 @@ import functools
 import json
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from pydantic import TypeAdapter
@@ -37,9 +37,6 @@ from amcts_ros.interfaces.bulletin import (
 from amcts_ros.interfaces.items import KINDS, Reference
 from amcts_ros.interfaces.notes import decode_note
 from amcts_ros.mission.schema import Mission
-
-if TYPE_CHECKING:  # a vehicle imports no simulator
-    pass
 
 
 def decode_message(ros: Any) -> Message:

@@ -1,6 +1,6 @@
 """The kinds of item in a recorded step, and how a step names a message."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from amcts_ros.agent.steps import (
     Arrival,
@@ -17,9 +17,6 @@ from amcts_ros.comms.messages import (
     Proposal,
     Signed,
 )
-
-if TYPE_CHECKING:  # a vehicle imports no simulator
-    pass
 
 # In the order of ItemList's constants.
 KINDS = (Heartbeat, PathSet, Proposal, Frame, Arrival, Command, Instruction, Reckoning, Bulletin)

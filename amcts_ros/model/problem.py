@@ -5,7 +5,7 @@ import logging
 import math
 from collections import defaultdict
 from collections.abc import Callable
-from functools import cached_property, lru_cache
+from functools import cached_property
 from types import SimpleNamespace
 
 import numpy as np
@@ -34,9 +34,8 @@ from amcts_ros.sea.digest import sea_facts
 _LOG = logging.getLogger(__name__)
 _Kind = tuple[tuple[float, ...], tuple[float, ...]]  # how a vehicle flies legs, and its limits
 _MOST_NAMED = 20
-_REMEMBERED_LEGS = 4096
 # Calling the compiled kernel would take ten times as long as its arithmetic.
-_charge: Callable[..., float] = charge.py_func  # type: ignore[attr-defined]
+_charge: Callable[..., float] = getattr(charge, "py_func", charge)
 
 
 class Problem:
@@ -59,8 +58,7 @@ class Problem:
         # Whether the budget drains with time, and what a metre of still water takes from it.
         self.timed = rates[:, 1] > 0
         self.per_metre = rates[:, 0] + rates[:, 1] / [v.speed_m_s for v in self.fleet]
-        # `leg_seconds` between two vertices at time 0, which all of a vehicle's peers ask for.
-        self.usual_seconds = lru_cache(_REMEMBERED_LEGS)(self._usual_seconds)
+        self._usual_s: dict[tuple[int, int, int], float] = {}
         self._graphs: dict[_Kind, VehicleGraph] = {}
 
     @cached_property
@@ -157,9 +155,12 @@ class Problem:
         moving_s = moving_seconds(travel, self.members[vehicle], int(leg), float(clock_s))
         return float(moving_s + travel.dwell[travel.target[leg]])
 
-    def _usual_seconds(self, vehicle: int, source: int, target: int) -> float:
-        leg = self.roadmap.leg(vehicle, source, target)
-        return self.leg_seconds(vehicle, leg) if leg >= 0 else 0.0
+    def usual_seconds(self, vehicle: int, source: int, target: int) -> float:
+        """`leg_seconds` between two vertices, or 0. It is kept, since all of a fleet asks."""
+        if (key := (vehicle, source, target)) not in self._usual_s:
+            leg = self.roadmap.leg(vehicle, source, target)
+            self._usual_s[key] = self.leg_seconds(vehicle, leg) if leg >= 0 else 0.0
+        return self._usual_s[key]
 
     def endurance_s(self, vehicle: int) -> float:
         """About how long `vehicle`'s budget lasts."""

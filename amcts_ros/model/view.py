@@ -24,6 +24,8 @@ class FleetView:
         self.graph = problem.graph(me)._replace(member=self.fleet.members[me : me + 1])
         # On a link too thin for proposals, peers are taken at the plans that they announce.
         self.trust_announced = False
+        # The peers whose path sets and proposals the planner has any use for.
+        self.heeded = np.ones(len(problem.fleet), bool)
         # The chance that each peer not yet declared lost is in fact lost already.
         self.doubt = np.zeros(len(problem.fleet))
         # The sensors whose data is known to be safe at a station.

@@ -90,7 +90,7 @@ class VehicleRuntime(Runtime[AgentType]):
 
     @property
     def _launched_s(self) -> float:
-        """In mission time. A journal of format 1 does not say."""
+        """In mission time. An early journal may not say."""
         launched_s = self.progress.launched_s
         return self.spec.launch_s if launched_s is None else launched_s
 

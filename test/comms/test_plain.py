@@ -6,7 +6,7 @@ import pytest
 
 from amcts_ros.agent.agent import Agent
 from amcts_ros.agent.steps import Arrival, Command
-from amcts_ros.comms.messages import Verdict
+from amcts_ros.comms.messages import Bulletin, PeerReport, Relayed, Verdict
 from amcts_ros.core.bits import mask_to_bits
 from amcts_ros.model.problem import Problem
 
@@ -64,3 +64,12 @@ def test_a_plan_that_changes_and_changes_back_within_a_step_ends_as_it_began(pro
     me.step(60, [cut_short, replace(last, sequence=last.sequence + 1)], tick=False)
     assert me.knowledge.counts == {Verdict.ACCEPTED: 3}
     assert known(me) == told(last) and me.view.fleet.plans[1, 2] == last.plan[2]
+
+
+def test_a_bulletin_does_not_undo_a_later_heartbeat_of_the_same_step(problem, beats):
+    me, older, newer = Agent(problem, 0), beats[7], beats[8]
+    me.step(0, [beats[6]], tick=False)
+    own = Relayed(PeerReport(1, *older.account), 0.0, 0.0)
+    bulletin = Bulletin(1, older.boot, older.sequence, older.mission, (own,), 0, (), 0, ())
+    me.step(60, [bulletin, newer], tick=False)
+    assert known(me) == told(newer) != told(older)

@@ -16,8 +16,8 @@ from amcts_ros.core.bits import copy_into, mask_to_bits
 from amcts_ros.mission.schema import MAX_VEHICLES
 from amcts_ros.model.peers.fleet_state import FleetState
 
-UNHEARD = -1
-NO_DIGEST = -1  # which no hash is
+UNHEARD, _ON_DECK = -1, int(Status.ON_DECK)
+NO_DIGEST = -1  # Python's `hash` never returns it
 # Times are by the agent's clock.
 LATEST = np.dtype(
     [
@@ -27,6 +27,7 @@ LATEST = np.dtype(
         ("on_deck_s", np.float64),  # when it was last heard to be on deck
         ("launched_s", np.float64),  # NaN unless it was seen to leave
         ("plan_digest", np.int64),  # of the status and plan that the planner has
+        ("plan_legs", np.int64),
         ("offers_digest", np.int64),
         ("has_progressed", np.bool_),  # since its `PeerReport` was made
     ],
@@ -35,10 +36,13 @@ LATEST = np.dtype(
 
 
 class Reports(Mapping[int, PeerReport]):
-    """By vehicle. A report may be of a vehicle that the holder's mission does not list yet."""
+    """By vehicle. A report may be of a vehicle that the holder's mission does not list yet.
+
+    Looking one up may bring it up to date, so no other thread may do that during a step.
+    """
 
     def __init__(self, fleet: FleetState) -> None:
-        never = (UNHEARD, -math.inf, 0.0, -math.inf, math.nan, NO_DIGEST, NO_DIGEST, False)
+        never = (UNHEARD, -math.inf, 0.0, -math.inf, math.nan, NO_DIGEST, 0, NO_DIGEST, False)
         self.latest = np.full(MAX_VEHICLES, np.array(never, LATEST))
         self._has_progressed = self.latest["has_progressed"]
         self._reports: dict[int, PeerReport] = {}
@@ -89,7 +93,7 @@ def note_progress(
         latest.free_in_s = max(latest.free_in_s - (at_s - latest.reported_s), 0.0)
     else:
         latest.free_in_s = beat.leg_s
-    if latest.status == Status.ON_DECK.value:
+    if latest.status == _ON_DECK:
         latest.on_deck_s = at_s
     latest.reported_s, latest.has_progressed = at_s, True
     member.legs_fixed, member.legs_flown = beat.legs_fixed, beat.legs_flown

@@ -198,7 +198,8 @@ class Knowledge:
             )
             counts = (report.legs_fixed, report.legs_flown, report.allowance)
             note_plan(view.fleet, vehicle, plan, *counts, collected)
-        self.reports.latest["plan_digest"][vehicle] = digest
+        latest = self.reports.latest[vehicle]
+        latest["plan_digest"], latest["plan_legs"] = digest, len(report.plan) - 1
 
 
 def _tells_the_same(old: PeerReport, new: PeerReport) -> bool:

@@ -17,7 +17,7 @@ from amcts_ros.core.arrays import Bools, Ints, Mask, inline_kernel
 from amcts_ros.model.problem import Problem
 
 KINDS = (Heartbeat, PathSet, Proposal, Bulletin)
-_HEARTBEAT, _PATH_SET, _ANY = 0, 1, len(KINDS)
+_HEARTBEAT, _PATH_SET, _PROPOSAL, _BULLETIN, _ANY_KIND = range(len(KINDS) + 1)
 _VERDICTS = (Verdict.ACCEPTED, Verdict.REORDERED, Verdict.LATE, Verdict.REPEATED, Verdict.OWN)
 _ACCEPTED, _REORDERED, _LATE, _REPEATED, _OWN = range(len(_VERDICTS))
 _FIELDS = {
@@ -28,6 +28,7 @@ _FIELDS = {
     "digest": "q",  # of a heartbeat's status and plan, or of a path set
     # Of a heartbeat:
     "orders_digest": "q",  # 0 if it carries none
+    "legs": "q",
     "legs_fixed": "q",
     "legs_flown": "q",
     "allowance": "d",
@@ -35,7 +36,7 @@ _FIELDS = {
 }
 _HEADER = np.dtype(list(_FIELDS.items()))
 _PACKING = struct.Struct("".join(_FIELDS.values()))
-# The newest message that has come from a sender.
+# A message's place in its sender's order is its boot and sequence number.
 _PLACE = np.dtype([("is_set", np.bool_), ("boot", np.uint64), ("sequence", np.uint64)], align=True)
 
 
@@ -45,12 +46,14 @@ def summarised(message: Signed, problem: Problem) -> tuple[bytes, bytes]:
     if isinstance(message, Heartbeat):
         status, plan, *counts, _ = message.account
         digests = (plan_digest(status, plan), hash(message.orders) if message.orders else 0)
-        header = _PACKING.pack(*envelope, *digests, *counts, usual_leg_s(message, problem))
+        header = _PACKING.pack(
+            *envelope, *digests, len(plan) - 1, *counts, usual_leg_s(message, problem)
+        )
         return header, message.collected.tobytes()
     digest = NO_DIGEST
     if isinstance(message, PathSet):
         digest = zlib.crc32(message.paths.tobytes()) << 31 ^ zlib.crc32(message.weights.tobytes())
-    return _PACKING.pack(*envelope, digest, 0, 0, 0, 0.0, 0.0), b""
+    return _PACKING.pack(*envelope, digest, 0, 0, 0, 0, 0.0, 0.0), b""
 
 
 def usual_leg_s(beat: Heartbeat, problem: Problem) -> float:
@@ -79,7 +82,7 @@ class Inbox:
         for verdict, count in zip(_VERDICTS, np.bincount(verdicts).tolist(), strict=False):
             if count:
                 knowledge.counts[verdict] += count
-        known = (knowledge.reports.latest, fleet.members, fleet.collected)
+        known = (knowledge.reports.latest, fleet.members, fleet.collected, knowledge.view.heeded)
         news, orders = np.empty(len(table), np.int32), hash(knowledge.orders.orders)
         count = _pick_news(table, read, verdicts, *known, orders, float(knowledge.heard_s), news)
         return is_alive, [messages[index] for index in news[:count].tolist()]
@@ -94,9 +97,10 @@ def _is_after(header: np.record, place: np.record) -> bool:
 
 @inline_kernel
 def _judge(table: np.ndarray, places: np.ndarray, me: int, verdicts: Ints, is_alive: Bools) -> None:
+    """Fill `verdicts`, and move on the senders' `places`. Only the newest is a sign of life."""
     for index in range(len(table)):
         header = table[index]
-        of_kind, newest = places[header.sender, header.kind], places[header.sender, _ANY]
+        of_kind, newest = places[header.sender, header.kind], places[header.sender, _ANY_KIND]
         if header.sender == me:
             verdicts[index] = _OWN
         elif header.boot < newest.boot or not _is_after(header, of_kind):
@@ -118,6 +122,7 @@ def _pick_news(
     latest: np.ndarray,
     members: np.ndarray,
     collected: Mask,
+    heeded: Bools,
     orders_digest: int,
     heard_s: float,
     news: Ints,
@@ -130,16 +135,21 @@ def _pick_news(
         if is_news and header.kind == _HEARTBEAT:
             has_no_orders = header.orders_digest == 0 or header.orders_digest == orders_digest
             is_news = header.digest != latest[sender].plan_digest or not has_no_orders
-            if is_news:  # so that a later heartbeat in this step waits its turn
+            is_news = is_news or header.legs != latest[sender].plan_legs
+            if is_news:  # its later heartbeats must then be news too, to stay in order
                 latest[sender].plan_digest = NO_DIGEST
             else:
                 peer = latest[sender]
                 note_progress(
                     peer, members[sender], collected[sender], header, read[beats], heard_s
                 )
+        elif header.kind in (_PATH_SET, _PROPOSAL) and not heeded[sender]:
+            is_news = False
         elif is_news and header.kind == _PATH_SET:
             is_news = header.digest != latest[sender].offers_digest
             latest[sender].offers_digest = header.digest
+        elif is_news and header.kind == _BULLETIN and sender < len(members):
+            latest[sender].plan_digest = NO_DIGEST  # it holds a report of the sender's own
         if header.kind == _HEARTBEAT:
             beats += 1
         if is_news:

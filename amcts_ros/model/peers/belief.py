@@ -87,7 +87,8 @@ class Belief:
         # By vehicle: when each was last known to be alive, and if it is heard in this tick.
         self.alive_s, self.is_heard = np.zeros(0), np.zeros(0, bool)
         self.was_heard = self.is_heard.copy()
-        self._in_doubt: set[int] = set()  # the others' beliefs are as if they had just been heard
+        # The peers whose beliefs have changed since they were last heard directly.
+        self._unsettled: set[int] = set()
         self._me, self._loss = me, _LEAST_LOSS
         self._witnesses: Counter[int] = Counter()  # others who have missed each in this tick
         self._hears_any = False
@@ -129,7 +130,7 @@ class Belief:
             self._ticks_without_station = 0
         self.alive_s[vehicles] = at_s
         self.is_heard |= vehicles
-        for vehicle in [vehicle for vehicle in self._in_doubt if vehicles[vehicle]]:
+        for vehicle in [vehicle for vehicle in self._unsettled if vehicles[vehicle]]:
             self._trust(vehicle)
 
     def hear_witness(self, vehicle: int, at_s: float) -> None:
@@ -208,12 +209,12 @@ class Belief:
     @property
     def lost(self) -> set[int]:
         """The peers that are declared lost."""
-        return {vehicle for vehicle in self._in_doubt if self.peers[vehicle].is_declared}
+        return {vehicle for vehicle in self._unsettled if self.peers[vehicle].is_declared}
 
     @property
     def doubts(self) -> dict[int, float]:
         """`doubt`, for each peer of which there may be any."""
-        return {vehicle: self.doubt(vehicle) for vehicle in self._in_doubt}
+        return {vehicle: self.doubt(vehicle) for vehicle in self._unsettled}
 
     @property
     def cut_off_from(self) -> set[int]:
@@ -221,7 +222,7 @@ class Belief:
 
         Our own link is then the likely fault. Those declared lost before that are not among them.
         """
-        if len(self._in_doubt | self.recovered) < len(self.peers):
+        if len(self._unsettled | self.recovered) < len(self.peers):
             return set()
         missed = {
             v: peer.surely_missed for v, peer in self.peers.items() if v not in self.recovered
@@ -245,11 +246,11 @@ class Belief:
 
     def _open(self, vehicle: int) -> PeerBelief:
         """A peer's belief, about to be changed."""
-        self._in_doubt.add(vehicle)
+        self._unsettled.add(vehicle)
         return self.peers[vehicle]
 
     def _trust(self, vehicle: int) -> None:
-        self._in_doubt.discard(vehicle)
+        self._unsettled.discard(vehicle)
         peer = self.peers[vehicle]
         peer.on_plan, peer.off_plan, peer.lost = 1.0, 0.0, 0.0
         peer.missed, peer.surely_missed, peer.is_declared = 0, 0, False

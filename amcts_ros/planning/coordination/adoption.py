@@ -15,7 +15,7 @@ from amcts_ros.planning.coordination.game import Game, switch
 
 
 def list_changes(proposals: Sequence[Ints], held: Ints, heeded: Bools) -> tuple[Ints, Ints, Ints]:
-    """`start`, `players` and a path for each entry, of the rows that differ from those `held`."""
+    """List the `heeded` rows that differ from those `held`, as `start`, `players` and paths."""
     start, room = [0], 2 * len(held)
     players, paths = np.empty(room, np.int32), np.empty((room, held.shape[1]), np.int32)
     for proposal in proposals:
@@ -41,9 +41,10 @@ def _append_changes(
 def follow_announcements(
     held: Ints, plans: Ints, announced: Ints, alive: Bools, waits: Ints, heeded: Bools
 ) -> bool:
-    """Hold each vehicle's plan, unless it `waits` to confirm a trade and has announced no other.
+    """Copy announced `plans` into `held`. True if a `heeded` row changes unexpectedly.
 
-    `announced` keeps the `plans` for next time. True if a `heeded` row changes unexpectedly.
+    `waits` counts the ticks that each vehicle still has to confirm a trade. Its row is kept until
+    then, or until its plan differs from the one last `announced`. Both are brought up to date.
     """
     is_news = False
     for vehicle in range(len(held)):

@@ -21,7 +21,7 @@ def own_sector(problem: Problem, vehicle: int) -> Floats:
     For a round trip the slices fan out from the start. For a crossing they are arcs from the start
     to the recovery point. Of a survey, the slice is a strip of lanes.
     """
-    starts, goal = problem.vertex_places[problem.members["start"]], problem.members["goal"][vehicle]
+    starts = problem.vertex_places[problem.members["start"]]
     weights = _own_strip(problem, vehicle)
     points = np.setdiff1d(np.arange(len(weights)), np.array([*problem.mission.pieces], int))
     work, offsets = problem.values[points], problem.sensor_places[points] - starts[vehicle]
@@ -29,11 +29,12 @@ def own_sector(problem: Problem, vehicle: int) -> Floats:
         return weights
     close_m = _CLOSE * np.median(abs(offsets))
     together = np.flatnonzero(abs(starts - starts[vehicle]) <= close_m)
+    goal = problem.members["goal"][together[0]]  # all must slice alike
     across = problem.vertex_places[goal] - starts[vehicle] if goal >= 0 else 0j
     angles = np.angle(offsets * -np.conj(offsets.mean() or 1)) % (2 * np.pi)
     if abs(across) > np.median(abs(offsets)):
         angles = np.angle(offsets * np.conj(across - offsets))
-        work = work * _hardness(offsets, across, float(ranges_m(problem)[vehicle]))
+        work = work * _hardness(offsets, across, float(ranges_m(problem)[together].max()))
     order = np.argsort(angles)
     before = (np.cumsum(work[order]) - work[order]) / (work.sum() or 1.0)
     is_own = (before * len(together)).astype(int) == together.searchsorted(vehicle)
