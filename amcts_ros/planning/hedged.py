@@ -14,9 +14,9 @@ from amcts_ros.model.peers.fleet_state import note_offers
 from amcts_ros.model.rewards.coverage import TIE
 from amcts_ros.model.view import FleetView
 from amcts_ros.planning.attention import Attention
-from amcts_ros.planning.coordination.adoption import follow_announcements, list_changes
 from amcts_ros.planning.coordination.joint import JointPlan
-from amcts_ros.planning.coordination.neighbours import route_centres, touching
+from amcts_ros.planning.coordination.negotiation import Negotiation
+from amcts_ros.planning.coordination.neighbours import touching
 from amcts_ros.planning.coordination.regret import equilibrium
 from amcts_ros.planning.planner import Offer, Planner
 from amcts_ros.planning.search.responses import best_responses
@@ -27,8 +27,6 @@ from amcts_ros.planning.search.tree_search import TreeSearch
 # Self-play starts from the joint plan held, so it needs fewer rounds than from nothing.
 _ROUNDS_SHARE, _INERTIA = 0.15, 0.85
 _MOST_PLAYERS = 8
-_MOST_NEAR = 24  # in a larger fleet, farther routes are taken as they are announced
-_TICKS_TO_CONFIRM = 2  # for a peer to announce the path that an adopted proposal gave it
 _TICKS_IN_EARSHOT = 3  # a peer unheard for longer is unlikely to hear a proposal
 _NEWS = 3e-3  # a gain of this share of all value is worth thinking on about
 _WORTH_A_CHANGE = 0.005  # in average sensors: the least gain for which peers may go unwarned
@@ -46,6 +44,7 @@ class HedgedPlanner(Planner):
         touches = touching(problem)
         view.heeded[:] = touches[touches[view.me]].any(axis=0)
         self.joint = JointPlan(Evaluator(view, hedged=True))
+        self._negotiation = Negotiation(self.joint)
         self._attention = Attention(view)
         self._counts_legs = bool(problem.fleet[view.me].budget.legs)
         has_routes = problem.allowance(view.me) < UNLIMITED or view.travel.offloads.any()
@@ -55,12 +54,8 @@ class HedgedPlanner(Planner):
         # Random rollouts of a long route never come near the route search's.
         grows_tree = self._hedging.tree_search and (self._counts_legs or not self._trader)
         self._tree = TreeSearch(self.joint.evaluator, stream) if grows_tree else None
-        self._announced = view.fleet.plans.copy()
-        self._ticks_to_confirm = np.zeros(len(problem.fleet), np.int32)
         self._found: list[Ints] | None = None  # None in a tick with no search
         self._proposal: Ints | None = None
-        self._unweighed: dict[int, Ints] = {}  # proposals, by sender
-        self._has_looked_round = False  # for the nearest routes, in this step
         self._ticks_s = deque([0.0], maxlen=_TICKS_IN_EARSHOT)
         self._legs_fixed = view.legs_fixed
         self._allowance = view.graph.allowance  # as the present leg began
@@ -71,43 +66,12 @@ class HedgedPlanner(Planner):
         return self.joint.paths
 
     def adopt(self, proposals: Mapping[int, Ints]) -> None:
-        """Take every proposal that still gains, best first. Ties go to the lowest sender."""
-        view, joint, fleet = self.view, self.joint, self.view.fleet
-        self._ticks_to_confirm[view.me], self._has_looked_round = 0, False
-        known = (fleet.plans, self._announced, fleet.alive, self._ticks_to_confirm)
-        joint.outdate()
-        # A peer has been recalled or run short, say, or has not heard of a trade.
-        if follow_announcements(joint.paths, *known, joint.heeded):
-            self._attention.glance()
+        """Take the trades that gain, and follow the peers' announcements."""
         if self._proposal is not None:
-            proposals, self._proposal = {**proposals, view.me: self._proposal}, None
-        # Proposals that do not name us are scored only if we search. Heartbeats will show the rest.
-        self._unweighed |= proposals
-        if proposals:
-            changed = list_changes([*proposals.values()], joint.paths, fleet.alive)[1]
-            self._ticks_to_confirm[changed] = _TICKS_TO_CONFIRM
-        if any(proposal[view.me, 0] >= 0 for proposal in proposals.values()):
-            self._weigh_proposals()
-
-    def _weigh_proposals(self) -> None:
-        joint, me = self.joint, self.view.me
-        proposals, self._unweighed = [each for _, each in sorted(self._unweighed.items())], {}
-        if not self._has_looked_round and np.count_nonzero(joint.heeded) > _MOST_NEAR:
-            self._has_looked_round, joint.near[:] = True, False
-            joint.draw_near([me, *self._nearest(self._heeded_peers(), _MOST_NEAR - 1)])
-            for proposal in proposals:
-                if proposal[me, 0] >= 0:
-                    joint.draw_near((proposal[:, 0] >= 0).nonzero()[0].tolist())
-            is_far = joint.heeded & ~joint.near
-            proposals = [each for each in proposals if not (each[is_far, 0] >= 0).any()]
-        if proposals:
-            joint.adopt(proposals, merge=True)
-            self.view.plan[:] = joint.paths[me]
-
-    def _heeded_peers(self) -> Ints:
-        is_peer = self.view.heeded & self.view.fleet.alive
-        is_peer[self.view.me] = False
-        return is_peer.nonzero()[0].astype(np.int32)
+            proposals, self._proposal = {**proposals, self.view.me: self._proposal}, None
+        # A peer has been recalled or run short, say, or has not heard of a trade.
+        if self._negotiation.hear(proposals):
+            self._attention.glance()
 
     def advance(self) -> None:
         """Think again if the budget has cut the plan, or if one of a few legs has begun."""
@@ -140,7 +104,7 @@ class HedgedPlanner(Planner):
         self._respond(self._take_found()[0], TIE)
 
     def _search(self, iterations: int, *, may_trade: bool) -> None:
-        self._weigh_proposals()
+        self._negotiation.weigh()
         self._found, work = self._found or [], self._hedging.effort * iterations
         if self._tree:
             self._tree.grow_against(self.joint, iterations)
@@ -161,7 +125,6 @@ class HedgedPlanner(Planner):
     def offer(self) -> Offer:
         """Offer the best paths found, and propose a trade or an equilibrium among neighbours."""
         view, proposal, utility = self.view, None, 0.0
-        np.maximum(self._ticks_to_confirm - 1, 0, out=self._ticks_to_confirm)
         paths = view.plan[None].copy()
         if self._found is not None:
             paths, trade = self._take_found()
@@ -171,7 +134,7 @@ class HedgedPlanner(Planner):
             paths = paths[: max(self.settings.paths, 2)]
             proposal, utility = self._propose(paths, trade)
             paths = paths[: self.settings.paths]
-        self._unweighed.clear()
+        self._negotiation.end_tick()
         self._ticks_s.append(view.now_s)
         if self._trader:
             self._trader.turn += 1
@@ -219,18 +182,9 @@ class HedgedPlanner(Planner):
     def _neighbours(self) -> Ints:
         """The peers with paths to offer whose routes lie nearest to ours."""
         players, offers = self.joint.players, self.view.fleet.members["offers"]
-        return self._nearest(
+        return self._negotiation.nearest(
             players[(self._in_earshot() & (offers > 1))[players]], _MOST_PLAYERS - 1
         )
-
-    def _nearest(self, peers: Ints, count: int) -> Ints:
-        """Up to `count` of `peers`, by how near their routes lie to ours."""
-        view, rows = self.view, np.append(self.view.me, peers)
-        if len(peers) > count:
-            fixed = view.fleet.members["legs_fixed"][rows]
-            centres = route_centres(view.problem, self.joint.paths[rows], fixed)
-            peers = peers[np.argsort(abs(centres[1:] - centres[0]), kind="stable")]
-        return peers[:count]
 
 
 def _distinct(paths: list[Ints]) -> Ints:
