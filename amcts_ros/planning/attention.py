@@ -6,6 +6,7 @@ from amcts_ros.model.view import FleetView
 
 _ALERT_SEARCHES = 2
 _LEAST_URGENCY = 0.02
+_MOST_IDLE_SEARCHES = 0.5  # in each tick, over all the peers that are heeded
 _DOUBT_STEP = 0.25
 
 
@@ -35,7 +36,8 @@ class Attention:
         elif facts[1] != self._facts[1] or is_on_deck or self._is_always_alert:
             self.glance()
         self._facts, self._calm_searches = facts, self._calm_searches + 1
-        self._credit += max(min(_ALERT_SEARCHES / self._calm_searches, 1.0) ** 3, _LEAST_URGENCY)
+        least = min(_LEAST_URGENCY, _MOST_IDLE_SEARCHES / np.count_nonzero(view.heeded))
+        self._credit += max(min(_ALERT_SEARCHES / self._calm_searches, 1.0) ** 3, least)
         if self._credit < 1:
             return False
         self._credit = 0.0

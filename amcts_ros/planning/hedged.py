@@ -16,7 +16,7 @@ from amcts_ros.model.view import FleetView
 from amcts_ros.planning.attention import Attention
 from amcts_ros.planning.coordination.joint import JointPlan
 from amcts_ros.planning.coordination.negotiation import Negotiation
-from amcts_ros.planning.coordination.neighbours import touching
+from amcts_ros.planning.coordination.neighbours import route_centres, touching
 from amcts_ros.planning.coordination.regret import equilibrium
 from amcts_ros.planning.planner import Offer, Planner
 from amcts_ros.planning.search.responses import best_responses
@@ -181,10 +181,14 @@ class HedgedPlanner(Planner):
 
     def _neighbours(self) -> Ints:
         """The peers with paths to offer whose routes lie nearest to ours."""
-        players, offers = self.joint.players, self.view.fleet.members["offers"]
-        return self._negotiation.nearest(
-            players[(self._in_earshot() & (offers > 1))[players]], _MOST_PLAYERS - 1
-        )
+        view, joint, members = self.view, self.joint, self.view.fleet.members
+        peers = joint.players[(self._in_earshot() & (members["offers"] > 1))[joint.players]]
+        if len(peers) >= _MOST_PLAYERS:
+            rows = np.append(view.me, peers)
+            centres = route_centres(view.problem, joint.paths[rows], members["legs_fixed"][rows])
+            peers = peers[np.argsort(abs(centres[1:] - centres[0]), kind="stable")]
+        nearest: Ints = peers[: _MOST_PLAYERS - 1]
+        return nearest
 
 
 def _distinct(paths: list[Ints]) -> Ints:

@@ -60,16 +60,3 @@ def test_vehicles_with_their_own_recovery_points_share_the_tables_of_legs():
     problem = problem_with([(0, 0), (900, 0)], [(450, 0)])
     first, second = problem.graph(0), problem.graph(1)
     assert first.cost is second.cost and first.goal != second.goal
-
-
-def test_what_far_routes_read_counts_although_they_do_not_play():
-    view = FleetView(problem_with([(0, 0)] * 3, [(100, 0), (0, 100), (-100, 0)]), 0)
-    view.fleet.collected[2] = 0b110
-    joint = HedgedPlanner(view, np.ones(1, np.uint64)).joint
-    all_near = joint.worth_without([0])
-    joint.near[2] = False
-    joint.outdate()
-    worth, utility = joint.worth_without([0])
-    assert joint.players.tolist() == [0, 1]
-    assert worth.left()[1] < worth.left()[0]
-    assert np.allclose(worth.left(), all_near[0].left()) and np.isclose(utility, all_near[1])

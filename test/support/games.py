@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from amcts_ros.model.rewards.coverage import Outcomes, full_worth
+from amcts_ros.model.rewards.coverage import Outcomes
 from amcts_ros.planning.coordination.game import new_game
 
 
@@ -26,6 +26,4 @@ def outcomes_of(paths):
 def game_of(actions, sensors):
     """The game in which each player has some such paths, and every sensor is worth 1."""
     first = np.cumsum([0, *map(len, actions)], dtype=np.int32)
-    return new_game(
-        full_worth(np.ones(sensors)), 0.0, first, outcomes_of(itertools.chain(*actions))
-    )
+    return new_game(np.ones(sensors), first, outcomes_of(itertools.chain(*actions)))

@@ -12,6 +12,7 @@ from amcts_ros.model.rewards.coverage import (
     Outcomes,
     Worth,
     add_readings,
+    full_worth,
     gain,
     remove_readings,
     worth_of,
@@ -97,14 +98,11 @@ _compile_as(switch, Game.switch)
 _compile_as(fill_payoffs, Game.fill_payoffs)
 
 
-def new_game(worth: Worth, utility: float, first: Ints, outcomes: Outcomes) -> Game:
-    """The game of some evaluated paths, with each player at action 0.
-
-    Others have left `worth` and reached `utility`. The game uses up `worth` and `outcomes`.
-    """
+def new_game(value: Floats, first: Ints, outcomes: Outcomes) -> Game:
+    """The game of some evaluated paths, with each player at action 0. It uses up `outcomes`."""
     profile, spans = np.zeros(len(first) - 1, np.int32), np.empty((first[-1], 2), np.int32)
     readings = (outcomes.sensor, outcomes.chance, outcomes.penalty)
-    game = Game(first, profile, np.array([utility]), worth, spans, *readings)
+    game = Game(first, profile, np.zeros(1), full_worth(value), spans, *readings)
     _deal(game, outcomes.start)
     return game
 

@@ -26,30 +26,20 @@ class Choice(NamedTuple):
 
 
 class JointPlan:
-    """A path for each vehicle. Only live vehicles that the view heeds count in any score.
-
-    Those that are `near` are the players. What the rest will read is counted once for all games.
-    """
+    """A path for each vehicle. Only live vehicles that the view heeds count in any score."""
 
     def __init__(self, evaluator: Evaluator) -> None:
         self.evaluator, self._view = evaluator, evaluator.view
         self.paths = self._view.fleet.plans.copy()
         self.heeded = self._view.heeded
-        self.near = self.heeded.copy()
         self.players = np.zeros(0, np.int32)
         self._plays = self.heeded
         self._outcomes: Outcomes | None = None
-        self._background = full_worth(evaluator.value), 0.0
         self._is_current = False
 
     def outdate(self) -> None:
         """Say that the view or `paths` may have changed."""
         self._is_current = False
-
-    def draw_near(self, vehicles: Sequence[int] | Ints) -> None:
-        """Make players of `vehicles` too, if they are heeded."""
-        if (self.heeded[vehicles] & ~self.near[vehicles]).any():
-            self.near[vehicles], self._is_current = self.heeded[vehicles], False
 
     @property
     def outcomes(self) -> Outcomes:
@@ -67,20 +57,10 @@ class JointPlan:
     def _refresh(self) -> None:
         if not self._is_current:
             alive, self._is_current, self._outcomes = self._view.fleet.alive, True, None
-            self._plays = alive & self.near
+            self._plays = alive & self.heeded
             self.players = self._plays.nonzero()[0].astype(np.int32)
             self.paths[~alive] = -1
-            counted = alive & self.heeded
-            self.evaluator.refresh(counted.nonzero()[0].astype(np.int32))
-            worth, utility = full_worth(self.evaluator.value), 0.0
-            if len(far := (counted & ~self.near).nonzero()[0].astype(np.int32)):
-                outcomes = self.evaluator.evaluate(far, self.paths[far])
-                utility = count_paths(worth, outcomes, np.ones(len(far), bool))
-            self._background = worth, utility
-
-    def _worth_left_by_far(self) -> tuple[Worth, float]:
-        worth, utility = self._background
-        return Worth(worth.value.copy(), worth.sure.copy()), utility
+            self.evaluator.refresh(self.players)
 
     def _mend(self, is_open: Bools) -> bool:
         """Give the players whose rows are not open their announced plans. True if that is news."""
@@ -97,10 +77,10 @@ class JointPlan:
 
     def worth_without(self, vehicles: Sequence[int]) -> tuple[Worth, float]:
         """The worth that all other players leave, and the utility that they reach."""
-        outcomes, (worth, utility) = self.outcomes, self._worth_left_by_far()
+        outcomes, worth = self.outcomes, full_worth(self.evaluator.value)
         counted = np.ones(len(self.paths), bool)
         counted[list(vehicles)] = False
-        return worth, utility + count_paths(worth, outcomes, counted[self.players])
+        return worth, count_paths(worth, outcomes, counted[self.players])
 
     def choice(self, owners: Ints, paths: Ints) -> Choice:
         """The game in which each player has its path held as action 0, and its open `paths`."""
@@ -113,7 +93,7 @@ class JointPlan:
         closed = (~outcomes.is_open).nonzero()[0]
         if len(closed) and self._mend(outcomes.is_open[first[self.players]]):
             return self.choice(owners, paths)
-        game = new_game(*self._worth_left_by_far(), first, outcomes)
+        game = new_game(self.evaluator.value, first, outcomes)
         if len(closed):  # each becomes a copy of its player's action 0
             held = first[players[closed]]
             for table in (rows, game.spans, game.penalty):
@@ -136,7 +116,7 @@ class JointPlan:
 
     def adopt(self, proposals: Sequence[Ints], *, merge: bool) -> Ints:
         """Take the best of `proposals`, or `merge` all that gain. Returns who changes path."""
-        heeded = self._view.fleet.alive & self.near
+        heeded = self._view.fleet.alive & self.heeded
         if self._view.trust_announced:  # a proposal is then only a suggestion for our own path
             heeded = np.arange(len(heeded)) == self._view.me
         start, owners, paths = list_changes(proposals, self.paths, heeded)

@@ -56,7 +56,7 @@ class Trader:
         """Improve this tick's reply to the joint plan, and a trade with peers that `may_trade`."""
         joint, view, me = self._joint, self._view, self._view.me
         free = self._free_vehicles(may_trade)
-        if me not in free or not self._is_open(me):
+        if me not in free:
             return
         start = self._replies[-1][None] if self._replies else joint.paths[[me]]
         if not self._has_begun and view.legs_fixed == 0 and view.now_s <= 0:
@@ -69,9 +69,7 @@ class Trader:
         work = (_LONE_WORK if is_alone else _REPLY_WORK) * iterations
         self._replies += [*self._improve([me], start, work)]
         if not (is_alone or self._trade) and len(group := self._group(free)) > 1:
-            joint.draw_near(group)
-            if len(group := [each for each in group if self._is_open(each)]) > 1:
-                self._trade = Trade(group, joint.paths[group])
+            self._trade = Trade(group, joint.paths[group])
         if self._trade:
             group, paths = self._trade
             share = min(max(math.sqrt(_SMALL_FLEET / len(free)), _LEAST_SHARE_OF_WORK), 1.0)
@@ -85,19 +83,15 @@ class Trader:
         return found
 
     def _free_vehicles(self, may_trade: Bools) -> Ints:
-        """This vehicle and those that `may_trade`, if their routes are not all fixed."""
+        """This vehicle and those that `may_trade`, if their routes are open and not all fixed."""
         joint = self._joint
-        joint.settle()
-        players = (joint.heeded & self._view.fleet.alive).nonzero()[0].astype(np.int32)
+        is_free, players = joint.outcomes.is_open.copy(), joint.players
         members = self._view.fleet.members[players]
         fixed = members["legs_fixed"]
-        is_free = (fixed < members["max_legs"]) & (joint.paths[players, fixed] != members["goal"])
+        is_free &= (fixed < members["max_legs"]) & (joint.paths[players, fixed] != members["goal"])
         is_partner = may_trade[players] & (members["allowance"] < UNLIMITED)
         free: Ints = players[is_free & (is_partner | (players == self._view.me))]
         return free
-
-    def _is_open(self, vehicle: int) -> bool:
-        return bool(self._joint.outcomes.is_open[self._joint.row_of(vehicle)])
 
     def _group(self, free: Ints) -> list[int]:
         problem, fixed = self._view.problem, self._view.fleet.members["legs_fixed"][free]
