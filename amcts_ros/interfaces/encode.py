@@ -28,6 +28,7 @@ from amcts_ros.comms.messages import (
     Order,
     PathSet,
     Signed,
+    Verdict,
 )
 from amcts_ros.comms.timing import fleet_timing
 from amcts_ros.interfaces.bulletin import (
@@ -43,8 +44,6 @@ from amcts_ros.model.problem import Problem
 
 if TYPE_CHECKING:  # a vehicle imports no simulator
     from amcts_ros.sim.result import Result
-
-_COUNTS = ("accepted", "reordered", "late", "repeated", "malformed", "foreign", "own")
 
 
 class Encoder:
@@ -122,7 +121,7 @@ class Encoder:
 
     def step(self, agent: Agent, step: Step, stamp: Any, cpu_s: float = 0.0) -> Any:
         """The Step that `agent` has just taken."""
-        counts = {verdict.value: count for verdict, count in agent.knowledge.counts.items()}
+        counts = {verdict.value: agent.knowledge.counts[verdict] for verdict in Verdict}
         return self.make(
             "Step",
             stamp=stamp,
@@ -141,7 +140,7 @@ class Encoder:
             sent=self.items(step.messages, stamp),
             events=[self.event(event, agent.problem.mission, stamp) for event in step.events],
             **_belief(agent),
-            received=self.make("InboxCounts", **{name: counts.get(name, 0) for name in _COUNTS}),
+            received=self.make("InboxCounts", **counts),
             cpu_s=cpu_s,
         )
 

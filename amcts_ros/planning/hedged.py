@@ -79,13 +79,13 @@ class HedgedPlanner(Planner):
         if joint.paths[view.me].tobytes() != view.plan.tobytes():
             joint.paths[view.me] = view.plan
             self._attention.alert()
-        if self._counts_legs and self._legs_fixed != view.legs_fixed:
-            self._attention.alert()
-        elif view.travel.pace.size and self._legs_fixed != view.legs_fixed:
-            self._attention.glance()  # the forecast has been corrected, and may leave time over
-        elif view.graph.allowance > self._allowance and self._legs_fixed != view.legs_fixed:
-            self._attention.alert()  # the last leg cost less than was feared
         if self._legs_fixed != view.legs_fixed:
+            if self._counts_legs:
+                self._attention.alert()
+            elif view.travel.pace.size:
+                self._attention.glance()  # the forecast has been corrected, and may leave time over
+            elif view.graph.allowance > self._allowance:
+                self._attention.alert()  # the last leg cost less than was feared
             self._legs_fixed, self._allowance = view.legs_fixed, view.graph.allowance
         joint.outdate()
 

@@ -221,9 +221,8 @@ class FrameLink:
                 knowledge.gossip.note_held(vehicle, 1 << witness)
                 belief.hear_witness(vehicle, knowledge.heard_s)
             elif is_heard:
-                if not belief.is_heard[
-                    vehicle
-                ]:  # or else our news of it is fresher than the witness's
+                # If we heard it too, our news of it is fresher than the witness's.
+                if not belief.is_heard[vehicle]:
                     knowledge.gossip.note_held(vehicle, 1 << witness)
                 belief.hear_of(vehicle, knowledge.heard_s - belief.period_s)
             elif (
